@@ -1,0 +1,5 @@
+//! Tests through the real binary: servers on free ports, over embedded storage.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod storage;
+mod support;
