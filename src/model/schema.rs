@@ -1,0 +1,560 @@
+//! The properties of FOLIO's inventory records, from storage v27 to v30.
+//!
+//! Where releases disagree about a property's type, the table gives v28's.
+
+use Kind::*;
+use Release::*;
+
+/// A major version of mod-inventory-storage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Release {
+    V27,
+    V28,
+    V29,
+    V30,
+}
+
+/// The type of a value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Text,
+    /// Text of at most this many UTF-16 code units.
+    ShortText(usize),
+    OneOf(&'static [&'static str]),
+    Uuid(UuidRule),
+    Integer,
+    Boolean,
+    /// A boolean that is `false` when absent.
+    Flag,
+    /// Stored in UTC, with milliseconds.
+    DateTime,
+    Object(&'static Shape),
+    /// Keeps order and duplicates; `[]` when absent.
+    List(&'static Kind),
+    /// Keeps order and drops later duplicates; `[]` when absent.
+    Set(&'static Kind),
+}
+
+/// How closely storage checks a string that holds a UUID.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UuidRule {
+    /// Versions 1 to 5 only.
+    Strict,
+    AnyVersion,
+    /// Passes validation, but must parse when it reaches its database column.
+    Column,
+    /// Any string is accepted.
+    Unchecked,
+}
+
+/// Who gives a property its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Client,
+    /// The client, or storage on every write that lacks it.
+    AssignedIfAbsent,
+    /// Storage, whatever was sent.
+    Derived,
+    /// Nobody: a placeholder that is stored as sent.
+    Virtual,
+}
+
+/// Whether an object keeps or refuses properties that its shape does not list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unknown {
+    Kept,
+    Refused,
+}
+
+/// A reference that storage enforces.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ForeignKey {
+    /// FOLIO's name for the table referred to.
+    pub(crate) table: &'static str,
+    pub(crate) since: Release,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Property {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) origin: Origin,
+    pub(crate) foreign_key: Option<ForeignKey>,
+    required_since: Option<Release>,
+    first: Release,
+    last: Release,
+}
+
+/// The properties of a record, or of an object within one.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    pub(crate) properties: &'static [Property],
+    pub(crate) unknown: Unknown,
+}
+
+impl Shape {
+    /// The property of that name in any release.
+    pub(crate) fn property(&self, name: &str) -> Option<&'static Property> {
+        self.properties.iter().find(|property| property.name == name)
+    }
+
+    pub(crate) const fn closed(properties: &'static [Property]) -> Self {
+        Self { properties, unknown: Unknown::Refused }
+    }
+
+    pub(crate) const fn open(properties: &'static [Property]) -> Self {
+        Self { properties, unknown: Unknown::Kept }
+    }
+}
+
+impl Property {
+    pub(crate) fn exists_in(&self, release: Release) -> bool {
+        (self.first..=self.last).contains(&release)
+    }
+
+    pub(crate) fn is_required_in(&self, release: Release) -> bool {
+        self.required_since.is_some_and(|since| since <= release)
+    }
+
+    pub(crate) const fn required(self) -> Self {
+        self.required_since(V27)
+    }
+
+    const fn required_since(self, release: Release) -> Self {
+        Self { required_since: Some(release), ..self }
+    }
+
+    pub(crate) const fn refers_to(self, table: &'static str) -> Self {
+        self.refers_since(V27, table)
+    }
+
+    const fn refers_since(self, since: Release, table: &'static str) -> Self {
+        Self { foreign_key: Some(ForeignKey { table, since }), ..self }
+    }
+
+    const fn since(self, first: Release) -> Self {
+        Self { first, ..self }
+    }
+
+    const fn until(self, last: Release) -> Self {
+        Self { last, ..self }
+    }
+
+    const fn origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+}
+
+pub(crate) const fn property(name: &'static str, kind: Kind) -> Property {
+    Property {
+        name,
+        kind,
+        origin: Origin::Client,
+        foreign_key: None,
+        required_since: None,
+        first: V27,
+        last: V30,
+    }
+}
+
+pub(crate) const fn text(name: &'static str) -> Property {
+    property(name, Text)
+}
+
+pub(crate) const fn uuid(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Strict))
+}
+
+pub(crate) const fn column_id(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Column))
+}
+
+const fn loose_uuid(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Unchecked))
+}
+
+const fn derived(name: &'static str, kind: Kind) -> Property {
+    property(name, kind).origin(Origin::Derived)
+}
+
+const fn placeholder(name: &'static str, kind: Kind) -> Property {
+    property(name, kind).origin(Origin::Virtual)
+}
+
+const ANY_OBJECT: Kind = Object(&Shape::open(&[]));
+const VERSION: Property = derived("_version", Integer);
+const HRID: Property = text("hrid").origin(Origin::AssignedIfAbsent);
+const STAFF_ONLY: Property = property("staffOnly", Flag);
+const ADMINISTRATIVE_NOTES: Property = property("administrativeNotes", List(&Text));
+const TAGS: Property =
+    property("tags", Object(&Shape::closed(&[property("tagList", List(&Text))])));
+
+pub(crate) const METADATA: Property = derived(
+    "metadata",
+    Object(&Shape::closed(&[
+        property("createdDate", DateTime).required(),
+        property("updatedDate", DateTime),
+        property("createdByUserId", Uuid(UuidRule::AnyVersion)),
+        property("updatedByUserId", Uuid(UuidRule::AnyVersion)),
+        text("createdByUsername"),
+        text("updatedByUsername"),
+    ])),
+);
+
+const ELECTRONIC_ACCESS: Property = property(
+    "electronicAccess",
+    List(&Object(&Shape::closed(&[
+        text("uri").required(),
+        text("linkText"),
+        text("materialsSpecification"),
+        text("publicNote"),
+        loose_uuid("relationshipId"),
+    ]))),
+);
+
+const ADDITIONAL_CALL_NUMBERS: Property = property(
+    "additionalCallNumbers",
+    List(&Object(&Shape::closed(&[
+        text("callNumber").required(),
+        text("prefix"),
+        text("suffix"),
+        uuid("typeId"),
+    ]))),
+)
+.since(V30);
+
+const STATEMENTS: Kind =
+    List(&Object(&Shape::closed(&[text("statement"), text("note"), text("staffNote")])));
+
+pub(crate) static INSTANCE: Shape = Shape::closed(&[
+    uuid("id"),
+    VERSION,
+    HRID,
+    text("matchKey"),
+    text("source").required(),
+    text("sourceUri").since(V29),
+    text("title").required(),
+    text("indexTitle"),
+    property(
+        "alternativeTitles",
+        Set(&Object(&Shape::open(&[
+            uuid("alternativeTitleTypeId"),
+            text("alternativeTitle"),
+            uuid("authorityId"),
+        ]))),
+    ),
+    property("editions", Set(&Text)),
+    property(
+        "series",
+        Set(&Object(&Shape::closed(&[text("value").required(), uuid("authorityId")]))),
+    ),
+    property(
+        "identifiers",
+        List(&Object(&Shape::closed(&[
+            text("value").required(),
+            uuid("identifierTypeId").required(),
+            placeholder("identifierTypeObject", ANY_OBJECT),
+        ]))),
+    ),
+    property(
+        "contributors",
+        List(&Object(&Shape::closed(&[
+            text("name").required(),
+            uuid("contributorNameTypeId").required(),
+            uuid("contributorTypeId"),
+            uuid("authorityId"),
+            text("contributorTypeText"),
+            property("primary", Boolean),
+            placeholder("contributorNameType", ANY_OBJECT),
+        ]))),
+    ),
+    property(
+        "subjects",
+        Set(&Object(&Shape::closed(&[
+            text("value").required(),
+            uuid("authorityId"),
+            uuid("sourceId").refers_to("subject_source").since(V28),
+            uuid("typeId").refers_to("subject_type").since(V28),
+        ]))),
+    ),
+    property(
+        "classifications",
+        List(&Object(&Shape::closed(&[
+            text("classificationNumber").required(),
+            uuid("classificationTypeId").required(),
+            placeholder("classificationType", ANY_OBJECT),
+        ]))),
+    ),
+    property(
+        "publication",
+        List(&Object(&Shape::open(&[
+            text("publisher"),
+            text("place"),
+            text("dateOfPublication"),
+            text("role"),
+        ]))),
+    ),
+    property("publicationFrequency", Set(&Text)),
+    property("publicationRange", Set(&Text)),
+    derived(
+        "publicationPeriod",
+        Object(&Shape::closed(&[property("start", Integer), property("end", Integer)])),
+    )
+    .until(V27),
+    property(
+        "dates",
+        Object(&Shape::closed(&[
+            uuid("dateTypeId").refers_to("instance_date_type"),
+            property("date1", ShortText(4)),
+            property("date2", ShortText(4)),
+        ])),
+    )
+    .since(V28),
+    ELECTRONIC_ACCESS,
+    uuid("instanceTypeId").required().refers_to("instance_type"),
+    property("instanceFormatIds", List(&Uuid(UuidRule::Unchecked))),
+    placeholder("instanceFormats", List(&ANY_OBJECT)),
+    property("physicalDescriptions", List(&Text)),
+    property("languages", List(&Text)),
+    property(
+        "notes",
+        List(&Object(&Shape::closed(&[uuid("instanceNoteTypeId"), text("note"), STAFF_ONLY]))),
+    ),
+    ADMINISTRATIVE_NOTES,
+    uuid("modeOfIssuanceId").refers_to("mode_of_issuance"),
+    text("catalogedDate"),
+    property("previouslyHeld", Flag),
+    property("discoverySuppress", Flag),
+    property("staffSuppress", Boolean),
+    property("deleted", Flag).since(V29),
+    property("statisticalCodeIds", Set(&Uuid(UuidRule::Column))).refers_to("statistical_code"),
+    property("natureOfContentTermIds", Set(&Uuid(UuidRule::Unchecked))),
+    derived("sourceRecordFormat", OneOf(&["MARC-JSON"])),
+    uuid("statusId"),
+    derived("statusUpdatedDate", Text),
+    TAGS,
+    METADATA,
+    placeholder("holdingsRecords2", List(&ANY_OBJECT)),
+]);
+
+pub(crate) static HOLDINGS: Shape = Shape::closed(&[
+    uuid("id"),
+    VERSION,
+    HRID,
+    uuid("instanceId").required().refers_to("instance"),
+    uuid("permanentLocationId").required().refers_to("location"),
+    uuid("temporaryLocationId").refers_to("location"),
+    derived("effectiveLocationId", Uuid(UuidRule::Strict)),
+    uuid("holdingsTypeId").refers_to("holdings_type"),
+    uuid("callNumberTypeId").refers_to("call_number_type"),
+    uuid("illPolicyId").refers_to("ill_policy"),
+    uuid("sourceId").required_since(V28).refers_to("holdings_records_source"),
+    property("formerIds", Set(&Text)),
+    ELECTRONIC_ACCESS,
+    text("callNumber"),
+    text("callNumberPrefix"),
+    text("callNumberSuffix"),
+    ADDITIONAL_CALL_NUMBERS,
+    text("shelvingTitle"),
+    text("copyNumber"),
+    text("numberOfItems"),
+    text("acquisitionFormat"),
+    text("acquisitionMethod"),
+    text("receiptStatus"),
+    text("retentionPolicy"),
+    text("digitizationPolicy"),
+    ADMINISTRATIVE_NOTES,
+    property(
+        "notes",
+        List(&Object(&Shape::closed(&[
+            uuid("holdingsNoteTypeId"),
+            text("note"),
+            STAFF_ONLY,
+            placeholder("holdingsNoteType", ANY_OBJECT).until(V27),
+        ]))),
+    ),
+    property("holdingsStatements", STATEMENTS),
+    property("holdingsStatementsForIndexes", STATEMENTS),
+    property("holdingsStatementsForSupplements", STATEMENTS),
+    property(
+        "receivingHistory",
+        Object(&Shape::closed(&[
+            text("displayType"),
+            property(
+                "entries",
+                List(&Object(&Shape::closed(&[
+                    property("publicDisplay", Boolean),
+                    text("enumeration"),
+                    text("chronology"),
+                ]))),
+            ),
+        ])),
+    ),
+    property("discoverySuppress", Boolean),
+    property("statisticalCodeIds", Set(&Uuid(UuidRule::Unchecked)))
+        .refers_since(V30, "statistical_code"),
+    TAGS,
+    METADATA,
+    // Later releases still return these from queries, but refuse them on write.
+    placeholder("holdingsItems", List(&ANY_OBJECT)).until(V27),
+    placeholder("bareHoldingsItems", List(&ANY_OBJECT)).until(V27),
+    placeholder("permanentLocation", ANY_OBJECT).until(V27),
+    placeholder("illPolicy", ANY_OBJECT).until(V27),
+    placeholder("holdingsInstance", ANY_OBJECT).until(V27),
+]);
+
+pub(crate) const ITEM_STATUSES: &[&str] = &[
+    "Aged to lost",
+    "Available",
+    "Awaiting delivery",
+    "Awaiting pickup",
+    "Checked out",
+    "Claimed returned",
+    "Declared lost",
+    "In process",
+    "In process (non-requestable)",
+    "In transit",
+    "Intellectual item",
+    "Long missing",
+    "Lost and paid",
+    "Missing",
+    "On order",
+    "Order closed",
+    "Paged",
+    "Restricted",
+    "Unavailable",
+    "Unknown",
+    "Withdrawn",
+];
+
+const CIRCULATION_NOTE: Shape = Shape::closed(&[
+    text("id").origin(Origin::AssignedIfAbsent),
+    property("noteType", OneOf(&["Check in", "Check out"])),
+    text("note"),
+    text("date"),
+    STAFF_ONLY,
+    property(
+        "source",
+        Object(&Shape::open(&[
+            text("id"),
+            property("personal", Object(&Shape::open(&[text("lastName"), text("firstName")]))),
+        ])),
+    ),
+]);
+
+pub(crate) static ITEM: Shape = Shape::closed(&[
+    column_id("id"),
+    VERSION,
+    HRID,
+    column_id("holdingsRecordId").required().refers_to("holdings_record"),
+    column_id("materialTypeId").required().refers_to("material_type"),
+    column_id("permanentLoanTypeId").required().refers_to("loan_type"),
+    column_id("temporaryLoanTypeId").refers_to("loan_type"),
+    column_id("permanentLocationId").refers_to("location"),
+    column_id("temporaryLocationId").refers_to("location"),
+    derived("effectiveLocationId", Uuid(UuidRule::Strict)),
+    property("order", Integer).origin(Origin::AssignedIfAbsent).since(V30),
+    text("barcode"),
+    text("accessionNumber"),
+    text("itemIdentifier"),
+    text("purchaseOrderLineIdentifier"),
+    property("formerIds", Set(&Text)),
+    property("yearCaption", Set(&Text)),
+    property("discoverySuppress", Boolean),
+    text("displaySummary"),
+    text("itemLevelCallNumber"),
+    text("itemLevelCallNumberPrefix"),
+    text("itemLevelCallNumberSuffix"),
+    loose_uuid("itemLevelCallNumberTypeId").refers_since(V30, "call_number_type"),
+    ADDITIONAL_CALL_NUMBERS,
+    derived(
+        "effectiveCallNumberComponents",
+        Object(&Shape::closed(&[
+            text("callNumber"),
+            text("prefix"),
+            text("suffix"),
+            uuid("typeId"),
+        ])),
+    ),
+    derived("effectiveShelvingOrder", Text),
+    text("volume"),
+    text("enumeration"),
+    text("chronology"),
+    text("copyNumber"),
+    text("numberOfPieces"),
+    text("descriptionOfPieces"),
+    text("numberOfMissingPieces"),
+    text("missingPieces"),
+    text("missingPiecesDate"),
+    text("itemDamagedStatusId"),
+    text("itemDamagedStatusDate"),
+    ADMINISTRATIVE_NOTES,
+    property(
+        "notes",
+        List(&Object(&Shape::closed(&[
+            text("itemNoteTypeId"),
+            text("note"),
+            STAFF_ONLY,
+            placeholder("itemNoteType", ANY_OBJECT).until(V29),
+        ]))),
+    ),
+    property("circulationNotes", List(&Object(&CIRCULATION_NOTE))),
+    property(
+        "status",
+        Object(&Shape::closed(&[
+            property("name", OneOf(ITEM_STATUSES)).required(),
+            derived("date", DateTime),
+        ])),
+    )
+    .required(),
+    ELECTRONIC_ACCESS,
+    property("inTransitDestinationServicePointId", Uuid(UuidRule::AnyVersion)),
+    property("statisticalCodeIds", Set(&Uuid(UuidRule::Strict))).refers_to("statistical_code"),
+    property(
+        "lastCheckIn",
+        Object(&Shape::closed(&[
+            property("dateTime", DateTime),
+            uuid("servicePointId"),
+            uuid("staffMemberId"),
+        ])),
+    ),
+    TAGS,
+    METADATA,
+    placeholder("materialType", ANY_OBJECT),
+    placeholder("permanentLocation", ANY_OBJECT),
+    placeholder("temporaryLocation", ANY_OBJECT),
+    placeholder("holdingsRecord2", ANY_OBJECT),
+]);
+
+pub(crate) static RELATIONSHIP: Shape = Shape::closed(&[
+    column_id("id"),
+    column_id("superInstanceId").required().refers_to("instance"),
+    column_id("subInstanceId").required().refers_to("instance"),
+    column_id("instanceRelationshipTypeId").required().refers_to("instance_relationship_type"),
+    METADATA,
+]);
+
+/// A preceding or succeeding title.
+pub(crate) static TITLE_LINK: Shape = Shape::closed(&[
+    uuid("id"),
+    uuid("precedingInstanceId").refers_to("instance"),
+    uuid("succeedingInstanceId").refers_to("instance"),
+    text("title"),
+    text("hrid"),
+    property(
+        "identifiers",
+        List(&Object(&Shape::closed(&[
+            text("value").required(),
+            uuid("identifierTypeId").required(),
+            placeholder("identifierTypeObject", ANY_OBJECT).since(V30),
+        ]))),
+    ),
+    METADATA,
+]);
+
+pub(crate) static BOUND_WITH_PART: Shape = Shape::closed(&[
+    uuid("id"),
+    column_id("holdingsRecordId").required().refers_to("holdings_record"),
+    column_id("itemId").required().refers_to("item"),
+    METADATA,
+]);
