@@ -40,7 +40,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn node(&mut self, node: &Node) -> Result<(), PatternError> {
-        if self.mode == Mode::Metered && node.children().is_empty() {
+        // A toll also lets a lookaround be repeated, which the engine refuses for a bare one.
+        let pays = node.children().is_empty() || matches!(node, Node::Look(_));
+        if self.mode == Mode::Metered && pays {
             self.out += TOLL;
         }
         match node {
