@@ -27,8 +27,8 @@ fn visit(node: &Node, around: Surroundings, reliable: &mut Vec<usize>) -> Result
     let mut inside = around;
     let captures_count_afterwards = match node {
         Node::Reference(reference) if !reliable.contains(&reference.group) => {
-            let what = "back reference to a group that is unfinished, or inside a repetition, \
-                        atomic group or lookaround that has ended";
+            let what = "back reference to a group that has not ended, or whose value depends \
+                        on an earlier repetition, alternative, atomic group or lookaround";
             return Err(Cause::Unsupported(what).at(reference.offset));
         }
         Node::Choice(_) => !around.captures_linger,
@@ -81,7 +81,7 @@ fn check_loop(repeat: &Repeat, around: Surroundings) -> Result<(), PatternError>
         matches!(node, Node::Anchor(_) | Node::Look(_) | Node::Atomic(_) | Node::Reference(_))
     });
     if around.in_atomic || (count.min > 1 && depends_on_place) {
-        return Err(Cause::Unsupported("repetition of a group that can match nothing").at(*offset));
+        return Err(Cause::Unsupported("repetition of a group that can be empty").at(*offset));
     }
     Ok(())
 }

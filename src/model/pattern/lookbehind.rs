@@ -10,6 +10,10 @@ const MAX_FORM_LENGTH: usize = 256;
 pub(super) type Form<'a> = Vec<&'a Node>;
 
 pub(super) fn fixed_forms(look: &Look) -> Result<Vec<Form<'_>>, PatternError> {
+    // Each level would multiply the forms.
+    if look.body.has_lookbehind() {
+        return Err(Cause::Unsupported("lookbehind within a lookbehind").at(look.offset));
+    }
     let what = "lookbehind: it needs a small number of short, fixed forms";
     is_bounded_for_java(&look.body)
         .then(|| forms(&look.body))

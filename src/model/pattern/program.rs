@@ -7,7 +7,7 @@ use fancy_regex::{Regex, RegexBuilder};
 use super::error::{Cause, MatchLimitExceeded, PatternError};
 use super::set::CharSet;
 use super::translate::{Mode, translate};
-use super::tree::{Alphabet, Anchor, Direction, Node, Repeat, Span};
+use super::tree::{Alphabet, Anchor, Node, Repeat, Span};
 
 /// An automaton may have to advance all its positions for each character of the text.
 const MAX_LINEAR_POSITIONS: usize = 256;
@@ -49,8 +49,7 @@ impl Program {
             .delegate_dfa_size_limit(MAX_AUTOMATON_BYTES)
             .build()
             .map_err(|_| Cause::TooLarge.at(0))?;
-        let looks_behind = tree
-            .any(&|node| matches!(node, Node::Look(look) if look.direction == Direction::Behind));
+        let looks_behind = tree.has_lookbehind();
         let has_ascii_boundary = tree
             .any(&|node| matches!(node, Node::Anchor(Anchor::WordBoundary(Alphabet::Ascii, _))));
         Ok(Self { regex, mode, looks_behind, has_ascii_boundary })

@@ -1,5 +1,7 @@
 //! Writes a tree in `fancy_regex`'s syntax, using only what means the same in both.
 
+use std::collections::BTreeSet;
+
 use super::error::{Cause, PatternError};
 use super::lookbehind;
 use super::set::CharSet;
@@ -9,7 +11,7 @@ use super::tree::{
 
 const MAX_BYTES: usize = 512 * 1024;
 
-/// Matches nothing, at the price of one backtrack.
+/// Matches the empty text, at the price of one backtrack.
 ///
 /// The engine limits backtracks only, and a scan inside a lookahead or atomic group
 /// makes none. With this before every leaf, its limit counts all the work.
@@ -27,18 +29,26 @@ pub(super) enum Mode {
 
 /// An expression that matches the whole texts that `tree` matches.
 pub(super) fn translate(tree: &Node, mode: Mode) -> Result<String, PatternError> {
-    let mut writer = Writer { tree, mode, out: String::from(r"\A") };
+    let mut writer = Writer { referenced: referenced_groups(tree), mode, out: String::from(r"\A") };
     writer.node(tree)?;
     Ok(writer.out + r"\z")
 }
 
-struct Writer<'a> {
-    tree: &'a Node,
+fn referenced_groups(node: &Node) -> BTreeSet<usize> {
+    match node {
+        Node::Reference(reference) => BTreeSet::from([reference.group]),
+        _ => node.children().iter().flat_map(referenced_groups).collect(),
+    }
+}
+
+struct Writer {
+    /// No other group needs to capture.
+    referenced: BTreeSet<usize>,
     mode: Mode,
     out: String,
 }
 
-impl Writer<'_> {
+impl Writer {
     fn node(&mut self, node: &Node) -> Result<(), PatternError> {
         // A toll also lets a lookaround be repeated, which the engine refuses for a bare one.
         let pays = node.children().is_empty() || matches!(node, Node::Look(_));
@@ -55,7 +65,7 @@ impl Writer<'_> {
             Node::Anchor(anchor) => self.out += spelling(*anchor),
             Node::Sequence(nodes) => nodes.iter().try_for_each(|node| self.node(node))?,
             Node::Choice(_) => self.group("(?:", node)?,
-            Node::Capture { group, body } if self.is_referenced(*group) => {
+            Node::Capture { group, body } if self.referenced.contains(group) => {
                 self.group(&format!("(?<g{group}>"), body)?;
             }
             Node::Capture { body, .. } => self.node(body)?,
@@ -68,10 +78,6 @@ impl Writer<'_> {
             }
         }
         if self.out.len() > MAX_BYTES { Err(Cause::TooLarge.at(0)) } else { Ok(()) }
-    }
-
-    fn is_referenced(&self, group: usize) -> bool {
-        self.tree.any(&|node| matches!(node, Node::Reference(other) if other.group == group))
     }
 
     fn group(&mut self, opening: &str, body: &Node) -> Result<(), PatternError> {

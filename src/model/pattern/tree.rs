@@ -128,6 +128,10 @@ impl Node {
         test(self) || self.children().iter().any(|child| child.any(test))
     }
 
+    pub(super) fn has_lookbehind(&self) -> bool {
+        self.any(&|node| matches!(node, Self::Look(look) if look.direction == Direction::Behind))
+    }
+
     /// How many characters a match consumes.
     pub(super) fn width(&self) -> Span {
         let widths = self.children().iter().map(Self::width);
