@@ -1,8 +1,55 @@
-use std::{net::TcpListener, path::Path};
+//! A storage server on SQLite that speaks a subset of mod-inventory-storage v28's HTTP API.
+
+mod cql;
+mod database;
+mod http;
+mod record;
+mod refusal;
+mod search;
+mod tables;
+mod write;
+
+use std::{
+    io,
+    net::TcpListener,
+    path::{Path, PathBuf},
+};
+
+use actix_web::{App, HttpServer, dev::Server, web};
+
+use crate::model::schema::Release;
+use database::Database;
+
+/// The release of FOLIO's storage that this server acts as.
+const RELEASE: Release = Release::V28;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum OpenError {}
+pub(crate) enum OpenError {
+    #[error("cannot use {} as the data folder: {source}", folder.display())]
+    Folder { folder: PathBuf, source: io::Error },
+    #[error("cannot open {}: {source}", file.display())]
+    File { file: PathBuf, source: rusqlite::Error },
+    #[error("{} is another program's database; choose another data folder", file.display())]
+    Foreign { file: PathBuf },
+    #[error(
+        "{} has storage format {found}, but this version reads formats up to {known}; \
+         use a newer inventory-gateway or another data folder",
+        file.display()
+    )]
+    Newer { file: PathBuf, found: u32, known: usize },
+    #[error("cannot listen for storage requests: {0}")]
+    Listen(#[source] io::Error),
+}
 
-pub(crate) fn serve(_listener: TcpListener, _data: &Path) -> Result<actix_web::dev::Server, OpenError> {
-    unimplemented!()
+/// Opens or creates the database in the folder `data`, and serves it until stopped through the server's handle.
+pub(crate) fn serve(listener: TcpListener, data: &Path) -> Result<Server, OpenError> {
+    let database = web::Data::new(Database::open(data)?);
+    let app = move || App::new().app_data(database.clone()).default_service(web::to(http::answer));
+    // The worker only moves bytes: parsing and SQL run on blocking threads.
+    let server = HttpServer::new(app)
+        .workers(1)
+        .tcp_nodelay(true)
+        .keep_alive(http::KEEP_ALIVE)
+        .disable_signals();
+    Ok(server.listen(listener).map_err(OpenError::Listen)?.run())
 }

@@ -92,6 +92,12 @@ pub(crate) struct Shape {
     pub(crate) unknown: Unknown,
 }
 
+impl Kind {
+    pub(crate) fn is_array(self) -> bool {
+        matches!(self, List(_) | Set(_))
+    }
+}
+
 impl Shape {
     /// The property of that name in any release.
     pub(crate) fn property(&self, name: &str) -> Option<&'static Property> {
@@ -114,6 +120,11 @@ impl Property {
 
     pub(crate) fn is_required_in(&self, release: Release) -> bool {
         self.required_since.is_some_and(|since| since <= release)
+    }
+
+    /// The table in which the value, or each of an array's values, must exist.
+    pub(crate) fn enforced_target(&self, release: Release) -> Option<&'static str> {
+        self.foreign_key.filter(|key| key.since <= release).map(|key| key.table)
     }
 
     pub(crate) const fn required(self) -> Self {
@@ -143,6 +154,13 @@ impl Property {
     const fn origin(self, origin: Origin) -> Self {
         Self { origin, ..self }
     }
+}
+
+/// The id of a row of reference data that the gateway creates for itself.
+/// It follows from the name, which is how the embedded storage tells such rows from a library's.
+pub(crate) fn own_reference_id(name: &str) -> ::uuid::Uuid {
+    const NAMESPACE: ::uuid::Uuid = ::uuid::uuid!("5d0c7f0e-6b1a-4c59-9f43-2a8e1d7b64c3");
+    ::uuid::Uuid::new_v5(&NAMESPACE, name.as_bytes())
 }
 
 pub(crate) const fn property(name: &'static str, kind: Kind) -> Property {
@@ -181,7 +199,7 @@ const fn placeholder(name: &'static str, kind: Kind) -> Property {
     property(name, kind).origin(Origin::Virtual)
 }
 
-const ANY_OBJECT: Kind = Object(&Shape::open(&[]));
+pub(crate) const ANY_OBJECT: Kind = Object(&Shape::open(&[]));
 const VERSION: Property = derived("_version", Integer);
 const HRID: Property = text("hrid").origin(Origin::AssignedIfAbsent);
 const STAFF_ONLY: Property = property("staffOnly", Flag);

@@ -1,0 +1,83 @@
+//! The syntax of CQL, FOLIO's query language. What a query matches is decided in `search`.
+
+mod lexer;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+pub(super) use parser::parse;
+
+/// Bounds the recursion of the parser and of everything that walks its result.
+const MAX_DEPTH: usize = 100;
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Query<'a> {
+    pub(super) condition: Condition<'a>,
+    pub(super) sort: Vec<SortKey<'a>>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Condition<'a> {
+    Clause(Clause<'a>),
+    Any(Vec<Condition<'a>>),
+    Every(Vec<Condition<'a>>),
+    Not(Box<Condition<'a>>),
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Clause<'a> {
+    pub(super) field: &'a str,
+    pub(super) relation: Relation,
+    pub(super) modifiers: std::rc::Rc<[Modifier<'a>]>,
+    /// As written, since a backslash decides whether `*` and `?` are wildcards.
+    pub(super) term: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    /// `==`
+    Exact,
+    /// `<>`
+    Differs,
+    /// `=`
+    Matches,
+    Adjacent,
+    AllWords,
+    AnyWord,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Modifier<'a> {
+    pub(super) name: &'a str,
+    pub(super) value: Option<&'a str>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct SortKey<'a> {
+    pub(super) field: &'a str,
+    pub(super) modifiers: Vec<Modifier<'a>>,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum SyntaxError {
+    #[error("a quote is not closed")]
+    UnclosedQuote,
+    #[error("expected {expected}, got {found}")]
+    Unexpected { expected: &'static str, found: String },
+    #[error("the term \"{0}\" has no field; write field==term")]
+    NoField(String),
+    #[error("the query is nested more than {MAX_DEPTH} deep")]
+    TooDeep,
+}
+
+/// Whether one of `modifiers` is `name`, with or without a context set such as `sort.`.
+pub(super) fn has_modifier(modifiers: &[Modifier], name: &str) -> bool {
+    modifiers
+        .iter()
+        .filter_map(|modifier| modifier.name.rsplit('.').next())
+        .any(|last| last.eq_ignore_ascii_case(name))
+}

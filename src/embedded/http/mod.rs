@@ -1,0 +1,76 @@
+//! The HTTP API.
+
+mod call;
+mod instance_sets;
+mod reads;
+mod route;
+mod writes;
+
+use std::time::Duration;
+
+use actix_web::{HttpRequest, HttpResponse, http::Method, web};
+use serde_json::json;
+use uuid::Uuid;
+
+use super::{database::Database, record::hyphenated_uuid, refusal::Refusal};
+use call::Call;
+use route::Route;
+
+type Answer = Result<HttpResponse, Refusal>;
+
+/// Longer than clients keep idle connections, so that none is closed just as it is used again.
+pub(super) const KEEP_ALIVE: Duration = Duration::from_secs(120);
+
+const MAX_REQUEST_LINE: usize = 4096;
+
+pub(super) async fn answer(
+    database: web::Data<Database>,
+    request: HttpRequest,
+    payload: web::Payload,
+) -> HttpResponse {
+    dispatch(database, &request, payload).await.unwrap_or_else(Refusal::into_response)
+}
+
+async fn dispatch(
+    database: web::Data<Database>,
+    request: &HttpRequest,
+    payload: web::Payload,
+) -> Answer {
+    let (method, path) = (request.method(), request.path());
+    if format!("{method} {} HTTP/1.1", request.uri()).len() > MAX_REQUEST_LINE {
+        return Err(Refusal::RequestLineTooLong);
+    }
+    if (method, path) == (&Method::GET, "/admin/health") {
+        return Ok(HttpResponse::Ok().json("OK"));
+    }
+    // Okapi's words for a module that is not installed.
+    let absent = || Refusal::NotFound("No suitable module found for path and tenant".to_owned());
+    let route = Route::find(method, path).ok_or_else(absent)?;
+    let call = Call::receive(database.into_inner(), route, request, payload).await?;
+    match route {
+        Route::UserTenants => {
+            Ok(HttpResponse::Ok().json(json!({"userTenants": [], "totalRecords": 0})))
+        }
+        Route::InstanceSets => instance_sets::list(&call).await,
+        Route::List(table) => reads::list(&call, table).await,
+        Route::Retrieve(table) => reads::retrieve(&call, table).await,
+        Route::Get(table, id) => reads::get(&call, table, path_id(id)?).await,
+        Route::Create(table) => writes::create(&call, table).await,
+        Route::Batch(table) => writes::batch(&call, table).await,
+        Route::Replace(table, id) => writes::replace(&call, table, path_id(id)?).await,
+        Route::Delete(table, id) => writes::delete(&call, table, path_id(id)?).await,
+        Route::DeleteByQuery(table) => writes::delete_by_query(&call, table).await,
+        Route::ReplaceTitleLinks(instance) => {
+            writes::replace_title_links(&call, instance.to_owned()).await
+        }
+        Route::ReplaceBoundWith => writes::replace_bound_with(&call).await,
+    }
+}
+
+fn path_id(segment: &str) -> Result<Uuid, Refusal> {
+    hyphenated_uuid(segment).ok_or_else(Refusal::not_found)
+}
+
+fn json_reply(json: String) -> HttpResponse {
+    HttpResponse::Ok().content_type("application/json").body(json)
+}

@@ -1,0 +1,97 @@
+//! Reading one record, or a page of them.
+
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::{Answer, call::Call, json_reply};
+use crate::{
+    embedded::{
+        database::{Store, blocking},
+        record::{self, present},
+        refusal::{Problem, Refusal},
+        search::{Search, Window},
+        tables::{Holds, Table},
+    },
+    model::schema::{self, Kind, Shape, property},
+};
+
+const DEFAULT_LIMIT: usize = 10;
+
+static RETRIEVAL: Shape = Shape::closed(&[
+    schema::text("query"),
+    property("offset", Kind::Integer),
+    property("limit", Kind::Integer),
+]);
+
+pub(super) async fn get(call: &Call, table: &'static Table, id: Uuid) -> Answer {
+    if table.holds == Holds::Relationships {
+        return Err(Refusal::BadRequest(
+            "A relationship cannot be read by id; query for id==<id>".to_owned(),
+        ));
+    }
+    let read = move |store: &Store| {
+        let entry = store.by_id(table, id)?.ok_or_else(Refusal::not_found)?;
+        Ok(Value::from(present(table, store.record(table, entry.row)?)).to_string())
+    };
+    call.read(read).await.map(json_reply)
+}
+
+pub(super) async fn list(call: &Call, table: &'static Table) -> Answer {
+    let window = window(call.number("offset")?, call.number("limit")?);
+    page(call, table, call.parameter("query").map(str::to_owned), window).await
+}
+
+pub(super) async fn retrieve(call: &Call, table: &'static Table) -> Answer {
+    let body = call.body.clone();
+    let request = blocking(move || record::parse(&body, &RETRIEVAL)).await?;
+    let number = |name: &str| {
+        let given = request.get(name).and_then(Value::as_i64);
+        let negative = |number: i64| {
+            Problem::new("must be greater than or equal to 0", name, number.to_string())
+                .with_code("jakarta.validation.constraints.DecimalMin.message")
+        };
+        given.map(|number| usize::try_from(number).map_err(|_| negative(number))).transpose()
+    };
+    let window = window(number("offset")?, number("limit")?);
+    page(call, table, record::text(&request, "query").map(str::to_owned), window).await
+}
+
+fn window(offset: Option<usize>, limit: Option<usize>) -> Window {
+    Window { offset: offset.unwrap_or(0), limit: limit.unwrap_or(DEFAULT_LIMIT) }
+}
+
+async fn page(call: &Call, table: &'static Table, query: Option<String>, window: Window) -> Answer {
+    match call.read(move |store| render_page(store, table, query.as_deref(), window)).await {
+        Err(Refusal::Query(reason)) if table.holds == Holds::Relationships => {
+            Err(Refusal::Unstorable(reason))
+        }
+        rendered => rendered.map(json_reply),
+    }
+}
+
+fn render_page(
+    store: &Store,
+    table: &Table,
+    query: Option<&str>,
+    window: Window,
+) -> Result<String, Refusal> {
+    let (entries, total) = Search::new(store, table, query)?.counted_page(window)?;
+    let mut records = Vec::with_capacity(entries.len());
+    for entry in entries {
+        let mut record = present(table, store.record(table, entry.row)?);
+        if table.holds == Holds::Holdings {
+            record.extend(
+                ["holdingsItems", "bareHoldingsItems"].map(|name| (name.to_owned(), json!([]))),
+            );
+        }
+        records.push(serde_json::to_string(&record).map_err(Refusal::failure)?);
+    }
+    let result_info =
+        format!(r#","resultInfo":{{"totalRecords":{total},"facets":[],"diagnostics":[]}}"#);
+    let result_info = if table.is_inventory() { &result_info } else { "" };
+    Ok(format!(
+        r#"{{"{}":[{}],"totalRecords":{total}{result_info}}}"#,
+        table.array,
+        records.join(",")
+    ))
+}

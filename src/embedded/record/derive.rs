@@ -1,0 +1,106 @@
+//! The values that storage puts into a record, whatever was sent.
+
+use jiff::Timestamp;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::{Record, text, time};
+use crate::model::effective;
+
+/// Who writes, and when.
+pub(crate) struct Stamp {
+    pub(crate) user: Option<String>,
+    pub(crate) time: Timestamp,
+}
+
+/// The kind of route that writes a record.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Via {
+    Post,
+    Put,
+    BatchInsert,
+    BatchUpsert,
+}
+
+pub(crate) fn metadata(record: &mut Record, stored: Option<&Record>, stamp: &Stamp) {
+    let now = Value::from(time::with_z(stamp.time));
+    let user = Value::from(stamp.user.clone());
+    let (created, creator) = match stored.and_then(|stored| stored.get("metadata")) {
+        Some(first) => (&first["createdDate"], &first["createdByUserId"]),
+        None => (&now, &user),
+    };
+    let members = [
+        ("createdDate", created),
+        ("createdByUserId", creator),
+        ("updatedDate", &now),
+        ("updatedByUserId", &user),
+    ];
+    let known = members
+        .into_iter()
+        .filter(|(_, value)| !value.is_null())
+        .map(|(name, value)| (name, value.clone()));
+    record.insert("metadata".to_owned(), known.collect());
+}
+
+pub(crate) fn instance(instance: &mut Record, stored: Option<&Record>, via: Via, stamp: &Stamp) {
+    instance.remove("sourceRecordFormat");
+    if via != Via::Put
+        || stored.is_none_or(|stored| stored.get("statusId") != instance.get("statusId"))
+    {
+        let now = stamp.time.strftime("%Y-%m-%dT%H:%M:%S%.3f+0000").to_string();
+        instance.insert("statusUpdatedDate".to_owned(), now.into());
+    }
+}
+
+pub(crate) fn holdings(holdings: &mut Record) {
+    let location = effective::holdings_location(holdings).map(Value::from);
+    set(holdings, "effectiveLocationId", location);
+}
+
+pub(crate) fn item(
+    item: &mut Record,
+    holdings: &Record,
+    stored: Option<&Record>,
+    via: Via,
+    stamp: &Stamp,
+) {
+    let location = effective::item_location(item, holdings).map(Value::from);
+    set(item, "effectiveLocationId", location);
+    let components = effective::call_number_components(item, holdings);
+    let order = shelving_order(item, &components).map(Value::from);
+    set(item, "effectiveShelvingOrder", order);
+    item.insert("effectiveCallNumberComponents".to_owned(), components.into());
+    if let Some(Value::Object(status)) = item.get_mut("status") {
+        let date = match stored.and_then(|stored| stored.get("status")) {
+            Some(before) if before.get("name") == status.get("name") => before.get("date").cloned(),
+            Some(_) => Some(time::with_z(stamp.time).into()),
+            None => status
+                .remove("date")
+                .filter(|_| via != Via::Post)
+                .or_else(|| Some(time::with_offset(stamp.time).into())),
+        };
+        set(status, "date", date);
+    }
+    let notes =
+        item.get_mut("circulationNotes").and_then(Value::as_array_mut).into_iter().flatten();
+    for note in notes.filter_map(Value::as_object_mut) {
+        note.entry("id").or_insert_with(|| json!(Uuid::new_v4()));
+    }
+}
+
+/// FOLIO's order for call numbers of no known scheme, here used for all.
+fn shelving_order(item: &Record, components: &Record) -> Option<String> {
+    let numbering =
+        ["volume", "enumeration", "chronology", "copyNumber"].map(|name| text(item, name));
+    let parts =
+        [text(components, "callNumber")?].into_iter().chain(numbering.into_iter().flatten());
+    let filled = parts.chain(text(components, "suffix")).filter(|part| !effective::is_blank(part));
+    Some(filled.map(|part| part.trim_matches(|c| c <= ' ')).collect::<Vec<_>>().join(" "))
+}
+
+fn set(record: &mut Record, name: &str, value: Option<Value>) {
+    match value {
+        Some(value) => record.insert(name.to_owned(), value),
+        None => record.remove(name),
+    };
+}

@@ -1,0 +1,92 @@
+//! Checks required properties, patterns and lengths, and lists every violation.
+
+use serde_json::Value;
+use uuid::Variant;
+
+use super::{Record, hyphenated_uuid, is_longer_than, path::Path, properties};
+use crate::{
+    embedded::{
+        RELEASE,
+        refusal::{Problem, Refusal},
+    },
+    model::schema::{Kind, Shape, UuidRule},
+};
+
+const STRICT_UUID: &str =
+    "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[1-5][a-fA-F0-9]{3}-[89abAB][a-fA-F0-9]{3}-[a-fA-F0-9]{12}$";
+const ANY_UUID: &str =
+    "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{12}$";
+
+pub(super) fn record(record: &Record, shape: &Shape) -> Result<(), Refusal> {
+    let mut violations = Violations(Vec::new());
+    violations.in_object(record, shape, &Path::Root);
+    if violations.0.is_empty() { Ok(()) } else { Err(Refusal::Invalid(violations.0)) }
+}
+
+struct Violations(Vec<Problem>);
+
+impl Violations {
+    fn in_object(&mut self, object: &Record, shape: &Shape, path: &Path) {
+        for property in properties(shape) {
+            let path = Path::Property(path, property.name);
+            match object.get(property.name) {
+                None if property.kind.is_array() => {}
+                None | Some(Value::Null) if property.is_required_in(RELEASE) => {
+                    self.add("NotNull", "must not be null".to_owned(), &path, "null");
+                }
+                None => {}
+                Some(value) => self.in_value(value, property.kind, &path),
+            }
+        }
+    }
+
+    fn in_value(&mut self, value: &Value, kind: Kind, path: &Path) {
+        match (kind, value) {
+            (Kind::Object(shape), Value::Object(object)) => self.in_object(object, shape, path),
+            (
+                Kind::List(&Kind::Uuid(rule)) | Kind::Set(&Kind::Uuid(rule)),
+                Value::Array(elements),
+            ) => {
+                let ids = elements.iter().filter_map(Value::as_str);
+                if ids.clone().any(|id| broken_pattern(rule, id).is_some()) {
+                    let (message, ids) =
+                        ("elements in list must match pattern", Vec::from_iter(ids).join(", "));
+                    self.0.push(
+                        Problem::new(message, path.dotted(), format!("[{ids}]")).with_code(message),
+                    );
+                }
+            }
+            (Kind::List(inner) | Kind::Set(inner), Value::Array(elements)) => {
+                let place = if matches!(kind, Kind::Set(_)) { Path::InSet } else { Path::InList };
+                for (index, element) in elements.iter().enumerate() {
+                    self.in_value(element, *inner, &place(path, index));
+                }
+            }
+            (Kind::Uuid(rule), Value::String(text)) => {
+                if let Some(pattern) = broken_pattern(rule, text) {
+                    self.add("Pattern", format!("must match \"{pattern}\""), path, text);
+                }
+            }
+            (Kind::ShortText(limit), Value::String(text)) if is_longer_than(limit, text) => {
+                self.add("Size", format!("size must be between 0 and {limit}"), path, text);
+            }
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, constraint: &str, message: String, path: &Path, value: &str) {
+        let code = format!("jakarta.validation.constraints.{constraint}.message");
+        self.0.push(Problem::new(message, path.dotted(), value).with_code(code));
+    }
+}
+
+fn broken_pattern(rule: UuidRule, text: &str) -> Option<&'static str> {
+    let is_strict = |id: uuid::Uuid| {
+        (1..=5).contains(&id.get_version_num()) && id.get_variant() == Variant::RFC4122
+    };
+    match rule {
+        UuidRule::Strict if !hyphenated_uuid(text).is_some_and(is_strict) => Some(STRICT_UUID),
+        UuidRule::AnyVersion if hyphenated_uuid(text).is_none() => Some(ANY_UUID),
+        _ => None,
+    }
+}

@@ -1,0 +1,112 @@
+//! Why a request fails, in the statuses and words of FOLIO's storage, which clients parse.
+
+use actix_web::{HttpResponse, http::StatusCode};
+use serde_json::{Value, json};
+
+#[derive(Debug)]
+pub(crate) enum Refusal {
+    BadRequest(String),
+    Query(String),
+    NotFound(String),
+    VersionConflict(String),
+    TooLarge(String),
+    RequestLineTooLong,
+    Invalid(Vec<Problem>),
+    /// A broken constraint of the database. Most routes report it like `Invalid`.
+    Constraint(Problem),
+    /// A record that FOLIO answers with a 500.
+    Unstorable(String),
+    /// A fault of this server or its disk.
+    Failure(String),
+}
+
+/// One entry of a 422.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    pub(super) message: String,
+    code: String,
+    key: String,
+    value: String,
+}
+
+impl Problem {
+    pub(super) fn new(
+        message: impl Into<String>,
+        key: impl Into<String>,
+        value: impl Into<String>,
+    ) -> Self {
+        Self {
+            message: message.into(),
+            code: "-1".to_owned(),
+            key: key.into(),
+            value: value.into(),
+        }
+    }
+
+    pub(super) fn with_code(self, code: impl Into<String>) -> Self {
+        Self { code: code.into(), ..self }
+    }
+
+    fn to_json(&self) -> Value {
+        let Self { message, code, key, value } = self;
+        json!({"message": message, "type": "1", "code": code, "parameters": [{"key": key, "value": value}]})
+    }
+}
+
+impl Refusal {
+    pub(super) fn failure(error: impl std::fmt::Display) -> Self {
+        Self::Failure(error.to_string())
+    }
+
+    pub(super) fn not_found() -> Self {
+        Self::NotFound("Not found".to_owned())
+    }
+
+    pub(super) fn not_a_uuid(text: &str) -> Self {
+        Self::Unstorable(format!("ERROR: invalid input syntax for type uuid: \"{text}\" (22P02)"))
+    }
+
+    /// For the routes that report a broken constraint as a plain 400.
+    pub(super) fn constraint_as_text(self) -> Self {
+        match self {
+            Self::Constraint(problem) => Self::BadRequest(problem.message),
+            other => other,
+        }
+    }
+
+    pub(super) fn into_response(self) -> HttpResponse {
+        let (status, text) = match self {
+            Self::Invalid(problems) => return unprocessable(&problems),
+            Self::Constraint(problem) => return unprocessable(&[problem]),
+            Self::BadRequest(text) => (StatusCode::BAD_REQUEST, text),
+            Self::Query(reason) => (StatusCode::BAD_REQUEST, format!("CQL: {reason}")),
+            Self::NotFound(text) => (StatusCode::NOT_FOUND, text),
+            Self::VersionConflict(text) => (StatusCode::CONFLICT, text),
+            Self::TooLarge(text) => (StatusCode::PAYLOAD_TOO_LARGE, text),
+            Self::RequestLineTooLong => (StatusCode::URI_TOO_LONG, String::new()),
+            Self::Unstorable(text) => (StatusCode::INTERNAL_SERVER_ERROR, text),
+            Self::Failure(error) => {
+                tracing::error!(error, "embedded storage failed");
+                (StatusCode::INTERNAL_SERVER_ERROR, format!("Embedded storage failed: {error}"))
+            }
+        };
+        HttpResponse::build(status).content_type("text/plain; charset=utf-8").body(text)
+    }
+}
+
+impl From<Problem> for Refusal {
+    fn from(problem: Problem) -> Self {
+        Self::Invalid(vec![problem])
+    }
+}
+
+impl From<rusqlite::Error> for Refusal {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::failure(error)
+    }
+}
+
+fn unprocessable(problems: &[Problem]) -> HttpResponse {
+    let errors: Vec<_> = problems.iter().map(Problem::to_json).collect();
+    HttpResponse::UnprocessableEntity().json(json!({"errors": errors}))
+}

@@ -1,0 +1,125 @@
+//! FOLIO's tables: where each is served, what it holds, and what is unique in it.
+
+mod records;
+mod reference;
+
+use super::record::{Record, text};
+use crate::model::{fold, schema::Shape};
+pub(super) use records::*;
+
+pub(crate) struct Table {
+    /// FOLIO's name for the table, which its error messages quote.
+    pub(super) name: &'static str,
+    pub(super) path: &'static str,
+    /// The property of a reply or a batch that holds the records.
+    pub(super) array: &'static str,
+    pub(super) holds: Holds,
+    pub(super) shape: &'static Shape,
+    pub(super) keys: &'static [Key],
+    pub(super) links: &'static [&'static Link],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Holds {
+    Instances,
+    Holdings,
+    Items,
+    Relationships,
+    TitleLinks,
+    BoundWithParts,
+    ReferenceData,
+}
+
+/// Properties whose folded values no two records may share.
+pub(crate) struct Key {
+    pub(super) properties: &'static [&'static str],
+    pub(super) column: &'static str,
+    pub(super) folding: Folding,
+}
+
+/// An indexed reference to another record.
+pub(crate) struct Link {
+    pub(super) property: &'static str,
+    pub(super) column: &'static str,
+    pub(super) target: &'static Table,
+}
+
+/// What a comparison of text ignores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Folding {
+    Nothing,
+    Case,
+    CaseAndAccents,
+}
+
+pub(super) fn all() -> impl Iterator<Item = &'static Table> {
+    [&INSTANCES, &HOLDINGS, &ITEMS, &RELATIONSHIPS, &TITLE_LINKS, &BOUND_WITH_PARTS]
+        .into_iter()
+        .chain(&reference::TABLES)
+}
+
+pub(super) fn named(name: &str) -> Option<&'static Table> {
+    all().find(|table| table.name == name)
+}
+
+impl Table {
+    /// The name of its SQLite table.
+    pub(super) fn stored_in(&self) -> &'static str {
+        if self.holds == Holds::ReferenceData { "reference" } else { self.name }
+    }
+
+    pub(super) fn derived_columns(&self) -> impl Iterator<Item = &'static str> {
+        self.keys.iter().map(|key| key.column).chain(self.links.iter().map(|link| link.column))
+    }
+
+    pub(super) fn link(&self, property: &str) -> Option<&'static Link> {
+        self.links.iter().copied().find(|link| link.property == property)
+    }
+
+    pub(super) fn hrid_prefix(&self) -> Option<&'static str> {
+        match self.holds {
+            Holds::Instances => Some("in"),
+            Holds::Holdings => Some("ho"),
+            Holds::Items => Some("it"),
+            _ => None,
+        }
+    }
+
+    /// Instances, holdings and items: they alone have HRIDs, versions and bulk routes.
+    pub(super) fn is_inventory(&self) -> bool {
+        self.hrid_prefix().is_some()
+    }
+}
+
+impl Key {
+    const fn new(properties: &'static [&'static str], column: &'static str) -> Self {
+        Self { properties, column, folding: Folding::CaseAndAccents }
+    }
+
+    /// Absent if any of its properties is.
+    pub(super) fn of(&self, record: &Record) -> Option<String> {
+        let parts =
+            self.properties.iter().map(|name| Some(self.folding.apply(text(record, name)?)));
+        Some(parts.collect::<Option<Vec<_>>>()?.join(", "))
+    }
+
+    /// The PostgreSQL expression by which FOLIO's errors name the key.
+    pub(super) fn expression(&self) -> String {
+        let parts = self.properties.iter().map(|name| match self.folding {
+            Folding::Nothing => format!("(jsonb ->> '{name}'::text)"),
+            Folding::Case => format!("lower(jsonb ->> '{name}'::text)"),
+            Folding::CaseAndAccents => format!("lower(f_unaccent(jsonb ->> '{name}'::text))"),
+        });
+        parts.collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Folding {
+    pub(super) fn apply(self, text: &str) -> String {
+        match self {
+            Self::Nothing => text.to_owned(),
+            Self::Case => fold::case(text),
+            Self::CaseAndAccents => fold::case_and_accents(text),
+        }
+    }
+}

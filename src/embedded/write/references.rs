@@ -1,0 +1,166 @@
+//! Foreign keys.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+use uuid::Uuid;
+
+use crate::{
+    embedded::{
+        RELEASE,
+        database::{Row, Store},
+        record::{Record, column_uuid, elements, properties, text},
+        refusal::{Problem, Refusal},
+        tables::{self, Table},
+    },
+    model::schema::{self, Kind, Shape},
+};
+
+/// An id in a record that must exist in the table `target`.
+pub(super) struct Reference<'a> {
+    pub(super) target: &'static str,
+    pub(super) id: &'a str,
+    place: Place,
+}
+
+/// FOLIO guards a column with a foreign key and an array with a trigger, and each has its own words.
+#[derive(Clone, Copy)]
+enum Place {
+    Column { within: Option<&'static str>, property: &'static str },
+    Array,
+}
+
+pub(super) fn of<'a>(shape: &Shape, record: &'a Record) -> Vec<Reference<'a>> {
+    let mut found = Vec::new();
+    collect(shape, record, &|property| Place::Column { within: None, property }, &mut found);
+    found
+}
+
+fn collect<'a>(
+    shape: &Shape,
+    object: &'a Record,
+    place: &dyn Fn(&'static str) -> Place,
+    found: &mut Vec<Reference<'a>>,
+) {
+    for property in properties(shape) {
+        let elements = || elements(object, property.name).iter();
+        match (property.enforced_target(RELEASE), property.kind) {
+            (Some(target), Kind::List(_) | Kind::Set(_)) => {
+                found.extend(elements().filter_map(Value::as_str).map(|id| Reference {
+                    target,
+                    id,
+                    place: Place::Array,
+                }));
+            }
+            (Some(target), _) => {
+                found.extend(text(object, property.name).map(|id| Reference {
+                    target,
+                    id,
+                    place: place(property.name),
+                }));
+            }
+            (None, Kind::Object(inner)) => {
+                if let Some(Value::Object(nested)) = object.get(property.name) {
+                    collect(
+                        inner,
+                        nested,
+                        &|name| Place::Column { within: Some(property.name), property: name },
+                        found,
+                    );
+                }
+            }
+            (None, Kind::List(Kind::Object(inner)) | Kind::Set(Kind::Object(inner))) => {
+                elements()
+                    .filter_map(Value::as_object)
+                    .for_each(|element| collect(inner, element, &|_| Place::Array, found));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Checks references, remembering the reference data that a transaction has already found good.
+#[derive(Default)]
+pub(super) struct Checker {
+    good: HashSet<(&'static str, Uuid)>,
+}
+
+impl Checker {
+    /// The rows to which the table's links lead.
+    pub(super) fn check(
+        &mut self,
+        store: &Store,
+        table: &Table,
+        record: &Record,
+    ) -> Result<Vec<Option<Row>>, Refusal> {
+        let mut rows = vec![None; table.links.len()];
+        for reference in of(table.shape, record) {
+            let id = column_uuid(reference.id)?;
+            let link = table.links.iter().zip(&mut rows).find(
+                |(link, _)| matches!(reference.place, Place::Column { within: None, property } if property == link.property),
+            );
+            let exists = match link {
+                Some((link, row)) => {
+                    *row = store.by_id(link.target, id)?.map(|entry| entry.row);
+                    row.is_some()
+                }
+                None => self.is_acceptable(store, reference.target, id)?,
+            };
+            if !exists {
+                return Err(Refusal::Constraint(reference.dangling(table, record, id)));
+            }
+        }
+        Ok(rows)
+    }
+
+    fn is_acceptable(
+        &mut self,
+        store: &Store,
+        target: &'static str,
+        id: Uuid,
+    ) -> Result<bool, Refusal> {
+        if self.good.contains(&(target, id)) {
+            return Ok(true);
+        }
+        let table = tables::named(target)
+            .ok_or_else(|| Refusal::failure(format!("there is no table {target}")))?;
+        if store.by_id(table, id)?.is_none() && is_enforced(store, table)? {
+            return Ok(false);
+        }
+        self.good.insert((target, id));
+        Ok(true)
+    }
+}
+
+/// A table of reference data accepts any id until someone other than the gateway puts a row in it.
+fn is_enforced(store: &Store, table: &Table) -> Result<bool, Refusal> {
+    store.any_record(table, |entry, record| {
+        text(record, "name").map(schema::own_reference_id) != Some(entry.id)
+    })
+}
+
+impl Reference<'_> {
+    fn dangling(&self, table: &Table, record: &Record, id: Uuid) -> Problem {
+        let (table, target) = (table.name, self.target);
+        match self.place {
+            Place::Column { within, property } => {
+                let column = within
+                    .map_or_else(|| property.to_owned(), |within| format!("{within}_{property}"));
+                let key = format!("{table}.{}", column.to_lowercase());
+                Problem::new(
+                    format!("Cannot set {key} = {id} because it does not exist in {target}.id."),
+                    key,
+                    id,
+                )
+            }
+            Place::Array => {
+                let (kind, owner) =
+                    (target.replace('_', " "), text(record, "id").unwrap_or_default());
+                let message = format!(
+                    "{kind} doesn't exist: {id}, foreign key violation in {table} with id={owner}"
+                );
+                Problem::new(message, "", "")
+            }
+        }
+    }
+}
