@@ -5,6 +5,10 @@
 
 mod cli;
 mod embedded;
+mod engine;
+mod folio;
+mod http;
 mod model;
+mod plan;
 
 pub use cli::run;

@@ -1,6 +1,18 @@
 //! Record sets, identifiers, instructions, metrics and errors, as types.
 
 pub(crate) mod effective;
+pub(crate) mod failure;
 pub(crate) mod fold;
+pub(crate) mod instant;
+pub(crate) mod instructions;
+pub(crate) mod key;
+pub(crate) mod metrics;
+pub(crate) mod parse;
 pub(crate) mod pattern;
+pub(crate) mod record;
+pub(crate) mod relation;
+pub(crate) mod report;
+pub(crate) mod request;
+pub(crate) mod sameness;
 pub(crate) mod schema;
+pub(crate) mod tenant;

@@ -22,11 +22,7 @@ pub(crate) struct Reply {
 impl Client {
     pub(crate) fn new(address: &str, tenant: &str) -> Self {
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]);
-        Self {
-            http: http.build().unwrap(),
-            address: address.to_owned(),
-            tenant: tenant.to_owned(),
-        }
+        Self { http: http.build().unwrap(), address: address.to_owned(), tenant: tenant.to_owned() }
     }
 
     pub(crate) fn for_tenant(&self, tenant: &str) -> Self {

@@ -1,0 +1,217 @@
+//! Writes or deletes many records in few calls, so that a bad one costs only itself.
+//!
+//! A refused call stores nothing. The records that the error names are taken out and the
+//! rest is sent again; if it names none, the call is halved. The order is kept throughout.
+
+mod recheck;
+
+use std::{borrow::Cow, collections::VecDeque};
+
+use uuid::Uuid;
+
+use super::{Engine, run::Fate};
+use crate::{
+    folio::{Answer, Fault, Outage, Rejection, Storage, WriteMode},
+    model::record::{Record, RecordKind, StoredRecord},
+};
+
+const RECORDS_PER_CALL: usize = 250;
+/// Kong's default limit is 1 MB.
+const BYTES_PER_CALL: usize = 900_000;
+/// So many records in a row that each draw a 500 in unknown words are an outage after all.
+const MOST_UNEXPLAINED: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Create,
+    Update,
+    Delete,
+}
+
+/// One record to write or delete.
+pub(super) struct Errand<'a> {
+    id: Uuid,
+    record: Cow<'a, Record>,
+    /// What it was planned against.
+    stored: Option<&'a StoredRecord>,
+    json: String,
+    /// How often it has followed a new version that changed nothing.
+    readdressed: u8,
+}
+
+impl<'a> Errand<'a> {
+    pub(super) fn create(id: Uuid, next: &'a Record) -> Self {
+        Self { id, record: Cow::Borrowed(next), stored: None, json: to_json(next), readdressed: 0 }
+    }
+
+    pub(super) fn update(stored: &'a StoredRecord, next: &'a Record) -> Self {
+        Self { stored: Some(stored), ..Self::create(stored.id, next) }
+    }
+
+    pub(super) fn delete(stored: &'a StoredRecord) -> Self {
+        let record = Cow::Borrowed(&stored.json);
+        Self { id: stored.id, record, stored: Some(stored), json: String::new(), readdressed: 0 }
+    }
+}
+
+fn to_json(record: &Record) -> String {
+    // Only a key that is no string could fail, and a record has none.
+    serde_json::to_string(record).unwrap_or_default()
+}
+
+/// The errands of one call, by position.
+#[derive(Default)]
+struct Parcel {
+    members: Vec<usize>,
+    /// An earlier sending ended in a way that leaves open whether it took effect.
+    in_doubt: bool,
+}
+
+pub(super) struct Bulk<'a> {
+    storage: &'a Storage,
+    kind: RecordKind,
+    mode: Mode,
+    errands: Vec<Errand<'a>>,
+    fates: Vec<Fate>,
+    queue: VecDeque<Parcel>,
+    unexplained: Vec<usize>,
+}
+
+impl<'a> Bulk<'a> {
+    pub(super) fn new(
+        engine: &'a Engine,
+        kind: RecordKind,
+        mode: Mode,
+        errands: Vec<Errand<'a>>,
+    ) -> Self {
+        Self {
+            storage: &engine.storage,
+            kind,
+            mode,
+            fates: vec![Fate::Pending; errands.len()],
+            queue: parcels(mode, &errands),
+            errands,
+            unexplained: Vec::new(),
+        }
+    }
+
+    /// One fate for each errand. After an outage, those not yet decided are pending.
+    pub(super) async fn send(mut self) -> (Vec<Fate>, Result<(), Outage>) {
+        while let Some(parcel) = self.queue.pop_front() {
+            if let Err(outage) = self.deliver(parcel).await {
+                return (self.fates, Err(outage));
+            }
+        }
+        (self.fates, Ok(()))
+    }
+
+    async fn deliver(&mut self, parcel: Parcel) -> Result<(), Outage> {
+        let rejection = match self.call(&parcel.members).await? {
+            Answer::Done => {
+                parcel.members.iter().for_each(|&member| self.fates[member] = Fate::Done);
+                self.unexplained.clear();
+                return Ok(());
+            }
+            Answer::Rejected(rejection) => rejection,
+        };
+        let made_progress = match (&rejection.fault, self.mode) {
+            (Fault::Unexplained(outage), _) => self.try_again(&parcel, outage).await?,
+            (Fault::Version, Mode::Update) => self.recheck_versions(&parcel, &rejection).await?,
+            (Fault::DuplicateId, Mode::Create) => {
+                self.recheck_values(&parcel, &rejection, None).await?
+            }
+            (&Fault::Duplicate(field), _) => {
+                self.recheck_values(&parcel, &rejection, Some(field)).await?
+            }
+            _ => false,
+        };
+        if !made_progress {
+            self.isolate(parcel, &rejection);
+        }
+        Ok(())
+    }
+
+    async fn call(&self, members: &[usize]) -> Result<Answer, Outage> {
+        let errands = members.iter().map(|&member| &self.errands[member]);
+        if self.mode == Mode::Delete {
+            let ids: Vec<Uuid> = errands.map(|errand| errand.id).collect();
+            return self.storage.delete_records(self.kind, &ids).await;
+        }
+        let records: Vec<&str> = errands.map(|errand| errand.json.as_str()).collect();
+        self.storage.write_records(self.kind, self.write_mode(), &records).await
+    }
+
+    fn write_mode(&self) -> WriteMode {
+        if self.mode == Mode::Create { WriteMode::Insert } else { WriteMode::Replace }
+    }
+
+    /// A 500 is a record's doing only if it comes again while storage otherwise works.
+    async fn try_again(&mut self, parcel: &Parcel, outage: &Outage) -> Result<bool, Outage> {
+        let gives_up = self.mode == Mode::Delete && parcel.in_doubt;
+        if gives_up || !self.storage.is_working(self.kind, self.write_mode()).await {
+            return Err(outage.clone());
+        }
+        if !parcel.in_doubt {
+            self.queue.push_front(Parcel { members: parcel.members.clone(), in_doubt: true });
+            return Ok(true);
+        }
+        if let [alone] = parcel.members[..] {
+            self.unexplained.push(alone);
+        }
+        if self.unexplained.len() > MOST_UNEXPLAINED {
+            self.unexplained.iter().for_each(|&member| self.fates[member] = Fate::Pending);
+            return Err(outage.clone());
+        }
+        Ok(false)
+    }
+
+    fn isolate(&mut self, parcel: Parcel, rejection: &Rejection) {
+        let records: Vec<&Record> =
+            parcel.members.iter().map(|&member| &*self.errands[member].record).collect();
+        let mut culprits = rejection.culprits(self.kind, &records);
+        if culprits.is_empty() && records.len() == 1 {
+            culprits.push((0, rejection.refusal.clone()));
+        }
+        if culprits.is_empty() {
+            let (first, second) = parcel.members.split_at(parcel.members.len() / 2);
+            for half in [second, first] {
+                self.queue.push_front(Parcel { members: half.to_vec(), in_doubt: parcel.in_doubt });
+            }
+            return;
+        }
+        for (position, refusal) in culprits {
+            self.fates[parcel.members[position]] = match rejection.fault {
+                Fault::Version => Fate::Outdated(refusal),
+                _ => Fate::Refused(refusal),
+            };
+        }
+        self.send_next(parcel.members, parcel.in_doubt);
+    }
+
+    /// Queues those of the members that are still undecided.
+    fn send_next(&mut self, mut members: Vec<usize>, in_doubt: bool) {
+        members.retain(|&member| self.fates[member] == Fate::Pending);
+        if !members.is_empty() {
+            self.queue.push_front(Parcel { members, in_doubt });
+        }
+    }
+}
+
+fn parcels(mode: Mode, errands: &[Errand]) -> VecDeque<Parcel> {
+    let most = if mode == Mode::Delete { Storage::DELETES_PER_CALL } else { RECORDS_PER_CALL };
+    let mut parcels: VecDeque<Parcel> = VecDeque::new();
+    let mut bytes = 0;
+    for (position, errand) in errands.iter().enumerate() {
+        bytes += errand.json.len();
+        match parcels.back_mut() {
+            Some(parcel) if parcel.members.len() < most && bytes <= BYTES_PER_CALL => {
+                parcel.members.push(position);
+            }
+            _ => {
+                parcels.push_back(Parcel { members: vec![position], in_doubt: false });
+                bytes = errand.json.len();
+            }
+        }
+    }
+    parcels
+}

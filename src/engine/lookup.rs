@@ -1,0 +1,95 @@
+//! Reads what storage holds of the records that sets name.
+
+use futures::try_join;
+use uuid::Uuid;
+
+use crate::{
+    folio::{Field, InstanceSet, Outage, Parts, Storage},
+    model::{
+        key::Key,
+        record::{RecordKind, StoredRecord, parse_uuid},
+        relation::{StoredLink, Target},
+        request::{Incoming, RecordSet},
+    },
+    plan::Stored,
+};
+
+#[derive(Default)]
+pub(super) struct Snapshot {
+    pub(super) stored: Stored,
+    pub(super) links: Vec<StoredLink>,
+    /// Instances that relations name.
+    pub(super) targets: Vec<StoredRecord>,
+}
+
+impl Snapshot {
+    pub(super) fn add(&mut self, sets: Vec<InstanceSet>) {
+        for set in sets {
+            self.stored.insert(RecordKind::Instance, set.instance);
+            self.stored.extend(RecordKind::Holdings, set.holdings);
+            self.stored.extend(RecordKind::Item, set.items);
+            self.links.extend(set.links);
+        }
+    }
+}
+
+pub(super) async fn look_up(storage: &Storage, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+    let parts = Parts {
+        holdings_and_items: sets.iter().any(|set| set.holdings.is_some()),
+        relations: sets.iter().any(|set| !set.relations.is_empty()),
+    };
+    let hrids: Vec<&str> = sets.iter().filter_map(|set| set.hrid()).map(Key::as_str).collect();
+    let (instance_sets, targets) =
+        try_join!(storage.sets_by(Field::Hrid, &hrids, parts), targets(storage, sets))?;
+    let mut snapshot = Snapshot { targets, ..Snapshot::default() };
+    snapshot.add(instance_sets);
+    add_from_elsewhere(storage, sets, &mut snapshot.stored).await?;
+    Ok(snapshot)
+}
+
+/// Holdings and items that the instance sets did not give: they are new, or they move.
+async fn add_from_elsewhere(
+    storage: &Storage,
+    sets: &[&RecordSet],
+    stored: &mut Stored,
+) -> Result<(), Outage> {
+    let listed = sets.iter().flat_map(|set| set.listed_holdings());
+    let holdings = unseen(RecordKind::Holdings, listed.map(|holdings| &holdings.own), stored);
+    let items = unseen(RecordKind::Item, sets.iter().flat_map(|set| set.listed_items()), stored);
+    let holdings_with_items = async {
+        let holdings = storage.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
+        let ids: Vec<Uuid> = holdings.iter().map(|holdings| holdings.id).collect();
+        Ok((holdings, storage.items_of(&ids).await?))
+    };
+    let ((holdings, their_items), items) =
+        try_join!(holdings_with_items, storage.records_by(RecordKind::Item, Field::Hrid, &items))?;
+    stored.extend(RecordKind::Holdings, holdings);
+    stored.extend(RecordKind::Item, items);
+    stored.extend(RecordKind::Item, their_items);
+    Ok(())
+}
+
+fn unseen<'a>(
+    kind: RecordKind,
+    listed: impl Iterator<Item = &'a Incoming>,
+    stored: &Stored,
+) -> Vec<&'a str> {
+    let hrids = listed.filter_map(|incoming| incoming.hrid.as_ref());
+    hrids.filter(|hrid| stored.by_hrid(kind, hrid).is_none()).map(Key::as_str).collect()
+}
+
+async fn targets(storage: &Storage, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {
+    let (mut hrids, mut ids) = (Vec::new(), Vec::new());
+    for entry in sets.iter().flat_map(|set| &set.relations).flat_map(|list| &list.entries) {
+        match &entry.target {
+            Target::Hrid(hrid) => hrids.push(hrid.as_str()),
+            Target::Uuid(text) => ids.extend(parse_uuid(text)),
+        }
+    }
+    let (mut by_hrid, by_id) = try_join!(
+        storage.records_by(RecordKind::Instance, Field::Hrid, &hrids),
+        storage.records_by_id(RecordKind::Instance, &ids),
+    )?;
+    by_hrid.extend(by_id);
+    Ok(by_hrid)
+}

@@ -1,0 +1,187 @@
+//! A set's plan while it is applied, and what it counts as afterwards.
+
+use std::collections::{HashMap, HashSet};
+
+use uuid::Uuid;
+
+use crate::{
+    model::{
+        failure::Refusal,
+        metrics::{Operation, Outcome},
+        record::{Record, RecordKind},
+        report::{Echo, EchoedHoldings, Report},
+        sameness,
+    },
+    plan::{Action, Change, Plan},
+};
+
+/// What became of one change.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Fate {
+    Pending,
+    Done,
+    Skipped,
+    Refused(Refusal),
+    /// Another writer came between the look-up and the write.
+    Outdated(Refusal),
+}
+
+impl Fate {
+    pub(super) fn outcome(&self) -> Outcome {
+        match self {
+            Self::Done => Outcome::Completed,
+            Self::Refused(_) => Outcome::Failed,
+            Self::Skipped => Outcome::Skipped,
+            Self::Pending | Self::Outdated(_) => Outcome::Pending,
+        }
+    }
+}
+
+pub(super) struct Run {
+    /// The position of the set in the request.
+    pub(super) set: usize,
+    pub(super) plan: Plan,
+    /// One for each change.
+    pub(super) fates: Vec<Fate>,
+    pub(super) earlier: EarlierTries,
+    /// Set by a conflict: nothing more is applied, and the set is planned again.
+    pub(super) is_outdated: bool,
+}
+
+/// What a set had done before it was planned again.
+#[derive(Default)]
+pub(super) struct EarlierTries {
+    written: HashMap<(RecordKind, Uuid), Operation>,
+    /// Holdings that moved in.
+    pub(super) arrived: HashSet<Uuid>,
+}
+
+impl Run {
+    pub(super) fn new(set: usize, plan: Plan, earlier: EarlierTries) -> Self {
+        let fate = |change: &Change| match change.action {
+            Action::Keep { .. } => Fate::Skipped,
+            _ => Fate::Pending,
+        };
+        Self {
+            set,
+            fates: plan.changes.iter().map(fate).collect(),
+            plan,
+            earlier,
+            is_outdated: false,
+        }
+    }
+
+    pub(super) fn changes(&self) -> impl Iterator<Item = (&Change, &Fate)> {
+        self.plan.changes.iter().zip(&self.fates)
+    }
+
+    pub(super) fn was_written(&self, position: usize) -> bool {
+        let is_write =
+            matches!(self.plan.changes[position].action, Action::Create(_) | Action::Update { .. });
+        is_write && self.fates[position] == Fate::Done
+    }
+
+    /// Whether the records that the set lists under this one have somewhere to go.
+    pub(super) fn can_hold(&self, position: usize) -> bool {
+        match self.fates[position] {
+            Fate::Done => true,
+            Fate::Refused(_) => self.plan.changes[position].action.stored().is_some(),
+            Fate::Pending | Fate::Skipped | Fate::Outdated(_) => false,
+        }
+    }
+
+    /// The set's instance, if storage has it.
+    pub(super) fn instance(&self) -> Option<Uuid> {
+        let (position, change) = self.plan.of_kind(RecordKind::Instance).next()?;
+        self.can_hold(position).then_some(change.id)
+    }
+
+    /// The plan's holdings as storage has them now.
+    pub(super) fn current_holdings(&self) -> HashMap<Uuid, &Record> {
+        let current = self.plan.of_kind(RecordKind::Holdings).filter_map(|(position, change)| {
+            let stored = || change.action.stored().map(|stored| &stored.json);
+            let written = change.action.next().filter(|_| self.was_written(position));
+            Some((change.id, written.or_else(stored)?))
+        });
+        current.collect()
+    }
+
+    /// The positions of the stored items whose effective values no longer follow from their holdings.
+    pub(super) fn stale_items(&self) -> HashSet<usize> {
+        let holdings = self.current_holdings();
+        let is_stale = |change: &Change| {
+            let item = change.action.stored()?;
+            Some(sameness::is_stale(&item.json, holdings.get(&item.parent(RecordKind::Item)?)?))
+        };
+        let items = self.plan.of_kind(RecordKind::Item);
+        items
+            .filter(|(_, change)| is_stale(change) == Some(true))
+            .map(|(position, _)| position)
+            .collect()
+    }
+
+    pub(super) fn into_earlier_tries(self) -> EarlierTries {
+        let mut earlier = self.earlier;
+        for (change, fate) in self.plan.changes.iter().zip(self.fates) {
+            let (operation, next) = match (&change.action, fate) {
+                (Action::Create(next), Fate::Done) => (Operation::Create, next),
+                (Action::Update { next, .. }, Fate::Done) => (Operation::Update, next),
+                _ => continue,
+            };
+            earlier.written.entry((change.kind, change.id)).or_insert(operation);
+            let stored = change.action.stored().filter(|_| change.kind == RecordKind::Holdings);
+            if stored.is_some_and(|stored| stored.json.get("instanceId") != next.get("instanceId"))
+            {
+                earlier.arrived.insert(change.id);
+            }
+        }
+        earlier
+    }
+
+    /// Counts each record once, however many tries it took.
+    pub(super) fn report_to(&self, report: &mut Report) {
+        for (change, fate) in self.changes() {
+            let Some(planned) = change.action.operation() else { continue };
+            let earlier = self.earlier.written.get(&(change.kind, change.id)).copied();
+            let (operation, outcome) = match (&change.action, fate, earlier) {
+                (Action::Await(_), Fate::Pending, _) => continue,
+                (_, Fate::Refused(_), _) | (_, _, None) => (planned, fate.outcome()),
+                (_, _, Some(written)) => (written, Outcome::Completed),
+            };
+            report.metrics.count(change.kind.into(), operation, outcome);
+            match (&change.action, fate) {
+                (Action::Unchanged { .. }, Fate::Done) if earlier.is_none() => {
+                    report.unchanged[change.kind] += 1;
+                }
+                (action, Fate::Refused(refusal)) => {
+                    let entity = action.next().or_else(|| Some(&action.stored()?.json));
+                    let entity = entity.cloned().unwrap_or_default();
+                    report.fail(
+                        self.set,
+                        refusal.clone().of(change.kind.into(), operation.into(), entity),
+                    );
+                }
+                _ => {}
+            }
+        }
+        for warning in &self.plan.warnings {
+            report.warn(self.set, warning.clone());
+        }
+    }
+
+    pub(super) fn echo(&self) -> Echo {
+        let mut echo = Echo::default();
+        for change in &self.plan.changes {
+            let Some(record) = change.action.next().cloned() else { continue };
+            match (change.kind, echo.holdings_records.last_mut()) {
+                (RecordKind::Instance, _) => echo.instance = record,
+                (RecordKind::Holdings, _) => {
+                    echo.holdings_records.push(EchoedHoldings { record, items: Vec::new() });
+                }
+                (RecordKind::Item, Some(holdings)) => holdings.items.push(record),
+                (RecordKind::Item, None) => {}
+            }
+        }
+        echo
+    }
+}

@@ -1,0 +1,176 @@
+//! An upsert: its sets in rounds, then what had to wait for them all.
+
+use std::collections::{BTreeMap, HashMap};
+
+use uuid::Uuid;
+
+use super::{
+    Engine, Interrupted, TRIES,
+    apply::OnConflict,
+    conclude, give_way,
+    lookup::{Snapshot, look_up},
+    relations::Relations,
+    run::{EarlierTries, Fate, Run},
+};
+use crate::{
+    folio::Outage,
+    model::{
+        metrics::{Entity, Operation, Outcome},
+        record::RecordKind,
+        report::Report,
+        request::{RecordSet, Submission},
+    },
+    plan::{
+        self, Action, Claims, Context, Held, Stored,
+        footprint::{self, Footprint},
+        protect::{References, protect},
+    },
+};
+
+struct Upsert<'a> {
+    engine: &'a Engine,
+    /// The sets that could be read, by their position in the request.
+    sets: BTreeMap<usize, &'a RecordSet>,
+    wants_echo: bool,
+    claims: Claims<'a>,
+    /// Dropped holdings whose items another set takes, with the set that dropped them.
+    waiting: HashMap<Uuid, (usize, Held)>,
+    relations: Relations<'a>,
+    report: Report,
+}
+
+impl Engine {
+    pub(crate) async fn upsert(&self, submissions: &[Submission]) -> Result<Report, Interrupted> {
+        let mut upsert = Upsert {
+            engine: self,
+            sets: BTreeMap::new(),
+            wants_echo: submissions.len() == 1,
+            claims: Claims::of(submissions),
+            waiting: HashMap::new(),
+            relations: Relations::default(),
+            report: Report::default(),
+        };
+        for (position, submission) in submissions.iter().enumerate() {
+            match &submission.parsed {
+                Ok(set) => drop(upsert.sets.insert(position, set)),
+                Err(rejected) => upsert.report.fail(position, rejected.failure.clone()),
+            }
+        }
+        let positions: Vec<usize> = upsert.sets.keys().copied().collect();
+        let stored = upsert.look_up(&positions).await?;
+        let ended = upsert.apply_all(&positions, stored).await;
+        for _ in upsert.waiting {
+            upsert.report.metrics.count(
+                Entity::HoldingsRecord,
+                Operation::Delete,
+                Outcome::Pending,
+            );
+        }
+        conclude(upsert.report, ended)
+    }
+}
+
+impl Upsert<'_> {
+    async fn look_up(&mut self, positions: &[usize]) -> Result<Stored, Outage> {
+        let sets: Vec<&RecordSet> = positions.iter().map(|position| self.sets[position]).collect();
+        let Snapshot { stored, links, targets } = look_up(&self.engine.storage, &sets).await?;
+        self.relations.learn(links, &targets);
+        Ok(stored)
+    }
+
+    async fn apply_all(&mut self, positions: &[usize], stored: Stored) -> Result<(), Outage> {
+        let footprints: Vec<_> =
+            self.sets.values().map(|set| Footprint::of_set(set, &stored)).collect();
+        let mut first_look = Some(stored);
+        for round in footprint::rounds(&footprints) {
+            let round: Vec<usize> = round.into_iter().map(|index| positions[index]).collect();
+            let stored = match first_look.take() {
+                Some(stored) => stored,
+                None => self.look_up(&round).await?,
+            };
+            self.apply_round(&round, stored).await?;
+        }
+        self.apply_leftovers().await?;
+        self.relations.apply(self.engine, &mut self.report).await
+    }
+
+    async fn apply_round(&mut self, round: &[usize], mut stored: Stored) -> Result<(), Outage> {
+        let mut due: Vec<_> = round.iter().map(|&set| (set, EarlierTries::default())).collect();
+        for tries in 1..=TRIES {
+            let mut runs = self.plan(due, &stored);
+            let on_conflict =
+                if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };
+            let applied = self.engine.apply(&mut runs, on_conflict).await;
+            let outdated: Vec<usize> =
+                runs.iter().filter(|run| run.is_outdated).map(|run| run.set).collect();
+            let looked_up = match applied {
+                Ok(()) if !outdated.is_empty() => {
+                    give_way(tries).await;
+                    self.look_up(&outdated).await.map(Some)
+                }
+                applied => applied.map(|()| None),
+            };
+            let goes_on = matches!(looked_up, Ok(Some(_)));
+            let (again, finished): (Vec<_>, Vec<_>) =
+                runs.into_iter().partition(|run| goes_on && run.is_outdated);
+            finished.iter().for_each(|run| self.finish(run));
+            let Some(fresh) = looked_up? else { break };
+            stored = fresh;
+            due = again.into_iter().map(|run| (run.set, run.into_earlier_tries())).collect();
+        }
+        Ok(())
+    }
+
+    fn plan(&mut self, due: Vec<(usize, EarlierTries)>, stored: &Stored) -> Vec<Run> {
+        let mut runs = Vec::with_capacity(due.len());
+        for (position, earlier) in due {
+            let set = self.sets[&position];
+            let context = Context {
+                stored,
+                claims: &self.claims,
+                arrived: &earlier.arrived,
+                when_unchanged: self.engine.when_unchanged,
+                new_id: Uuid::new_v4,
+            };
+            let mut plan = plan::upsert(set, context);
+            match protect(&mut plan, &set.instructions, &References::default()) {
+                Ok(()) => runs.push(Run::new(position, plan, earlier)),
+                Err(failure) => self.report.fail(position, *failure),
+            }
+        }
+        runs
+    }
+
+    fn finish(&mut self, run: &Run) {
+        let set = self.sets[&run.set];
+        run.report_to(&mut self.report);
+        if self.wants_echo {
+            self.report.echo = Some(run.echo());
+        }
+        let listed = run
+            .changes()
+            .filter(|(change, _)| change.under.is_some() && change.action.next().is_some());
+        self.claims.settle(set, listed.map(|(_, fate)| *fate == Fate::Done));
+        for (position, change) in run.plan.of_kind(RecordKind::Holdings) {
+            // A later set that deals with the same holdings has the last word.
+            self.waiting.remove(&change.id);
+            if let (Action::Await(stored), Fate::Pending) = (&change.action, &run.fates[position]) {
+                self.waiting.insert(change.id, (run.set, stored.clone()));
+            }
+        }
+        self.relations.add(run.set, set, run.instance());
+    }
+
+    async fn apply_leftovers(&mut self) -> Result<(), Outage> {
+        let ids: Vec<Uuid> = self.waiting.keys().copied().collect();
+        let mut stored = Stored::default();
+        stored.extend(RecordKind::Item, self.engine.storage.items_of(&ids).await?);
+        let run = |(set, holdings)| {
+            Run::new(set, plan::leftover(&holdings, &stored), EarlierTries::default())
+        };
+        let mut runs: Vec<Run> = self.waiting.drain().map(|(_, waiting)| run(waiting)).collect();
+        let applied = self.engine.apply(&mut runs, OnConflict::Refuse).await;
+        runs.iter().for_each(|run| run.report_to(&mut self.report));
+        applied
+    }
+}

@@ -1,0 +1,138 @@
+//! Connections to storage: shared by all requests, and limited for each address.
+
+use std::{
+    collections::HashMap,
+    num::NonZeroU16,
+    sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
+    time::Duration,
+};
+
+use reqwest::{
+    Client, ClientBuilder,
+    header::{ACCEPT, HeaderMap, HeaderValue},
+};
+use tokio::sync::Semaphore;
+
+use super::{Address, Outage};
+use crate::model::tenant::Tenant;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClientSettings {
+    pub(crate) reads: NonZeroU16,
+    pub(crate) writes: NonZeroU16,
+    /// For one call, once it is sent.
+    pub(crate) timeout: Duration,
+}
+
+/// On whose behalf calls are made.
+#[derive(Clone)]
+pub(crate) struct Caller {
+    pub(crate) tenant: Tenant,
+    pub(crate) token: Option<HeaderValue>,
+    pub(crate) user_id: Option<HeaderValue>,
+    pub(crate) request_id: Option<HeaderValue>,
+}
+
+pub(crate) struct Folio {
+    settings: ClientSettings,
+    /// Loading the system's certificates is slow, and fails where there are none.
+    plain: OnceLock<reqwest::Result<Client>>,
+    tls: OnceLock<reqwest::Result<Client>>,
+    gates: Mutex<HashMap<Address, Weak<Gate>>>,
+}
+
+/// The calls that may be in flight to one address.
+pub(super) struct Gate {
+    pub(super) reads: Semaphore,
+    pub(super) writes: Semaphore,
+}
+
+/// One tenant's storage, for one caller.
+pub(crate) struct Storage {
+    pub(super) http: Client,
+    pub(super) address: Address,
+    pub(super) headers: HeaderMap,
+    pub(super) gate: Arc<Gate>,
+    pub(super) settings: ClientSettings,
+}
+
+impl Folio {
+    pub(crate) fn new(settings: ClientSettings) -> Self {
+        Self { settings, plain: OnceLock::new(), tls: OnceLock::new(), gates: Mutex::default() }
+    }
+
+    pub(crate) fn storage(&self, address: Address, caller: Caller) -> Result<Storage, Outage> {
+        Ok(Storage {
+            http: self.client(&address)?,
+            headers: headers(&address, caller),
+            gate: self.gate(&address),
+            address,
+            settings: self.settings,
+        })
+    }
+
+    fn client(&self, address: &Address) -> Result<Client, Outage> {
+        let client = if address.uses_tls() {
+            self.tls.get_or_init(|| self.builder().build())
+        } else {
+            self.plain.get_or_init(|| self.builder().no_proxy().tls_certs_only([]).build())
+        };
+        client.as_ref().cloned().map_err(|error| Outage::silence(address.to_string(), error))
+    }
+
+    fn builder(&self) -> ClientBuilder {
+        const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+        /// Shorter than the time for which common servers keep an idle connection.
+        const IDLE_TIMEOUT: Duration = Duration::from_secs(4);
+        Client::builder()
+            .user_agent(concat!("inventory-gateway/", env!("CARGO_PKG_VERSION")))
+            // A redirect would carry the token to an address that nobody configured.
+            .redirect(reqwest::redirect::Policy::none())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .pool_idle_timeout(IDLE_TIMEOUT)
+            .timeout(self.settings.timeout)
+    }
+
+    fn gate(&self, address: &Address) -> Arc<Gate> {
+        let mut gates = self.gates.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(gate) = gates.get(address).and_then(Weak::upgrade) {
+            return gate;
+        }
+        gates.retain(|_, gate| gate.strong_count() > 0);
+        let gate = Arc::new(Gate {
+            reads: Semaphore::new(self.settings.reads.get().into()),
+            writes: Semaphore::new(self.settings.writes.get().into()),
+        });
+        gates.insert(address.clone(), Arc::downgrade(&gate));
+        gate
+    }
+}
+
+fn headers(address: &Address, caller: Caller) -> HeaderMap {
+    let token = caller.token.map(|mut token| {
+        token.set_sensitive(true);
+        token
+    });
+    let mut headers = HeaderMap::new();
+    headers.insert(ACCEPT, HeaderValue::from_static("application/json, text/plain"));
+    for (name, value) in [
+        // Storage calls back to this address when it writes holdings.
+        ("x-okapi-url", address.as_str().parse().ok()),
+        ("x-okapi-tenant", caller.tenant.as_str().parse().ok()),
+        ("x-okapi-token", token),
+        ("x-okapi-user-id", caller.user_id),
+        ("x-okapi-request-id", caller.request_id),
+    ] {
+        if let Some(value) = value {
+            headers.insert(name, value);
+        }
+    }
+    headers
+}
+
+impl Storage {
+    /// How many writes are worth preparing side by side.
+    pub(crate) fn write_lanes(&self) -> usize {
+        self.settings.writes.get().into()
+    }
+}

@@ -1,0 +1,144 @@
+//! Queries in which users' text stays text, cut to fit storage's request line.
+
+use std::{collections::HashSet, mem};
+
+use uuid::Uuid;
+
+use crate::model::fold;
+
+/// For one percent-encoded query. Storage takes request lines of 4096 bytes, which must also
+/// hold the path, its prefix and the other parameters.
+const QUERY_BYTES: usize = 3450;
+const OR: &str = " or ";
+
+/// A property that only one record can have a given text in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Hrid,
+    MatchKey,
+    Barcode,
+}
+
+impl Field {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Hrid => "hrid",
+            Self::MatchKey => "matchKey",
+            Self::Barcode => "barcode",
+        }
+    }
+
+    /// The form in which storage compares two values.
+    pub(crate) fn fold(self, text: &str) -> String {
+        match self {
+            Self::Hrid | Self::MatchKey => fold::case_and_accents(text),
+            Self::Barcode => fold::case(text),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Term {
+    Exact(String),
+    /// The start of a text too long for a request line, with a wildcard: it may match others too.
+    Prefix(String),
+}
+
+impl Term {
+    pub(super) fn id(id: Uuid) -> Self {
+        Self::Exact(id.to_string())
+    }
+
+    pub(super) fn text(field: Field, text: &str) -> Self {
+        const ROOM: usize = QUERY_BYTES - 100;
+        let mut quoted = String::from('"');
+        let mut length = 0;
+        for c in text.chars() {
+            let start = quoted.len();
+            if matches!(c, '\\' | '"' | '*' | '?' | '^') {
+                quoted.push('\\');
+            } else if field != Field::Barcode && fold::like_special(c) {
+                // Storage folds after it has escaped, so this becomes the missing backslash.
+                quoted.push('＼');
+            }
+            quoted.push(c);
+            length += encoded_length(&quoted[start..]);
+            if length > ROOM {
+                quoted.truncate(start);
+                return Self::Prefix(quoted + "*\"");
+            }
+        }
+        Self::Exact(quoted + "\"")
+    }
+
+    fn as_str(&self) -> &str {
+        let (Self::Exact(term) | Self::Prefix(term)) = self;
+        term
+    }
+}
+
+/// Queries `<relation>(a or b …)` that between them name each term once, at most `most` each.
+pub(super) fn any_of(
+    relation: &str,
+    terms: impl IntoIterator<Item = Term>,
+    most: usize,
+) -> Vec<String> {
+    let room = QUERY_BYTES.saturating_sub(encoded_length(relation));
+    let query = |terms: Vec<&str>| format!("{relation}({})", terms.join(OR));
+    let terms: Vec<Term> = terms.into_iter().collect();
+    let mut seen = HashSet::new();
+    let (mut queries, mut chunk, mut length) = (Vec::new(), Vec::new(), 0);
+    for term in terms.iter().map(Term::as_str).filter(|term| seen.insert(*term)) {
+        let needed = encoded_length(term) + OR.len();
+        if chunk.len() == most || (!chunk.is_empty() && length + needed > room) {
+            queries.push(query(mem::take(&mut chunk)));
+            length = 0;
+        }
+        chunk.push(term);
+        length += needed;
+    }
+    queries.extend((!chunk.is_empty()).then(|| query(chunk)));
+    queries
+}
+
+/// The next page of a query: unlike an offset, it skips nothing when records come and go.
+pub(super) fn after(query: &str, last: Uuid) -> String {
+    format!("({query}) and id>{last} sortBy id")
+}
+
+fn encoded_length(text: &str) -> usize {
+    url::form_urlencoded::byte_serialize(text.as_bytes()).map(str::len).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hrid(text: &str) -> Term {
+        Term::text(Field::Hrid, text)
+    }
+
+    #[test]
+    fn wildcards_and_quotes_are_literal() {
+        let terms = [r#"a*"?^\"#, "５０％", "b", "b"].map(hrid);
+        let expected = r#"hrid==("a\*\"\?\^\\" or "５０＼％" or "b")"#;
+        assert_eq!(any_of("hrid==", terms, 10), [expected]);
+    }
+
+    #[test]
+    fn queries_are_cut_by_count_and_by_length() {
+        let short = (0..25).map(|n| hrid(&n.to_string()));
+        assert_eq!(any_of("hrid==", short, 10).len(), 3);
+
+        let long = (0..10).map(|n| hrid(&format!("{n}{}", "ü".repeat(200))));
+        let queries = any_of("hrid==", long, 10);
+        assert_eq!(queries.len(), 5);
+        assert!(queries.iter().all(|query| encoded_length(query) <= QUERY_BYTES));
+    }
+
+    #[test]
+    fn a_text_longer_than_a_request_line_is_sought_by_its_start() {
+        let Term::Prefix(term) = hrid(&"書".repeat(500)) else { panic!("not cut") };
+        assert!(term.ends_with("書*\"") && encoded_length(&term) <= QUERY_BYTES);
+    }
+}

@@ -1,0 +1,53 @@
+//! The client for FOLIO's inventory storage and its neighbours.
+
+mod address;
+mod call;
+mod connection;
+mod cql;
+mod neighbours;
+mod outage;
+mod read;
+mod rejection;
+mod write;
+
+pub(crate) use self::{
+    address::Address,
+    connection::{Caller, ClientSettings, Folio, Storage},
+    cql::Field,
+    neighbours::Dependency,
+    outage::Outage,
+    read::{InstanceSet, Parts},
+    rejection::{Fault, Rejection},
+    write::{Answer, WriteMode},
+};
+use crate::model::{record::RecordKind, relation::LinkKind};
+
+/// A collection of records, and the property under which a reply lists them.
+#[derive(Clone, Copy)]
+struct Collection {
+    path: &'static str,
+    property: &'static str,
+}
+
+impl From<RecordKind> for Collection {
+    fn from(kind: RecordKind) -> Self {
+        let (path, property) = match kind {
+            RecordKind::Instance => ("/instance-storage/instances", "instances"),
+            RecordKind::Holdings => ("/holdings-storage/holdings", "holdingsRecords"),
+            RecordKind::Item => ("/item-storage/items", "items"),
+        };
+        Self { path, property }
+    }
+}
+
+impl From<LinkKind> for Collection {
+    fn from(kind: LinkKind) -> Self {
+        let (path, property) = match kind {
+            LinkKind::Relationship => {
+                ("/instance-storage/instance-relationships", "instanceRelationships")
+            }
+            LinkKind::Succession => ("/preceding-succeeding-titles", "precedingSucceedingTitles"),
+        };
+        Self { path, property }
+    }
+}

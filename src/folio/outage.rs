@@ -1,0 +1,79 @@
+//! Storage cannot or will not serve the request, whatever its records.
+
+use std::{error::Error, fmt};
+
+use crate::model::failure::Refusal;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) struct Outage {
+    /// The method and path of the call.
+    pub(crate) call: String,
+    /// `None` if no usable answer came.
+    status: Option<u16>,
+    text: String,
+}
+
+impl Outage {
+    pub(super) fn answered(call: String, status: u16, body: &str) -> Self {
+        const LONGEST_QUOTE: usize = 2000;
+        let mut text = body[..body.floor_char_boundary(LONGEST_QUOTE)].to_owned();
+        if body.contains("/user-tenants") {
+            text.push_str(
+                " Storage asks for /user-tenants whenever it writes holdings. Give the gateway \
+                 the address of Okapi or Kong, not that of the bare storage module.",
+            );
+        } else if (300..400).contains(&status) {
+            text.push_str(" Redirects are not followed. Give the gateway the final address.");
+        }
+        Self { call, status: Some(status), text }
+    }
+
+    pub(super) fn silence(call: String, error: &dyn Error) -> Self {
+        let causes = std::iter::successors(Some(error), |&error| error.source());
+        let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        Self { call, status: None, text: format!("No answer from storage: {text}") }
+    }
+
+    /// A success whose body cannot be relied on.
+    pub(super) fn unusable(call: String, problem: impl fmt::Display) -> Self {
+        Self { call, status: None, text: format!("Unusable answer from storage: {problem}") }
+    }
+
+    /// Whether the tenant lacks the module. Any answer that is not recognised means "down".
+    pub(super) fn is_absent_module(&self) -> bool {
+        let says = |words: &str| self.text.contains(words);
+        match self.status {
+            Some(404) => {
+                self.text.starts_with("No suitable module found")
+                    || says("route_not_found_error")
+                    || says("no Route matched")
+            }
+            Some(400) => says("tenant_not_enabled"),
+            _ => false,
+        }
+    }
+
+    /// The status for our own reply.
+    pub(crate) fn reply_status(&self) -> u16 {
+        match self.status {
+            // The caller can mend these: an unknown tenant, an old token, a missing permission.
+            Some(status @ (400 | 401 | 403 | 500..=599)) => status,
+            Some(408 | 429) => 503,
+            // Never storage's 404, which clients would take for "no such record".
+            _ => 500,
+        }
+    }
+
+    pub(crate) fn to_refusal(&self) -> Refusal {
+        Refusal::from_storage(self.status.unwrap_or(0), &self.to_string())
+    }
+}
+
+impl fmt::Display for Outage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.status {
+            Some(status) => write!(f, "{status}: {}", self.text),
+            None => f.write_str(&self.text),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! A request's body, from the bytes that a client sends to text.
+
+use std::io::Read;
+
+use actix_web::{HttpMessage, HttpRequest, http::StatusCode, web::Payload};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use flate2::read::MultiGzDecoder;
+use futures::StreamExt;
+
+use super::{headers::header, problem::Problem};
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum BodyError {
+    #[error("the body is larger than {0} bytes. Send smaller batches, or raise --max-body-bytes.")]
+    TooLarge(usize),
+    #[error("the body is empty")]
+    Empty,
+    #[error("the body did not arrive whole: {0}")]
+    Incomplete(String),
+    #[error("Content-Encoding must be gzip or identity")]
+    Compression,
+    #[error("the body is not valid gzip: {0}")]
+    Gzip(std::io::Error),
+    #[error("the charset {0:?} is unknown")]
+    Charset(String),
+    #[error(
+        "the body is not valid {encoding} at byte {offset}. \
+         Name its encoding in Content-Type, as in application/json; charset=windows-1252."
+    )]
+    Invalid { encoding: &'static str, offset: usize },
+}
+
+impl BodyError {
+    pub(super) fn status(&self) -> StatusCode {
+        match self {
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::Compression | Self::Charset(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            _ => StatusCode::BAD_REQUEST,
+        }
+    }
+}
+
+/// A body as it arrived.
+pub(super) struct Body {
+    bytes: Vec<u8>,
+    charset: Option<&'static Encoding>,
+    limit: usize,
+}
+
+impl Body {
+    pub(super) async fn receive(
+        request: &HttpRequest,
+        mut payload: Payload,
+        limit: usize,
+    ) -> Result<Self, Problem> {
+        let charset = charset(request)?;
+        let compression = header(request, "content-encoding").map(<[u8]>::to_ascii_lowercase);
+        if !matches!(compression.as_deref(), None | Some(b"identity" | b"gzip" | b"x-gzip")) {
+            return Err(BodyError::Compression.into());
+        }
+        let announced = header(request, "content-length")
+            .and_then(|length| str::from_utf8(length).ok()?.parse().ok());
+        if announced.is_some_and(|length: usize| length > limit) {
+            return Err(BodyError::TooLarge(limit).into());
+        }
+        let mut bytes = Vec::with_capacity(announced.unwrap_or_default());
+        while let Some(chunk) = payload.next().await {
+            let chunk = chunk.map_err(|error| BodyError::Incomplete(error.to_string()))?;
+            if bytes.len() + chunk.len() > limit {
+                return Err(BodyError::TooLarge(limit).into());
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(Self { bytes, charset, limit })
+    }
+
+    pub(super) fn into_text(self) -> Result<String, BodyError> {
+        let is_compressed = self.bytes.starts_with(&GZIP_MAGIC);
+        let bytes = if is_compressed { decompress(&self.bytes, self.limit)? } else { self.bytes };
+        if bytes.is_empty() {
+            return Err(BodyError::Empty);
+        }
+        decode(bytes, self.charset)
+    }
+}
+
+fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, Problem> {
+    let content_type = header(request, "content-type").unwrap_or_default();
+    if !content_type.to_ascii_lowercase().starts_with(b"application/json") {
+        return Err(Problem::ContentType);
+    }
+    let mime = request.mime_type().ok().flatten();
+    let Some(label) = mime.as_ref().and_then(|mime| mime.get_param("charset")) else {
+        return Ok(None);
+    };
+    let encoding = Encoding::for_label_no_replacement(label.as_str().as_bytes());
+    Ok(Some(encoding.ok_or_else(|| BodyError::Charset(label.to_string()))?))
+}
+
+fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>, BodyError> {
+    let mut bytes = Vec::new();
+    let mut reader = MultiGzDecoder::new(compressed).take((limit as u64).saturating_add(1));
+    reader.read_to_end(&mut bytes).map_err(BodyError::Gzip)?;
+    if bytes.len() > limit { Err(BodyError::TooLarge(limit)) } else { Ok(bytes) }
+}
+
+/// What the bytes themselves show wins over the declared charset.
+fn decode(mut bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String, BodyError> {
+    let (encoding, start) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
+        // JSON begins with an ASCII character, which UTF-16 pads with a zero.
+        [0, 1..=0x7f, ..] => (UTF_16BE, 0),
+        [1..=0x7f, 0, ..] => (UTF_16LE, 0),
+        _ => (declared.unwrap_or(UTF_8), 0),
+    });
+    let invalid = |offset| BodyError::Invalid { encoding: encoding.name(), offset: start + offset };
+    bytes.drain(..start);
+    if encoding == UTF_8 {
+        return String::from_utf8(bytes).map_err(|error| invalid(error.utf8_error().valid_up_to()));
+    }
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    let mut text = String::with_capacity(room.unwrap_or_default());
+    match decoder.decode_to_string_without_replacement(&bytes, &mut text, true) {
+        (DecoderResult::InputEmpty, _) => Ok(text),
+        (DecoderResult::Malformed(bad, after), read) => {
+            Err(invalid(read.saturating_sub(usize::from(bad + after))))
+        }
+        (DecoderResult::OutputFull, read) => Err(invalid(read)),
+    }
+}

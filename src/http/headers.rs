@@ -1,0 +1,70 @@
+//! Who is calling, and which storage they mean.
+
+use actix_web::{HttpRequest, http::header::COOKIE};
+use reqwest::header::HeaderValue;
+
+use super::{Gateway, problem::Problem};
+use crate::{
+    folio::{Address, Caller},
+    model::tenant::MalformedTenant,
+};
+
+pub(crate) enum StorageChoice {
+    Embedded(Address),
+    Fixed(Address),
+    /// Each request's `X-Okapi-Url`. An empty list allows any.
+    PerRequest {
+        allowed: Vec<Address>,
+    },
+}
+
+pub(super) fn caller(request: &HttpRequest, gateway: &Gateway) -> Result<Caller, Problem> {
+    let tenant = match header(request, "x-okapi-tenant") {
+        Some(name) => str::from_utf8(name).map_err(|_| MalformedTenant)?.parse()?,
+        None => gateway.default_tenant.clone().ok_or(Problem::NoTenant)?,
+    };
+    let forwarded = |value: Option<&[u8]>| HeaderValue::from_bytes(value?).ok();
+    Ok(Caller {
+        tenant,
+        token: forwarded(header(request, "x-okapi-token").or_else(|| token_cookie(request))),
+        user_id: forwarded(header(request, "x-okapi-user-id")),
+        request_id: forwarded(header(request, "x-okapi-request-id")),
+    })
+}
+
+pub(super) fn storage_address(
+    request: &HttpRequest,
+    choice: &StorageChoice,
+) -> Result<Address, Problem> {
+    let named =
+        header(request, "x-okapi-url").map(|url| String::from_utf8_lossy(url).parse::<Address>());
+    match (choice, named) {
+        (StorageChoice::Fixed(own), _) | (StorageChoice::Embedded(own), None) => Ok(own.clone()),
+        (StorageChoice::Embedded(own), Some(Ok(named)))
+            if named.local_port() == own.local_port() =>
+        {
+            Ok(own.clone())
+        }
+        (StorageChoice::Embedded(_), Some(_)) => Err(Problem::NotEmbedded),
+        (StorageChoice::PerRequest { .. }, None) => {
+            Err(Problem::StorageAddress("is missing".to_owned()))
+        }
+        (StorageChoice::PerRequest { allowed }, Some(named)) => {
+            let named = named.map_err(|error| Problem::StorageAddress(error.to_string()))?;
+            let is_allowed = allowed.is_empty() || allowed.contains(&named);
+            is_allowed.then_some(named).ok_or(Problem::StorageNotAllowed)
+        }
+    }
+}
+
+/// An empty header counts as absent: some clients send one when they have no value.
+pub(super) fn header<'a>(request: &'a HttpRequest, name: &str) -> Option<&'a [u8]> {
+    Some(request.headers().get(name)?.as_bytes()).filter(|value| !value.is_empty())
+}
+
+/// Okapi turns this cookie into the token header; a client that calls us directly has no Okapi.
+fn token_cookie(request: &HttpRequest) -> Option<&[u8]> {
+    let lines = request.headers().get_all(COOKIE);
+    let mut cookies = lines.flat_map(|line| line.as_bytes().split(|&byte| byte == b';'));
+    cookies.find_map(|cookie| cookie.trim_ascii().strip_prefix(b"folioAccessToken="))
+}

@@ -1,0 +1,182 @@
+//! Renders what the engine reports in the shapes that the Java module's clients read.
+
+mod error_report;
+
+use std::collections::HashMap;
+
+use actix_web::{HttpResponse, http::StatusCode, web::Bytes};
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use self::error_report::ErrorReport;
+use crate::{
+    engine::{FetchedSet, Interrupted},
+    folio::Outage,
+    model::{
+        failure::{Category, Failure, Refusal, Transaction, Warning},
+        metrics::Metrics,
+        record::{PerKind, Record},
+        report::{Echo, OfSet, Report},
+        request::Submission,
+    },
+};
+
+pub(super) const JSON: &str = "application/json";
+
+/// Unlike an `HttpResponse`, it can be made on any thread.
+pub(super) struct Reply {
+    pub(super) status: StatusCode,
+    content_type: &'static str,
+    body: Bytes,
+}
+
+impl Reply {
+    pub(super) fn new(
+        status: StatusCode,
+        content_type: &'static str,
+        body: impl Into<Bytes>,
+    ) -> Self {
+        Self { status, content_type, body: body.into() }
+    }
+
+    fn json(status: StatusCode, body: &impl Serialize) -> Self {
+        match serde_json::to_vec_pretty(body) {
+            Ok(json) => Self::new(status, JSON, json),
+            Err(_) => super::problem::Problem::Crashed.into(),
+        }
+    }
+}
+
+impl From<Reply> for HttpResponse {
+    fn from(reply: Reply) -> Self {
+        Self::build(reply.status)
+            .content_type(reply.content_type)
+            .insert_header(("x-content-type-options", "nosniff"))
+            .body(reply.body)
+    }
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    #[serde(flatten)]
+    echo: Option<EchoedSet<'a>>,
+    metrics: &'a Metrics,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchanged: Option<&'a PerKind<u64>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    errors: Vec<ErrorReport<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    warnings: &'a [OfSet<Warning>],
+}
+
+#[derive(Serialize)]
+struct EchoedSet<'a> {
+    #[serde(flatten)]
+    records: &'a Echo,
+    processing: Option<&'a RawValue>,
+}
+
+impl<'a> Summary<'a> {
+    fn new(report: &'a Report, errors: Vec<ErrorReport<'a>>) -> Self {
+        Self {
+            echo: None,
+            metrics: &report.metrics,
+            unchanged: None,
+            errors,
+            warnings: &report.warnings,
+        }
+    }
+
+    fn into_reply(self) -> Reply {
+        Reply::json(
+            if self.errors.is_empty() { StatusCode::OK } else { StatusCode::MULTI_STATUS },
+            &self,
+        )
+    }
+}
+
+/// A top-level property of a set, as it came.
+fn property<'a>(source: &'a RawValue, name: &str) -> Option<&'a RawValue> {
+    serde_json::from_str::<HashMap<String, &RawValue>>(source.get()).ok()?.remove(name)
+}
+
+/// On the single route, a set that is refused whole gets a bare report.
+pub(super) fn upserted_one(report: &Report, submissions: &[Submission]) -> Reply {
+    match (&report.echo, ErrorReport::all(&report.failures, submissions).first()) {
+        (None, Some(error)) => Reply::json(StatusCode::UNPROCESSABLE_ENTITY, error),
+        _ => upserted(report, submissions),
+    }
+}
+
+pub(super) fn upserted(report: &Report, submissions: &[Submission]) -> Reply {
+    let echo = report.echo.as_ref().zip(submissions.first()).map(|(records, submission)| {
+        EchoedSet { records, processing: property(&submission.source, "processing") }
+    });
+    let summary = Summary::new(report, ErrorReport::all(&report.failures, submissions));
+    Summary { echo, unchanged: Some(&report.unchanged), ..summary }.into_reply()
+}
+
+pub(super) fn deleted(report: Option<&Report>, request: &str) -> Reply {
+    let request = serde_json::from_str::<&RawValue>(request).ok();
+    let Some(report) = report else {
+        const TEXT: &str = "Error processing delete request: Instance to delete not found";
+        let failure =
+            Refusal::from_storage(404, TEXT).summarised(&TEXT[..40]).about(None, Record::new());
+        return Reply::json(StatusCode::NOT_FOUND, &ErrorReport::new(&failure, request));
+    };
+    let mut errors = Vec::new();
+    for OfSet { value: failure, .. } in &report.failures {
+        let own = ErrorReport::new(failure, request);
+        if failure.refusal.category == Category::Validation {
+            return Reply::json(StatusCode::UNPROCESSABLE_ENTITY, &own);
+        }
+        errors.push(own.of_delete_request());
+    }
+    Summary::new(report, errors).into_reply()
+}
+
+/// A bare report. If writing had begun, the counts and errors so far stand beside it.
+pub(super) fn interrupted(interrupted: Interrupted, submissions: &[Submission]) -> Reply {
+    #[derive(Serialize)]
+    struct Body<'a> {
+        #[serde(flatten)]
+        error: ErrorReport<'a>,
+        #[serde(flatten)]
+        so_far: Option<Summary<'a>>,
+    }
+    let Interrupted { outage, so_far } = interrupted;
+    tracing::warn!(call = outage.call, status = outage.reply_status(), "storage failed");
+    let (summary, transaction) = match so_far {
+        None => ("Fetching from storage before update failed.", Some(Transaction::Get)),
+        Some(_) => ("Storage failed during the update. Send the request again.", None),
+    };
+    let failure = Failure {
+        transaction,
+        ..outage.to_refusal().summarised(summary).about(None, Record::new())
+    };
+    let body = Body {
+        error: ErrorReport::new(&failure, None).in_context(&outage.call),
+        so_far: so_far
+            .as_deref()
+            .map(|report| Summary::new(report, ErrorReport::all(&report.failures, submissions))),
+    };
+    Reply::json(
+        StatusCode::from_u16(outage.reply_status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
+        &body,
+    )
+}
+
+/// The errors are text labelled as JSON, as the Java module sends them.
+pub(super) fn fetched(id: &str, found: Result<Option<FetchedSet>, Outage>) -> Reply {
+    match found {
+        Ok(Some(set)) => Reply::json(StatusCode::OK, &set),
+        Ok(None) => {
+            Reply::new(StatusCode::NOT_FOUND, JSON, format!("Instance with ID {id} not found."))
+        }
+        Err(outage) => {
+            tracing::warn!(call = outage.call, status = outage.reply_status(), "storage failed");
+            let text = format!("Could not look-up Inventory record set: {outage}");
+            Reply::new(StatusCode::INTERNAL_SERVER_ERROR, JSON, text)
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The one table of routes. Tests hold the OpenAPI file and the module descriptor against it.
+
+use actix_web::http::Method;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Route {
+    Inventory(Operation),
+    Health,
+    Docs,
+    DocsFile,
+}
+
+/// What needs a tenant and storage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operation {
+    Upsert,
+    Batch,
+    Delete,
+    Fetch,
+}
+
+static ROUTES: &[(Method, &str, Route)] = &[
+    (Method::PUT, "/inventory-upsert-hrid", Route::Inventory(Operation::Upsert)),
+    (Method::DELETE, "/inventory-upsert-hrid", Route::Inventory(Operation::Delete)),
+    (Method::PUT, "/inventory-batch-upsert-hrid", Route::Inventory(Operation::Batch)),
+    (Method::GET, "/inventory-upsert-hrid/fetch/{id}", Route::Inventory(Operation::Fetch)),
+    (Method::GET, "/admin/health", Route::Health),
+    (Method::GET, "/docs", Route::Docs),
+    (Method::GET, "/docs/{file}", Route::DocsFile),
+];
+
+pub(super) struct Found<'a> {
+    pub(super) route: Route,
+    pub(super) pattern: &'static str,
+    /// What stands for `{…}`, still percent-encoded.
+    pub(super) parameter: &'a str,
+}
+
+pub(super) fn find<'a>(method: &Method, path: &'a str) -> Option<Found<'a>> {
+    let path = path.strip_suffix('/').unwrap_or(path);
+    ROUTES.iter().filter(|(wanted, ..)| wanted == method).find_map(|&(_, pattern, route)| {
+        let parameter = match pattern.split_once('{') {
+            Some((prefix, _)) => path.strip_prefix(prefix).filter(|rest| !rest.is_empty())?,
+            None => (path == pattern).then_some("")?,
+        };
+        Some(Found { route, pattern, parameter })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use serde_json::Value;
+
+    use super::*;
+
+    fn routes(wanted: impl Fn(Route) -> bool) -> BTreeSet<String> {
+        let routes = ROUTES.iter().filter(|(.., route)| wanted(*route));
+        routes.map(|(method, pattern, _)| format!("{method} {pattern}")).collect()
+    }
+
+    #[test]
+    fn the_api_description_has_every_route_and_no_other() {
+        let api: serde_norway::Value = serde_norway::from_str(crate::http::docs::OPENAPI).unwrap();
+        let mut described = BTreeSet::new();
+        for (path, operations) in api["paths"].as_mapping().unwrap() {
+            let methods = operations.as_mapping().unwrap().keys().map(|key| key.as_str().unwrap());
+            let methods = methods.filter(|key| *key != "parameters").map(str::to_uppercase);
+            described.extend(methods.map(|method| format!("{method} {}", path.as_str().unwrap())));
+        }
+        assert_eq!(described, routes(|route| !matches!(route, Route::Docs | Route::DocsFile)));
+        assert_eq!(api["info"]["version"], env!("CARGO_PKG_VERSION"));
+    }
+
+    #[test]
+    fn the_module_descriptor_has_every_inventory_route_and_no_other() {
+        let descriptor: Value =
+            serde_json::from_str(include_str!("../../ModuleDescriptor.json")).unwrap();
+        let all = |value: &Value| value.as_array().unwrap().clone();
+        let mut declared = BTreeSet::new();
+        for interface in all(&descriptor["provides"]) {
+            for handler in all(&interface["handlers"]) {
+                let path = handler["pathPattern"].as_str().unwrap();
+                assert_eq!(path.split('/').nth(1), interface["id"].as_str());
+                let methods = all(&handler["methods"]);
+                declared.extend(
+                    methods.iter().map(|method| format!("{} {path}", method.as_str().unwrap())),
+                );
+            }
+        }
+        assert_eq!(declared, routes(|route| matches!(route, Route::Inventory(_))));
+        assert_eq!(descriptor["id"], concat!("mod-inventory-gateway-", env!("CARGO_PKG_VERSION")));
+    }
+}

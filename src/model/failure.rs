@@ -1,0 +1,161 @@
+//! Why a record, a set or a request did not go through.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{
+    metrics::{Entity, Operation},
+    record::Record,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum Category {
+    Validation,
+    Storage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Transaction {
+    Create,
+    Update,
+    Delete,
+    Get,
+}
+
+impl Transaction {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Create => "CREATE",
+            Self::Update => "UPDATE",
+            Self::Delete => "DELETE",
+            Self::Get => "GET",
+        }
+    }
+}
+
+impl From<Operation> for Transaction {
+    fn from(operation: Operation) -> Self {
+        match operation {
+            Operation::Create | Operation::ProvisionalInstance => Self::Create,
+            Operation::Update => Self::Update,
+            Operation::Delete => Self::Delete,
+        }
+    }
+}
+
+/// A "no" to one record, from storage or on its behalf.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Refusal {
+    pub(crate) category: Category,
+    pub(crate) status: u16,
+    /// Always an object.
+    pub(crate) message: Value,
+    /// The same text for every record with the same fault, since clients group by it.
+    pub(crate) summary: Option<String>,
+}
+
+impl Refusal {
+    /// A refusal by the gateway's own checks.
+    pub(crate) fn invalid(summary: &str, text: impl AsRef<str>) -> Self {
+        Self {
+            category: Category::Validation,
+            status: 422,
+            message: wrap_text(text.as_ref()),
+            summary: Some(summary.to_owned()),
+        }
+    }
+
+    /// Storage's reply, whether it is a JSON object or text.
+    pub(crate) fn from_storage(status: u16, body: &str) -> Self {
+        match serde_json::from_str::<Record>(body) {
+            Ok(object) => Self::from_storage_json(status, object.into()),
+            Err(_) => Self::from_storage_json(status, wrap_text(body)),
+        }
+    }
+
+    pub(crate) fn from_storage_json(status: u16, message: Value) -> Self {
+        Self { category: Category::Storage, status, summary: summarise(&message), message }
+    }
+
+    pub(crate) fn summarised(self, summary: &str) -> Self {
+        Self { summary: Some(summary.to_owned()), ..self }
+    }
+
+    pub(crate) fn of(
+        self,
+        entity_type: Entity,
+        transaction: Transaction,
+        entity: Record,
+    ) -> Failure {
+        Failure {
+            refusal: self,
+            entity_type: Some(entity_type),
+            transaction: Some(transaction),
+            entity,
+        }
+    }
+
+    /// A failure that came before anything was done with the record.
+    pub(crate) fn about(self, entity_type: Option<Entity>, entity: Record) -> Failure {
+        Failure { refusal: self, entity_type, transaction: None, entity }
+    }
+
+    /// The text of the first error.
+    pub(crate) fn text(&self) -> &str {
+        let first = self.message["errors"][0]["message"].as_str();
+        first.or_else(|| self.message["message"].as_str()).unwrap_or_default()
+    }
+}
+
+fn wrap_text(text: &str) -> Value {
+    json!({ "errors": [{ "message": text }] })
+}
+
+fn summarise(message: &Value) -> Option<String> {
+    let first = &message["errors"][0];
+    let text = first["message"].as_str().or_else(|| message["message"].as_str())?;
+    Some(match first["parameters"][0]["key"].as_str() {
+        Some(key) => format!("{text}: {key}"),
+        None => text.to_owned(),
+    })
+}
+
+/// A refusal with the record that it concerns.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Failure {
+    pub(crate) refusal: Refusal,
+    pub(crate) entity_type: Option<Entity>,
+    pub(crate) transaction: Option<Transaction>,
+    pub(crate) entity: Record,
+}
+
+impl Failure {
+    pub(crate) fn short_message(&self) -> String {
+        self.refusal.summary.clone().unwrap_or_else(|| {
+            let transaction = self.transaction.map_or("", Transaction::name);
+            format!("Error: {transaction} of {}", self.entity_type.map_or("", Entity::name))
+        })
+    }
+}
+
+/// Something worth knowing that is no failure.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Warning {
+    pub(crate) code: WarningCode,
+    pub(crate) message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum WarningCode {
+    IncompleteProtection,
+    DependencyCheckFailed,
+    SideWriteRefused,
+}
+
+impl WarningCode {
+    pub(crate) fn saying(self, message: String) -> Warning {
+        Warning { code: self, message }
+    }
+}

@@ -1,0 +1,105 @@
+//! What a caller asks for under `processing`.
+
+use super::{pattern::JavaPattern, record::PerKind};
+
+pub(crate) type Instructions = PerKind<RecordInstructions>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RecordInstructions {
+    pub(crate) retention: Retention,
+    pub(crate) status: StatusPolicy,
+    pub(crate) protection: Protection,
+    pub(crate) codings: Vec<Coding>,
+}
+
+/// Which stored values outlive an update.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Retention {
+    pub(crate) omitted: Omitted,
+    /// Properties whose stored value wins over the incoming one.
+    pub(crate) listed: Vec<String>,
+}
+
+/// What becomes of a stored property that the incoming record lacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Omitted {
+    #[default]
+    Dropped,
+    Retained,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum StatusPolicy {
+    #[default]
+    Overwrite,
+    Retain,
+    RetainOnly(Vec<String>),
+    OverwriteOnly(Vec<String>),
+}
+
+impl StatusPolicy {
+    pub(crate) fn retains(&self, stored_status: &str) -> bool {
+        let is_listed = |names: &[String]| names.iter().any(|name| name == stored_status);
+        match self {
+            Self::Overwrite => false,
+            Self::Retain => true,
+            Self::RetainOnly(names) => is_listed(names),
+            Self::OverwriteOnly(names) => !is_listed(names),
+        }
+    }
+}
+
+/// Which records the caller exempts from deletion.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Protection {
+    #[default]
+    None,
+    Matching {
+        field: String,
+        pattern: JavaPattern,
+    },
+    /// The field or the pattern is missing, so any record may have been meant.
+    Incomplete,
+}
+
+/// A statistical code for records that were kept for this cause.
+#[derive(Clone, Debug)]
+pub(crate) struct Coding {
+    pub(crate) cause: Cause,
+    /// Empty to add nothing.
+    pub(crate) code: String,
+}
+
+/// Why a record that was due for deletion stays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Cause {
+    PoLineReference,
+    InstancePatternMatch,
+    HoldingsRecordPatternMatch,
+    ItemPatternMatch,
+    ItemStatus,
+    /// A check that might have protected the record could not be made.
+    CheckFailed,
+}
+
+impl Cause {
+    /// The causes that `becauseOf` may name.
+    pub(crate) const CODABLE: &[Self] = &[
+        Self::ItemStatus,
+        Self::ItemPatternMatch,
+        Self::HoldingsRecordPatternMatch,
+        Self::InstancePatternMatch,
+        Self::PoLineReference,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::PoLineReference => "PO_LINE_REFERENCE",
+            Self::InstancePatternMatch => "INSTANCE_PATTERN_MATCH",
+            Self::HoldingsRecordPatternMatch => "HOLDINGS_RECORD_PATTERN_MATCH",
+            Self::ItemPatternMatch => "ITEM_PATTERN_MATCH",
+            Self::ItemStatus => "ITEM_STATUS",
+            Self::CheckFailed => "CHECK_FAILED",
+        }
+    }
+}

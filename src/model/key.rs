@@ -1,0 +1,66 @@
+//! Texts that identify a record, compared as storage compares them.
+
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+};
+
+use super::{effective::is_blank, fold};
+
+/// An HRID or a match key. Two are equal if they differ only by case or accents.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    text: String,
+    folded: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum KeyError {
+    /// Storage would replace a blank HRID with one of its own.
+    #[error("is blank")]
+    Blank,
+    /// PostgreSQL can neither store nor look for it.
+    #[error("contains the character U+0000")]
+    Nul,
+}
+
+impl Key {
+    pub(crate) fn new(text: &str) -> Result<Self, KeyError> {
+        if text.contains('\0') {
+            Err(KeyError::Nul)
+        } else if is_blank(text) {
+            Err(KeyError::Blank)
+        } else {
+            Ok(Self { text: text.to_owned(), folded: fold::case_and_accents(text) })
+        }
+    }
+
+    /// The spelling that it came with.
+    pub(crate) fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn folded(&self) -> &str {
+        &self.folded
+    }
+}
+
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.folded == other.folded
+    }
+}
+
+impl Eq for Key {}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.folded.hash(state);
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

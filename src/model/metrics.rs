@@ -1,0 +1,115 @@
+//! The counts in a reply.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::record::RecordKind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum Entity {
+    Instance,
+    HoldingsRecord,
+    Item,
+    InstanceRelationship,
+    InstanceTitleSuccession,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum Operation {
+    Create,
+    Update,
+    Delete,
+    ProvisionalInstance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Completed,
+    Failed,
+    Skipped,
+    /// Planned, but an outage came first.
+    Pending,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) struct Counts {
+    pub(crate) completed: u64,
+    pub(crate) failed: u64,
+    pub(crate) skipped: u64,
+    pub(crate) pending: u64,
+}
+
+/// The three kinds of record are always listed; a relation only once it has been counted.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Metrics(BTreeMap<Entity, BTreeMap<Operation, Counts>>);
+
+impl From<RecordKind> for Entity {
+    fn from(kind: RecordKind) -> Self {
+        match kind {
+            RecordKind::Instance => Self::Instance,
+            RecordKind::Holdings => Self::HoldingsRecord,
+            RecordKind::Item => Self::Item,
+        }
+    }
+}
+
+impl Entity {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Instance => "INSTANCE",
+            Self::HoldingsRecord => "HOLDINGS_RECORD",
+            Self::Item => "ITEM",
+            Self::InstanceRelationship => "INSTANCE_RELATIONSHIP",
+            Self::InstanceTitleSuccession => "INSTANCE_TITLE_SUCCESSION",
+        }
+    }
+
+    fn zeros(self) -> BTreeMap<Operation, Counts> {
+        let operations: &[Operation] = match self {
+            Self::Instance | Self::HoldingsRecord | Self::Item => {
+                &[Operation::Create, Operation::Update, Operation::Delete]
+            }
+            Self::InstanceRelationship | Self::InstanceTitleSuccession => {
+                &[Operation::Create, Operation::Delete]
+            }
+        };
+        operations.iter().map(|&operation| (operation, Counts::default())).collect()
+    }
+}
+
+impl Operation {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Create => "CREATE",
+            Self::Update => "UPDATE",
+            Self::Delete => "DELETE",
+            Self::ProvisionalInstance => "PROVISIONAL_INSTANCE",
+        }
+    }
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        Self(RecordKind::ALL.map(Entity::from).map(|entity| (entity, entity.zeros())).into())
+    }
+}
+
+impl Metrics {
+    pub(crate) fn count(&mut self, entity: Entity, operation: Operation, outcome: Outcome) {
+        let counts = self.counts_mut(entity, operation);
+        match outcome {
+            Outcome::Completed => counts.completed += 1,
+            Outcome::Failed => counts.failed += 1,
+            Outcome::Skipped => counts.skipped += 1,
+            Outcome::Pending => counts.pending += 1,
+        }
+    }
+
+    fn counts_mut(&mut self, entity: Entity, operation: Operation) -> &mut Counts {
+        self.0.entry(entity).or_insert_with(|| entity.zeros()).entry(operation).or_default()
+    }
+}

@@ -1,0 +1,122 @@
+//! Where in a body a value stands, and the error for a value of the wrong type.
+
+use std::fmt;
+
+use serde_json::Value;
+
+use crate::model::record::Record;
+
+/// A JSON path. It borrows its parent, so that it costs nothing until it is shown.
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    Body,
+    Property(&'a Place<'a>, &'a str),
+    Element(&'a Place<'a>, usize),
+}
+
+/// A body, or a set in it, that does not have the documented shape.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Malformed(pub(super) String);
+
+impl<'a> Place<'a> {
+    pub(super) fn property(&'a self, name: &'a str) -> Self {
+        Self::Property(self, name)
+    }
+
+    pub(super) fn element(&'a self, index: usize) -> Self {
+        Self::Element(self, index)
+    }
+
+    pub(super) fn error(&self, problem: impl fmt::Display) -> Malformed {
+        Malformed(format!("{self} {problem}"))
+    }
+
+    pub(super) fn expected(&self, wanted: &str, found: Option<&Value>) -> Malformed {
+        self.error(format_args!("must be {wanted}, but is {}", describe(found)))
+    }
+
+    /// Reads each element of an array.
+    pub(super) fn array<T>(
+        &self,
+        value: Value,
+        read: impl Fn(&Place, Value) -> Result<T, Malformed>,
+    ) -> Result<Vec<T>, Malformed> {
+        let Value::Array(elements) = value else {
+            return Err(self.expected("an array", Some(&value)));
+        };
+        let read_element = |(index, element)| read(&self.element(index), element);
+        elements.into_iter().enumerate().map(read_element).collect()
+    }
+
+    /// Takes a property out of `object` and reads it, if it is there.
+    pub(super) fn optional<T>(
+        &self,
+        object: &mut Record,
+        name: &str,
+        read: impl FnOnce(&Place, Value) -> Result<T, Malformed>,
+    ) -> Result<Option<T>, Malformed> {
+        object.remove(name).map(|value| read(&self.property(name), value)).transpose()
+    }
+
+    /// As `optional`, with `null` for absent: it is what an empty XML element becomes.
+    pub(super) fn nullable<T>(
+        &self,
+        object: &mut Record,
+        name: &str,
+        read: impl FnOnce(&Place, Value) -> Result<T, Malformed>,
+    ) -> Result<Option<T>, Malformed> {
+        let value = object.remove(name).filter(|value| !value.is_null());
+        value.map(|value| read(&self.property(name), value)).transpose()
+    }
+
+    pub(super) fn required<T>(
+        &self,
+        object: &mut Record,
+        name: &str,
+        read: impl FnOnce(&Place, Value) -> Result<T, Malformed>,
+    ) -> Result<T, Malformed> {
+        self.optional(object, name, read)?.ok_or_else(|| self.property(name).error("is missing"))
+    }
+}
+
+pub(super) fn object(place: &Place, value: Value) -> Result<Record, Malformed> {
+    match value {
+        Value::Object(object) => Ok(object),
+        other => Err(place.expected("an object", Some(&other))),
+    }
+}
+
+pub(super) fn string(place: &Place, value: Value) -> Result<String, Malformed> {
+    match value {
+        Value::String(text) => Ok(text),
+        other => Err(place.expected("a string", Some(&other))),
+    }
+}
+
+fn describe(value: Option<&Value>) -> String {
+    const LONGEST_QUOTE: usize = 40;
+    match value {
+        None => "missing".to_owned(),
+        Some(Value::Array(_)) => "an array".to_owned(),
+        Some(Value::Object(_)) => "an object".to_owned(),
+        Some(scalar) => {
+            let text = scalar.to_string();
+            match text.char_indices().nth(LONGEST_QUOTE) {
+                Some((end, _)) => format!("{}…", &text[..end]),
+                None => text,
+            }
+        }
+    }
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Body => f.write_str("the body"),
+            Self::Property(Self::Body, name) => f.write_str(name),
+            Self::Property(parent, name) => write!(f, "{parent}.{name}"),
+            Self::Element(parent, index) => write!(f, "{parent}[{index}]"),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Reads one record set.
+
+use serde_json::Value;
+
+use super::{
+    Unusable, hrids,
+    instructions::{self, Patterns, Purpose},
+    place::{Malformed, Place, object},
+    relations,
+};
+use crate::model::{
+    failure::{Failure, Refusal},
+    key::Key,
+    metrics::Entity,
+    record::{Properties, Record, RecordKind},
+    request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet},
+};
+
+pub(super) fn read(
+    place: &Place,
+    value: Value,
+    patterns: &Patterns,
+) -> Result<RecordSet, Unusable> {
+    let set = &mut object(place, value)?;
+    let instance = place.required(set, "instance", record)?;
+    let holdings = place.optional(set, "holdingsRecords", |at, all| at.array(all, holdings))?;
+    let relations = place.optional(set, "instanceRelations", relations::read)?.unwrap_or_default();
+    let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
+    let in_processing = place.property("processing");
+    let instructions = instructions::read(&in_processing, processing, Purpose::Upsert, patterns)?;
+
+    let identity = Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?);
+    let listed = holdings.as_deref().unwrap_or_default();
+    hrids::require_all(listed)?;
+    hrids::forbid_repeats(listed)?;
+    Ok(RecordSet { identity, instance, holdings, relations, instructions })
+}
+
+fn record(place: &Place, value: Value) -> Result<Record, Malformed> {
+    let record = object(place, value)?;
+    match record.get("hrid") {
+        None | Some(Value::String(_)) => Ok(record),
+        other => Err(place.property("hrid").expected("a string", other)),
+    }
+}
+
+fn holdings(place: &Place, value: Value) -> Result<IncomingHoldings, Malformed> {
+    let mut own = record(place, value)?;
+    let items = place.optional(&mut own, "items", |at, all| at.array(all, record))?;
+    let items = items.into_iter().flatten().map(incoming).collect();
+    Ok(IncomingHoldings { own: incoming(own), items })
+}
+
+fn incoming(record: Record) -> Incoming {
+    Incoming { hrid: hrid_of(&record), record }
+}
+
+fn hrid_of(record: &Record) -> Option<Key> {
+    Key::new(record.scalar("hrid")?).ok()
+}
+
+/// Keeps whatever can be read of a set that is refused whole.
+pub(super) fn reject(mut set: Record, why: Unusable) -> RejectedSet {
+    let instance = objects(set.remove("instance")).next();
+    let holdings = objects(set.remove("holdingsRecords")).map(|mut own| {
+        let items = objects(own.remove("items")).map(incoming).collect();
+        IncomingHoldings { own: incoming(own), items }
+    });
+    let instance_hrid = instance.as_ref().and_then(hrid_of);
+    let failure: Failure = match why {
+        Unusable::Invalid(failure) => *failure,
+        Unusable::Malformed(error) => Refusal::invalid("Malformed record set", error.to_string())
+            .about(Some(Entity::Instance), instance.unwrap_or_default()),
+    };
+    RejectedSet { failure, instance_hrid, holdings: holdings.collect() }
+}
+
+/// The objects in an array, or a lone object.
+fn objects(value: Option<Value>) -> impl Iterator<Item = Record> {
+    let values = match value {
+        Some(Value::Array(values)) => values,
+        other => other.into_iter().collect(),
+    };
+    values.into_iter().filter_map(|value| match value {
+        Value::Object(object) => Some(object),
+        _ => None,
+    })
+}

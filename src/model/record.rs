@@ -1,0 +1,217 @@
+//! Instances, holdings records and items.
+//!
+//! A record stays a JSON object, so that properties we don't interpret pass through.
+
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use uuid::Uuid;
+
+use super::schema::{self, Origin, Shape};
+
+pub(crate) type Record = Map<String, Value>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum RecordKind {
+    Instance,
+    Holdings,
+    Item,
+}
+
+impl RecordKind {
+    /// Parents first.
+    pub(crate) const ALL: [Self; 3] = [Self::Instance, Self::Holdings, Self::Item];
+
+    pub(crate) fn shape(self) -> &'static Shape {
+        match self {
+            Self::Instance => &schema::INSTANCE,
+            Self::Holdings => &schema::HOLDINGS,
+            Self::Item => &schema::ITEM,
+        }
+    }
+
+    /// The property that names a record's parent.
+    pub(crate) fn parent_property(self) -> Option<&'static str> {
+        match self {
+            Self::Instance => None,
+            Self::Holdings => Some("instanceId"),
+            Self::Item => Some("holdingsRecordId"),
+        }
+    }
+}
+
+/// One value for each kind of record.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PerKind<T> {
+    #[serde(rename = "INSTANCE")]
+    pub(crate) instance: T,
+    #[serde(rename = "HOLDINGS_RECORD")]
+    pub(crate) holdings: T,
+    #[serde(rename = "ITEM")]
+    pub(crate) item: T,
+}
+
+impl<T> Index<RecordKind> for PerKind<T> {
+    type Output = T;
+
+    fn index(&self, kind: RecordKind) -> &T {
+        match kind {
+            RecordKind::Instance => &self.instance,
+            RecordKind::Holdings => &self.holdings,
+            RecordKind::Item => &self.item,
+        }
+    }
+}
+
+impl<T> IndexMut<RecordKind> for PerKind<T> {
+    fn index_mut(&mut self, kind: RecordKind) -> &mut T {
+        match kind {
+            RecordKind::Instance => &mut self.instance,
+            RecordKind::Holdings => &mut self.holdings,
+            RecordKind::Item => &mut self.item,
+        }
+    }
+}
+
+/// Typed access to the properties of a record.
+pub(crate) trait Properties {
+    fn text(&self, name: &str) -> Option<&str>;
+    fn uuid(&self, name: &str) -> Option<Uuid>;
+    /// Empty unless the property is an array.
+    fn list(&self, name: &str) -> &[Value];
+    /// A property as storage reads it into a string: numbers and booleans as their text.
+    fn scalar(&self, name: &str) -> Option<&str>;
+    fn set_uuid(&mut self, name: &str, id: Uuid);
+}
+
+impl Properties for Record {
+    fn text(&self, name: &str) -> Option<&str> {
+        self.get(name)?.as_str()
+    }
+
+    fn uuid(&self, name: &str) -> Option<Uuid> {
+        parse_uuid(self.text(name)?)
+    }
+
+    fn list(&self, name: &str) -> &[Value] {
+        self.get(name).and_then(Value::as_array).map_or(&[], Vec::as_slice)
+    }
+
+    fn scalar(&self, name: &str) -> Option<&str> {
+        scalar_text(self.get(name)?)
+    }
+
+    fn set_uuid(&mut self, name: &str, id: Uuid) {
+        self.insert(name.to_owned(), id.to_string().into());
+    }
+}
+
+pub(crate) fn scalar_text(value: &Value) -> Option<&str> {
+    match value {
+        Value::String(text) => Some(text),
+        Value::Number(number) => Some(number.as_str()),
+        Value::Bool(true) => Some("true"),
+        Value::Bool(false) => Some("false"),
+        Value::Null | Value::Array(_) | Value::Object(_) => None,
+    }
+}
+
+/// Accepts the hyphenated form only, as FOLIO does.
+pub(crate) fn parse_uuid(text: &str) -> Option<Uuid> {
+    text.parse::<uuid::fmt::Hyphenated>().ok().map(Uuid::from)
+}
+
+/// Removes `null` at every depth. Storage drops most of them and fails on the rest.
+pub(crate) fn strip_nulls(record: &mut Record) {
+    record.retain(|_, value| strip_nulls_within(value));
+}
+
+/// Returns whether the value itself stays.
+fn strip_nulls_within(value: &mut Value) -> bool {
+    match value {
+        Value::Object(object) => strip_nulls(object),
+        Value::Array(elements) => elements.retain_mut(strip_nulls_within),
+        _ => {}
+    }
+    !value.is_null()
+}
+
+/// A record as storage holds it.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "Record")]
+pub(crate) struct StoredRecord {
+    pub(crate) id: Uuid,
+    pub(crate) json: Record,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("a stored record has no UUID in `id`")]
+pub(crate) struct MissingId;
+
+impl TryFrom<Record> for StoredRecord {
+    type Error = MissingId;
+
+    fn try_from(json: Record) -> Result<Self, MissingId> {
+        Ok(Self { id: json.uuid("id").ok_or(MissingId)?, json })
+    }
+}
+
+impl StoredRecord {
+    /// What storage holds after it has accepted `sent`, leaving aside what it derives.
+    pub(crate) fn after_write(id: Uuid, mut sent: Record) -> Self {
+        const VERSIONS: i64 = 1 << 31;
+        let version = sent.get("_version").and_then(Value::as_i64);
+        let next = version.map_or(1, |version| version.wrapping_add(1) % VERSIONS);
+        sent.insert("_version".to_owned(), next.into());
+        Self { id, json: sent }
+    }
+
+    pub(crate) fn hrid(&self) -> Option<&str> {
+        self.json.text("hrid")
+    }
+
+    pub(crate) fn version(&self) -> Option<&Value> {
+        self.json.get("_version")
+    }
+
+    pub(crate) fn parent(&self, kind: RecordKind) -> Option<Uuid> {
+        self.json.uuid(kind.parent_property()?)
+    }
+
+    pub(crate) fn status_name(&self) -> Option<&str> {
+        self.json.get("status")?.get("name")?.as_str()
+    }
+
+    /// The record as an update of itself.
+    pub(crate) fn writable(&self, kind: RecordKind) -> Record {
+        let mut record = Record::new();
+        self.fill_in(kind, &mut record);
+        strip_nulls(&mut record);
+        self.address(&mut record);
+        record
+    }
+
+    /// Gives `next` the properties that it lacks, except those that storage adds on reading:
+    /// it refuses some of them on writing.
+    pub(crate) fn fill_in(&self, kind: RecordKind, next: &mut Record) {
+        let is_written = |name: &str| {
+            let origin = kind.shape().property(name).map(|known| known.origin);
+            !matches!(origin, Some(Origin::Derived | Origin::Virtual))
+        };
+        for (name, value) in &self.json {
+            if !next.contains_key(name) && is_written(name) {
+                next.insert(name.clone(), value.clone());
+            }
+        }
+    }
+
+    /// Makes `next` an update of this very version of the record.
+    pub(crate) fn address(&self, next: &mut Record) {
+        next.set_uuid("id", self.id);
+        match self.version() {
+            Some(version) => next.insert("_version".to_owned(), version.clone()),
+            None => next.remove("_version"),
+        };
+    }
+}

@@ -1,0 +1,83 @@
+//! What callers send, parsed.
+
+use serde_json::value::RawValue;
+
+use super::{
+    failure::Failure, instructions::Instructions, key::Key, record::Record, relation::StatedList,
+};
+
+/// An instance with its holdings, items and relations.
+#[derive(Debug)]
+pub(crate) struct RecordSet {
+    pub(crate) identity: Identity,
+    pub(crate) instance: Record,
+    /// `None` leaves the stored holdings and items alone.
+    pub(crate) holdings: Option<Vec<IncomingHoldings>>,
+    pub(crate) relations: Vec<StatedList>,
+    pub(crate) instructions: Instructions,
+}
+
+/// How a set's instance is found.
+#[derive(Debug)]
+pub(crate) enum Identity {
+    Hrid(Key),
+}
+
+#[derive(Debug)]
+pub(crate) struct IncomingHoldings {
+    pub(crate) own: Incoming,
+    pub(crate) items: Vec<Incoming>,
+}
+
+/// A holdings record or an item.
+#[derive(Debug)]
+pub(crate) struct Incoming {
+    pub(crate) hrid: Option<Key>,
+    pub(crate) record: Record,
+}
+
+impl RecordSet {
+    pub(crate) fn hrid(&self) -> Option<&Key> {
+        match &self.identity {
+            Identity::Hrid(hrid) => Some(hrid),
+        }
+    }
+
+    pub(crate) fn listed_holdings(&self) -> &[IncomingHoldings] {
+        self.holdings.as_deref().unwrap_or_default()
+    }
+
+    pub(crate) fn listed_items(&self) -> impl Iterator<Item = &Incoming> {
+        self.listed_holdings().iter().flat_map(|holdings| &holdings.items)
+    }
+}
+
+/// One element of a request.
+#[derive(Debug)]
+pub(crate) struct Submission {
+    /// The text as it came, for error reports.
+    pub(crate) source: Box<RawValue>,
+    pub(crate) parsed: Result<RecordSet, Box<RejectedSet>>,
+}
+
+/// A set of which nothing is written.
+#[derive(Debug)]
+pub(crate) struct RejectedSet {
+    pub(crate) failure: Failure,
+    pub(crate) instance_hrid: Option<Key>,
+    /// What can be read of its holdings and items: other sets must not delete those.
+    pub(crate) holdings: Vec<IncomingHoldings>,
+}
+
+#[derive(Debug)]
+pub(crate) struct DeleteRequest {
+    pub(crate) subject: DeleteSubject,
+    pub(crate) instructions: Instructions,
+}
+
+#[derive(Debug)]
+pub(crate) enum DeleteSubject {
+    Hrid(Key),
+    /// An identifier that no record can have, such as an empty one.
+    Nothing,
+}
