@@ -74,6 +74,14 @@ impl Refusal {
         }
     }
 
+    /// For the routes that report whatever the database refuses as a plain 400.
+    pub(super) fn database_error_as_text(self) -> Self {
+        match self {
+            Self::Unstorable(text) => Self::BadRequest(text),
+            other => other.constraint_as_text(),
+        }
+    }
+
     pub(super) fn into_response(self) -> HttpResponse {
         let (status, text) = match self {
             Self::Invalid(problems) => return unprocessable(&problems),

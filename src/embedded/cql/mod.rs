@@ -74,10 +74,13 @@ pub(crate) enum SyntaxError {
     TooDeep,
 }
 
-/// Whether one of `modifiers` is `name`, with or without a context set such as `sort.`.
+impl Modifier<'_> {
+    /// The property of an array's elements that a modifier such as `/@value` names.
+    pub(super) fn element_property(&self) -> Option<&str> {
+        self.name.strip_prefix('@')
+    }
+}
+
 pub(super) fn has_modifier(modifiers: &[Modifier], name: &str) -> bool {
-    modifiers
-        .iter()
-        .filter_map(|modifier| modifier.name.rsplit('.').next())
-        .any(|last| last.eq_ignore_ascii_case(name))
+    modifiers.iter().any(|modifier| modifier.name.eq_ignore_ascii_case(name))
 }

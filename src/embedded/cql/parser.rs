@@ -169,7 +169,7 @@ fn further_word(token: Token<'_>) -> Option<&str> {
 
 fn relation(token: Token) -> Option<Relation> {
     let (Token::Symbol(name) | Token::Word(name)) = token else { return None };
-    Some(match name.to_ascii_lowercase().as_str() {
+    Some(match name {
         "==" => Relation::Exact,
         "<>" => Relation::Differs,
         "=" => Relation::Matches,

@@ -66,7 +66,7 @@ fn relations_and_sort_keys_carry_modifiers() {
     let keys: Vec<_> = query
         .sort
         .iter()
-        .map(|key| (key.field, has_modifier(&key.modifiers, "descending")))
+        .map(|key| (key.field, has_modifier(&key.modifiers, "sort.descending")))
         .collect();
     assert_eq!(keys, [("title", true), ("id", false)]);
 }
@@ -99,11 +99,12 @@ fn depth_is_bounded_but_length_is_not() {
 
 proptest! {
     #[test]
-    fn no_trailing_text_breaks_the_parser(tail in r#"([()/<>="\\ é*]|or|and|not|any|sortBy|x){0,30}"#) {
-        let query = format!("first==1 {tail}");
-        if let Ok(parsed) = parse(&query) {
-            let shown = format!("{parsed:?}");
-            prop_assert!(shown.contains("Clause"));
+    fn parentheses_around_any_condition_change_nothing(
+        query in r#"x==([()/<>="\\ é*]| or | and | not | any |x){0,20}"#
+    ) {
+        if let Ok(plain) = parse(&query) {
+            let wrapped = format!("({query})");
+            prop_assert_eq!(parse(&wrapped), Ok(plain));
         }
     }
 

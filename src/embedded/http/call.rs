@@ -44,9 +44,9 @@ impl Call {
         let tenant = header("x-okapi-tenant").ok_or_else(|| {
             Refusal::BadRequest("Unable to process request Tenant must be set".to_owned())
         })?;
-        check_accept(header("accept"), route.produces())?;
+        check_media_type("Accept", header("accept"), route.produces())?;
         if !body.is_empty() {
-            check_content_type(header("content-type"))?;
+            check_media_type("Content-type", header("content-type"), &["application/json"])?;
         }
         Ok(Self {
             database,
@@ -62,7 +62,10 @@ impl Call {
     }
 
     pub(super) fn parameter(&self, name: &str) -> Option<&str> {
-        self.parameters.iter().find(|(given, _)| given == name).map(|(_, value)| value.as_str())
+        self.parameters
+            .iter()
+            .find(|(given, _)| given.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.as_str())
     }
 
     pub(super) fn flag(&self, name: &str) -> bool {
@@ -99,32 +102,18 @@ impl Call {
     }
 }
 
-fn check_accept(accept: Option<&str>, produced: &[&str]) -> Result<()> {
-    let is_produced = |range: &str| {
-        let range = media_type(range);
-        range == "*/*"
-            || produced.iter().any(|kind| {
-                range.strip_suffix('*').map_or(*kind == range, |start| kind.starts_with(start))
-            })
+fn check_media_type(name: &str, header: Option<&str>, allowed: &[&str]) -> Result<()> {
+    let is_allowed = |given: &str| {
+        let essence = given.split(';').next().unwrap_or_default().trim();
+        essence == "*/*" || allowed.iter().any(|kind| kind.eq_ignore_ascii_case(essence))
     };
-    if accept.is_none_or(|accept| accept.split(',').any(is_produced)) {
-        return Ok(());
+    match header.filter(|header| !header.split(',').any(is_allowed)) {
+        None => Ok(()),
+        Some(given) => Err(Refusal::BadRequest(format!(
+            "{name} header must be {} for this request, but it is \"{given}\"",
+            Value::from(allowed)
+        ))),
     }
-    Err(Refusal::BadRequest(format!(
-        "Accept header must be {} for this request",
-        Value::from(produced)
-    )))
-}
-
-fn check_content_type(content_type: Option<&str>) -> Result<()> {
-    if content_type.is_none_or(|given| media_type(given) == "application/json") {
-        return Ok(());
-    }
-    Err(Refusal::BadRequest(r#"Content-type header must be ["application/json"]"#.to_owned()))
-}
-
-fn media_type(header: &str) -> String {
-    header.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
 }
 
 /// The token only names a record's author, so its signature is not checked.

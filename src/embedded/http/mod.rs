@@ -36,7 +36,7 @@ async fn dispatch(
     request: &HttpRequest,
     payload: web::Payload,
 ) -> Answer {
-    let (method, path) = (request.method(), request.path());
+    let (method, path) = (request.method(), request.path().trim_end_matches('/'));
     if format!("{method} {} HTTP/1.1", request.uri()).len() > MAX_REQUEST_LINE {
         return Err(Refusal::RequestLineTooLong);
     }
@@ -54,7 +54,7 @@ async fn dispatch(
         Route::InstanceSets => instance_sets::list(&call).await,
         Route::List(table) => reads::list(&call, table).await,
         Route::Retrieve(table) => reads::retrieve(&call, table).await,
-        Route::Get(table, id) => reads::get(&call, table, path_id(id)?).await,
+        Route::Get(table, id) => reads::get(&call, table, id).await,
         Route::Create(table) => writes::create(&call, table).await,
         Route::Batch(table) => writes::batch(&call, table).await,
         Route::Replace(table, id) => writes::replace(&call, table, path_id(id)?).await,
@@ -68,7 +68,8 @@ async fn dispatch(
 }
 
 fn path_id(segment: &str) -> Result<Uuid, Refusal> {
-    hyphenated_uuid(segment).ok_or_else(Refusal::not_found)
+    hyphenated_uuid(segment)
+        .ok_or_else(|| Refusal::BadRequest(format!("Invalid UUID string: {segment}")))
 }
 
 fn json_reply(json: String) -> HttpResponse {

@@ -1,9 +1,8 @@
 //! Reading one record, or a page of them.
 
 use serde_json::{Value, json};
-use uuid::Uuid;
 
-use super::{Answer, call::Call, json_reply};
+use super::{Answer, call::Call, json_reply, path_id};
 use crate::{
     embedded::{
         database::{Store, blocking},
@@ -17,18 +16,21 @@ use crate::{
 
 const DEFAULT_LIMIT: usize = 10;
 
-static RETRIEVAL: Shape = Shape::closed(&[
+static RETRIEVAL: Shape = Shape::open(&[
     schema::text("query"),
     property("offset", Kind::Integer),
     property("limit", Kind::Integer),
 ]);
 
-pub(super) async fn get(call: &Call, table: &'static Table, id: Uuid) -> Answer {
+pub(super) async fn get(call: &Call, table: &'static Table, id: &str) -> Answer {
     if table.holds == Holds::Relationships {
         return Err(Refusal::BadRequest(
             "A relationship cannot be read by id; query for id==<id>".to_owned(),
         ));
     }
+    let id = path_id(id).map_err(|refusal| {
+        if table.holds == Holds::Instances { refusal } else { Refusal::not_found() }
+    })?;
     let read = move |store: &Store| {
         let entry = store.by_id(table, id)?.ok_or_else(Refusal::not_found)?;
         Ok(Value::from(present(table, store.record(table, entry.row)?)).to_string())

@@ -56,11 +56,12 @@ impl<'a> Route<'a> {
     /// The media types of which a request must accept one.
     pub(super) fn produces(self) -> &'static [&'static str] {
         match self {
-            Self::Replace(table, _) | Self::Delete(table, _) | Self::DeleteByQuery(table)
-                if table.holds != Holds::TitleLinks =>
+            Self::Replace(table, _)
+                if table.holds != Holds::TitleLinks && table.name != "location" =>
             {
                 &["text/plain"]
             }
+            Self::Delete(..) | Self::DeleteByQuery(_) => &["text/plain"],
             _ => &["application/json", "text/plain"],
         }
     }

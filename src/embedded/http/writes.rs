@@ -13,7 +13,7 @@ use crate::{
         tables::{Holds, TITLE_LINKS, Table},
         write::{delete, hrids, relations},
     },
-    model::schema::{self, Kind, METADATA, Shape, column_id, property},
+    model::schema::{self, Kind, METADATA, Shape, property},
 };
 
 const MAX_BATCH: usize = 10_000;
@@ -34,23 +34,24 @@ static TITLE_LINK_LIST: Shape = Shape::closed(&[
     property("totalRecords", Kind::Integer).required(),
 ]);
 static BOUND_WITH: Shape = Shape::closed(&[
-    column_id("itemId").required(),
+    schema::uuid("itemId").required(),
     property(
         "boundWithContents",
-        Kind::List(&Kind::Object(&Shape::closed(&[column_id("holdingsRecordId").required()]))),
+        Kind::List(&Kind::Object(&Shape::closed(&[schema::uuid("holdingsRecordId").required()]))),
     )
     .required(),
     METADATA,
 ]);
 
 pub(super) async fn create(call: &Call, table: &'static Table) -> Answer {
-    let record = with_hrids(call, table, vec![one_record(call, table).await?])
+    let record = with_hrids(call, table, vec![one_record(call, table, Via::Post).await?])
         .await?
         .pop()
         .unwrap_or_default();
     let saved = call.write(move |writer| writer.save(table, record, Via::Post)).await;
     let mut saved = match table.holds {
-        Holds::Instances | Holds::Relationships => saved.map_err(Refusal::constraint_as_text)?,
+        Holds::Instances => saved.map_err(Refusal::database_error_as_text)?,
+        Holds::Relationships => saved.map_err(Refusal::constraint_as_text)?,
         _ => saved?,
     };
     if table.holds == Holds::Instances {
@@ -78,12 +79,12 @@ pub(super) async fn batch(call: &Call, table: &'static Table) -> Answer {
 }
 
 pub(super) async fn replace(call: &Call, table: &'static Table, id: Uuid) -> Answer {
-    let record = one_record(call, table).await?;
+    let record = one_record(call, table, Via::Put).await?;
     let replaced = call.write(move |writer| writer.put(table, id, record)).await;
-    no_content(if table.holds == Holds::TitleLinks {
-        replaced
-    } else {
-        replaced.map_err(Refusal::constraint_as_text)
+    no_content(match table.holds {
+        Holds::TitleLinks => replaced,
+        Holds::Items | Holds::Relationships => replaced.map_err(Refusal::database_error_as_text),
+        _ => replaced.map_err(Refusal::constraint_as_text),
     })
 }
 
@@ -122,9 +123,9 @@ pub(super) async fn replace_bound_with(call: &Call) -> Answer {
     no_content(replaced.await)
 }
 
-async fn one_record(call: &Call, table: &'static Table) -> Result<Record, Refusal> {
+async fn one_record(call: &Call, table: &'static Table, via: Via) -> Result<Record, Refusal> {
     let body = call.body.clone();
-    blocking(move || record::prepare(table, record::parse(&body, table.shape)?)).await
+    blocking(move || record::prepare(table, record::parse(&body, table.shape)?, via)).await
 }
 
 async fn listed_records(
@@ -144,8 +145,8 @@ async fn listed_records(
             )));
         }
         let prepare = |element| match element {
-            Value::Object(record) => record::prepare(table, record),
-            _ => Err(Refusal::Unstorable(format!("{} must be an array without null", table.array))),
+            Value::Object(record) => record::prepare(table, record, Via::BatchInsert),
+            _ => Err(Refusal::BadRequest(format!("{} cannot contain null", table.array))),
         };
         records.into_iter().map(prepare).collect()
     })

@@ -15,7 +15,7 @@ use crate::{
 enum Passage {
     /// A `null` suppresses its property's default.
     Once,
-    /// A `null` gets the default, and unknown numbers become floating-point.
+    /// A `null` gets the default, and within unknown properties nulls go and numbers become floating-point.
     Twice,
 }
 
@@ -30,7 +30,22 @@ pub(super) fn for_storing(table: &Table, record: &mut Record) {
 /// A stored record as every route but `instance-set` shows it.
 pub(crate) fn present(table: &Table, mut record: Record) -> Record {
     object(&mut record, table.shape, Passage::Once);
+    if table.holds == Holds::Instances {
+        drop_milliseconds(&mut record);
+    }
     record
+}
+
+/// v28 shows an instance's metadata to the second, so the same record differs from route to route.
+fn drop_milliseconds(instance: &mut Record) {
+    for name in ["createdDate", "updatedDate"] {
+        if let Some(Value::String(date)) =
+            instance.get_mut("metadata").and_then(|metadata| metadata.get_mut(name))
+            && let Some((seconds, _)) = date.split_once('.')
+        {
+            *date = time::z_as_offset(&format!("{seconds}.000Z"));
+        }
+    }
 }
 
 fn object(object: &mut Record, shape: &Shape, passage: Passage) {
@@ -38,7 +53,7 @@ fn object(object: &mut Record, shape: &Shape, passage: Passage) {
         object
             .iter_mut()
             .filter(|(name, _)| shape.property(name).is_none())
-            .for_each(|(_, unknown)| to_floats(unknown));
+            .for_each(|(_, unknown)| convert_unknown(unknown));
     }
     for property in properties(shape) {
         match object.get_mut(property.name) {
@@ -49,7 +64,9 @@ fn object(object: &mut Record, shape: &Shape, passage: Passage) {
             Some(member) => value(member, property.kind, passage),
         }
     }
-    object.retain(|_, member| !member.is_null());
+    object.retain(|name, member| {
+        !member.is_null() || (passage == Passage::Once && shape.property(name).is_none())
+    });
 }
 
 fn default(kind: Kind) -> Option<Value> {
@@ -69,11 +86,7 @@ fn value(given: &mut Value, kind: Kind, passage: Passage) {
                 drop_repeats(elements);
             }
         }
-        (Kind::DateTime, Value::String(text)) if text.ends_with('Z') => {
-            if let Some(time) = time::parse(text) {
-                *text = time::with_offset(time);
-            }
-        }
+        (Kind::DateTime, Value::String(text)) => *text = time::z_as_offset(text),
         _ => {}
     }
 }
@@ -85,10 +98,13 @@ fn drop_repeats(elements: &mut Vec<Value>) {
     elements.retain(|_| is_first.next() == Some(true));
 }
 
-fn to_floats(value: &mut Value) {
+fn convert_unknown(value: &mut Value) {
     match value {
-        Value::Array(elements) => elements.iter_mut().for_each(to_floats),
-        Value::Object(members) => members.values_mut().for_each(to_floats),
+        Value::Array(elements) => elements.iter_mut().for_each(convert_unknown),
+        Value::Object(members) => {
+            members.retain(|_, member| !member.is_null());
+            members.values_mut().for_each(convert_unknown);
+        }
         _ => {
             if let Some(number) = value.as_f64() {
                 *value = number.into();

@@ -22,6 +22,12 @@ pub(crate) enum Via {
     BatchUpsert,
 }
 
+impl Via {
+    pub(crate) fn is_batch(self) -> bool {
+        matches!(self, Self::BatchInsert | Self::BatchUpsert)
+    }
+}
+
 pub(crate) fn metadata(record: &mut Record, stored: Option<&Record>, stamp: &Stamp) {
     let now = Value::from(time::with_z(stamp.time));
     let user = Value::from(stamp.user.clone());
@@ -44,12 +50,12 @@ pub(crate) fn metadata(record: &mut Record, stored: Option<&Record>, stamp: &Sta
 
 pub(crate) fn instance(instance: &mut Record, stored: Option<&Record>, via: Via, stamp: &Stamp) {
     instance.remove("sourceRecordFormat");
-    if via != Via::Put
-        || stored.is_none_or(|stored| stored.get("statusId") != instance.get("statusId"))
-    {
-        let now = stamp.time.strftime("%Y-%m-%dT%H:%M:%S%.3f+0000").to_string();
-        instance.insert("statusUpdatedDate".to_owned(), now.into());
-    }
+    let date = match stored.filter(|_| via == Via::Put) {
+        Some(stored) if stored.get("statusId") == instance.get("statusId") => return,
+        Some(_) => time::with_z(stamp.time),
+        None => time::with_z(stamp.time).replace('Z', "+0000"),
+    };
+    instance.insert("statusUpdatedDate".to_owned(), date.into());
 }
 
 pub(crate) fn holdings(holdings: &mut Record) {
@@ -86,6 +92,13 @@ pub(crate) fn item(
     for note in notes.filter_map(Value::as_object_mut) {
         note.entry("id").or_insert_with(|| json!(Uuid::new_v4()));
     }
+}
+
+/// Whether the item takes nothing from its holdings.
+pub(crate) fn is_self_sufficient(item: &Record) -> bool {
+    let no_holdings = Record::new();
+    effective::item_location(item, &no_holdings).is_some()
+        && effective::call_number_components(item, &no_holdings).len() == 4
 }
 
 /// FOLIO's order for call numbers of no known scheme, here used for all.

@@ -8,7 +8,7 @@ mod time;
 mod validate;
 
 use serde_json::{Map, Value};
-use uuid::Uuid;
+use uuid::{Uuid, Variant};
 
 use super::{
     RELEASE,
@@ -20,7 +20,9 @@ pub(super) use complete::present;
 
 pub(super) type Record = Map<String, Value>;
 
+const LIMITED_NOTES: [&str; 2] = ["administrativeNotes", "notes"];
 const MAX_NOTE_LENGTH: usize = 32_000;
+const NOTE_TOO_LONG: &str = "A note has exceeded the 32,000 character limit.";
 
 /// Reads a request body of that shape, with its scalars coerced and its constraints checked.
 pub(super) fn parse(body: &[u8], shape: &Shape) -> Result<Record, Refusal> {
@@ -32,39 +34,49 @@ pub(super) fn parse(body: &[u8], shape: &Shape) -> Result<Record, Refusal> {
 }
 
 /// Turns a parsed record into what is stored, apart from derived values.
-pub(super) fn prepare(table: &Table, mut record: Record) -> Result<Record, Refusal> {
+pub(super) fn prepare(
+    table: &Table,
+    mut record: Record,
+    via: derive::Via,
+) -> Result<Record, Refusal> {
     complete::for_storing(table, &mut record);
     if table.is_inventory() {
-        check_notes(&record)?;
+        check_nulls(table, &record)?;
+        check_note_lengths(&record).map_err(|refusal| match table.holds {
+            Holds::Holdings if via.is_batch() => {
+                Refusal::Unstorable(format!("Validation exception: {NOTE_TOO_LONG}"))
+            }
+            _ => refusal,
+        })?;
     }
     if table.holds == Holds::TitleLinks
         && table.links.iter().all(|link| !record.contains_key(link.property))
     {
         let message =
             "The precedingInstanceId and succeedingInstanceId can't be empty at the same time";
-        return Err(Problem::new(message, "precedingInstanceId", "").into());
+        return Err(Problem::new(message, "", "").into());
     }
     Ok(record)
 }
 
-fn check_notes(record: &Record) -> Result<(), Refusal> {
-    for list in ["administrativeNotes", "notes", "circulationNotes", "subjects"] {
-        let is_limited = matches!(list, "administrativeNotes" | "notes");
-        if (is_limited && !record.contains_key(list))
-            || elements(record, list).iter().any(Value::is_null)
-        {
-            return Err(Refusal::Unstorable(format!("{list} must be an array without null")));
-        }
+/// The nulls on which FOLIO's code trips.
+fn check_nulls(table: &Table, record: &Record) -> Result<(), Refusal> {
+    let dropped = LIMITED_NOTES.into_iter().find(|list| !record.contains_key(*list));
+    let codes = (table.holds == Holds::Instances).then_some("statisticalCodeIds");
+    let mut lists = ["notes", "circulationNotes", "subjects"].into_iter().chain(codes);
+    match dropped.or_else(|| lists.find(|list| elements(record, list).iter().any(Value::is_null))) {
+        Some(list) => Err(Refusal::Unstorable(format!("{list} cannot be or contain null"))),
+        None => Ok(()),
+    }
+}
+
+fn check_note_lengths(record: &Record) -> Result<(), Refusal> {
+    for list in LIMITED_NOTES {
         let mut notes = elements(record, list)
             .iter()
             .filter_map(|note| note.as_str().or(note["note"].as_str()));
-        if let Some(note) = notes.find(|note| is_limited && is_longer_than(MAX_NOTE_LENGTH, note)) {
-            return Err(Problem::new(
-                "A note has exceeded the 32,000 character limit.",
-                list,
-                note,
-            )
-            .into());
+        if let Some(note) = notes.find(|note| is_longer_than(MAX_NOTE_LENGTH, note)) {
+            return Err(Problem::new(NOTE_TOO_LONG, list, note).into());
         }
     }
     Ok(())
@@ -81,6 +93,13 @@ pub(super) fn elements<'a>(record: &'a Record, name: &str) -> &'a [Value] {
 /// A UUID in the only form that FOLIO's routes and queries take.
 pub(super) fn hyphenated_uuid(text: &str) -> Option<Uuid> {
     text.parse().ok().map(uuid::fmt::Hyphenated::into_uuid)
+}
+
+/// Whether FOLIO's pattern for ids takes it: versions 1 to 5 of the usual variant.
+pub(super) fn is_strict_uuid(text: &str) -> bool {
+    hyphenated_uuid(text).is_some_and(|id| {
+        (1..=5).contains(&id.get_version_num()) && id.get_variant() == Variant::RFC4122
+    })
 }
 
 /// A UUID as it reaches a column of PostgreSQL.

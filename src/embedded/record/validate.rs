@@ -1,9 +1,8 @@
 //! Checks required properties, patterns and lengths, and lists every violation.
 
 use serde_json::Value;
-use uuid::Variant;
 
-use super::{Record, hyphenated_uuid, is_longer_than, path::Path, properties};
+use super::{Record, hyphenated_uuid, is_longer_than, is_strict_uuid, path::Path, properties};
 use crate::{
     embedded::{
         RELEASE,
@@ -13,7 +12,7 @@ use crate::{
 };
 
 const STRICT_UUID: &str =
-    "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[1-5][a-fA-F0-9]{3}-[89abAB][a-fA-F0-9]{3}-[a-fA-F0-9]{12}$";
+    "^[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-[1-5][0-9a-fA-F]{3}-[89abAB][0-9a-fA-F]{3}-[0-9a-fA-F]{12}$";
 const ANY_UUID: &str =
     "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{12}$";
 
@@ -47,7 +46,7 @@ impl Violations {
                 Kind::List(&Kind::Uuid(rule)) | Kind::Set(&Kind::Uuid(rule)),
                 Value::Array(elements),
             ) => {
-                let ids = elements.iter().filter_map(Value::as_str);
+                let ids = elements.iter().map(|id| id.as_str().unwrap_or("null"));
                 if ids.clone().any(|id| broken_pattern(rule, id).is_some()) {
                     let (message, ids) =
                         ("elements in list must match pattern", Vec::from_iter(ids).join(", "));
@@ -81,11 +80,8 @@ impl Violations {
 }
 
 fn broken_pattern(rule: UuidRule, text: &str) -> Option<&'static str> {
-    let is_strict = |id: uuid::Uuid| {
-        (1..=5).contains(&id.get_version_num()) && id.get_variant() == Variant::RFC4122
-    };
     match rule {
-        UuidRule::Strict if !hyphenated_uuid(text).is_some_and(is_strict) => Some(STRICT_UUID),
+        UuidRule::Strict if !is_strict_uuid(text) => Some(STRICT_UUID),
         UuidRule::AnyVersion if hyphenated_uuid(text).is_none() => Some(ANY_UUID),
         _ => None,
     }

@@ -3,12 +3,13 @@
 use std::{cmp::Ordering, collections::BTreeSet};
 
 use super::{
+    check_modifiers,
     field::{Rank, Scale},
     filter::{Filter, Test},
     ids::Ids,
     matching,
     pattern::Pattern,
-    unsupported,
+    unsupported, unsupported_modifier,
     words::WordSearch,
 };
 use crate::embedded::{
@@ -46,6 +47,13 @@ fn on_field(store: &Store, table: &Table, field: &str, clause: &Clause) -> Resul
         clause.relation,
         Relation::Matches | Relation::Adjacent | Relation::AllWords | Relation::AnyWord
     );
+    let searches_elements = by_words && is_identifiers(table, field);
+    check_modifiers(
+        clause
+            .modifiers
+            .iter()
+            .filter(|modifier| !searches_elements || modifier.element_property().is_none()),
+    )?;
     if has_modifier(&clause.modifiers, "number") {
         return match Scale::Numeric.rank(&clause.term) {
             Rank::Missing => Err(unsupported(format!("{} is not a number", clause.term))),
@@ -116,9 +124,8 @@ fn on_uuid(store: &Store, table: &Table, field: &str, clause: &Clause) -> Result
     let ids = Ids::of(clause)?;
     let is_negated = clause.relation == Relation::Differs;
     Ok(match (ids, table.link(field)) {
-        (Ids::Nothing, _) if is_negated => Filter::Everything,
-        (Ids::Nothing, _) => Filter::Among(BTreeSet::new()),
         _ if is_negated => Filter::Field(field.to_owned(), Test::Not(Box::new(Test::Uuid(ids)))),
+        (Ids::Nothing, _) => Filter::Among(BTreeSet::new()),
         (Ids::One(id), _) if field == "id" => {
             Filter::Among(store.by_id(table, id)?.into_iter().collect())
         }
@@ -130,7 +137,9 @@ fn on_uuid(store: &Store, table: &Table, field: &str, clause: &Clause) -> Result
 
 fn on_whole_value(store: &Store, table: &Table, field: &str, clause: &Clause) -> Result<Filter> {
     let key = table.keys.iter().find(|key| key.properties == [field]);
-    let folding = key.map_or_else(|| folding(table, field, clause), |key| key.folding);
+    let indexed = index_folding(table, field);
+    let folding =
+        key.map(|key| key.folding).or(indexed).unwrap_or_else(|| requested_folding(clause));
     let pattern = Pattern::new(&clause.term, folding);
     if let (Relation::Exact, Some(key), Some(value)) = (clause.relation, key, pattern.literal()) {
         return Ok(Filter::Among(store.by_key(table, key, &value)?.into_iter().collect()));
@@ -139,10 +148,11 @@ fn on_whole_value(store: &Store, table: &Table, field: &str, clause: &Clause) ->
         Relation::Exact => Test::Like(pattern, folding),
         Relation::Differs => Test::Not(Box::new(Test::Like(pattern, folding))),
         relation => {
-            let scale = Scale::Textual(folding);
+            let scale = Scale::Textual(indexed.unwrap_or(Folding::Nothing));
+            let bound = Pattern::new(&clause.term, Folding::Nothing).literal();
             Test::Ranks(
                 scale,
-                scale.rank(&pattern.literal().unwrap_or_else(|| clause.term.clone())),
+                scale.rank(bound.as_ref().unwrap_or(&clause.term)),
                 accepted(relation),
             )
         }
@@ -150,20 +160,31 @@ fn on_whole_value(store: &Store, table: &Table, field: &str, clause: &Clause) ->
     Ok(Filter::Field(field.to_owned(), test))
 }
 
-/// FOLIO compares a field as its index on that field folds it.
-fn folding(table: &Table, field: &str, clause: &Clause) -> Folding {
+/// FOLIO compares a field as its index on that field folds it, whatever the query asks for.
+fn index_folding(table: &Table, field: &str) -> Option<Folding> {
     match (table.holds, field) {
-        (Holds::Instances, "source")
+        (Holds::Instances, "title" | "indexTitle") | (Holds::Items, "status.name") => {
+            Some(Folding::CaseAndAccents)
+        }
+        (Holds::Instances, "source" | "metadata.updatedDate")
         | (Holds::Holdings, "callNumber")
         | (
             Holds::Items,
             "accessionNumber"
             | "purchaseOrderLineIdentifier"
             | "effectiveCallNumberComponents.callNumber",
-        ) => Folding::Case,
-        _ if has_modifier(&clause.modifiers, "respectCase") => Folding::Nothing,
-        _ if has_modifier(&clause.modifiers, "respectAccents") => Folding::Case,
-        _ => Folding::CaseAndAccents,
+        ) => Some(Folding::Case),
+        _ => None,
+    }
+}
+
+fn requested_folding(clause: &Clause) -> Folding {
+    if has_modifier(&clause.modifiers, "respectCase") {
+        Folding::Nothing
+    } else if has_modifier(&clause.modifiers, "respectAccents") {
+        Folding::Case
+    } else {
+        Folding::CaseAndAccents
     }
 }
 
@@ -178,37 +199,50 @@ fn accepted(relation: Relation) -> fn(Ordering) -> bool {
     }
 }
 
+fn is_identifiers(table: &Table, field: &str) -> bool {
+    table.holds == Holds::Instances && field == "identifiers"
+}
+
 fn on_words(store: &Store, table: &Table, field: &str, clause: &Clause) -> Result<Filter> {
-    let is_identifiers = table.holds == Holds::Instances && field == "identifiers";
-    let mut element_tests = Vec::new();
-    let mut searches_elements = false;
-    for modifier in clause.modifiers.iter() {
-        let Some(name) = modifier.name.strip_prefix('@') else { continue };
-        let property = ["value", "identifierTypeId"]
-            .into_iter()
-            .find(|known| known.eq_ignore_ascii_case(name));
-        let Some(property) = property.filter(|_| is_identifiers) else {
-            return Err(unsupported(format!("Unsupported relation modifier {}", modifier.name)));
-        };
-        searches_elements = true;
-        let search = modifier.value.map(|value| WordSearch::new(Relation::Matches, value));
-        element_tests.extend(search.map(|search| (property.to_owned(), Test::Words(search))));
-    }
-    let search = WordSearch::new(clause.relation, &clause.term);
-    let (expressions, mut test) = match clause.term.trim() {
-        "*" if !searches_elements => return Ok(Filter::Everything),
-        "" | "*" => (None, Test::Present),
-        _ => (is_identifiers.then(|| search.index_expressions()), Test::Words(search)),
+    let search = match clause.term.trim() {
+        "*" if clause.modifiers.is_empty() => return Ok(Filter::Everything),
+        "" | "*" => None,
+        term => Some(WordSearch::new(clause.relation, term)?),
     };
-    if searches_elements {
-        element_tests.push(("value".to_owned(), test));
-        test = Test::Element(element_tests);
-    }
-    let filter = Filter::Field(field.to_owned(), test);
+    let expressions =
+        search.as_ref().filter(|_| is_identifiers(table, field)).map(WordSearch::index_expressions);
+    let filter = Filter::Field(
+        field.to_owned(),
+        within_one_identifier(clause, search.map_or(Test::Present, Test::Words))?,
+    );
     let Some(expressions) = expressions else { return Ok(filter) };
     let mut candidates = BTreeSet::new();
     for expression in expressions {
         candidates.extend(store.by_identifier_words(table, &expression)?);
     }
     Ok(Filter::Every(vec![Filter::Among(candidates), filter]))
+}
+
+/// Under `/@value/@identifierTypeId=x`, the term and `x` must be found in the same identifier.
+fn within_one_identifier(clause: &Clause, of_term: Test) -> Result<Test> {
+    let mut tests = Vec::new();
+    let mut searched = None;
+    for modifier in clause.modifiers.iter() {
+        let Some(name) = modifier.element_property() else { continue };
+        let property = ["value", "identifierTypeId"]
+            .into_iter()
+            .find(|known| known.eq_ignore_ascii_case(name));
+        let property = property.ok_or_else(|| unsupported_modifier(modifier))?;
+        match modifier.value {
+            Some(value) => {
+                tests.push((property, Test::Words(WordSearch::new(Relation::Matches, value)?)))
+            }
+            None => searched = Some(property),
+        }
+    }
+    if tests.is_empty() && searched.is_none() {
+        return Ok(of_term);
+    }
+    tests.insert(0, (searched.unwrap_or("value"), of_term));
+    Ok(Test::Element(tests))
 }

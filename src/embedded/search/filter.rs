@@ -32,7 +32,7 @@ pub(super) enum Test {
     Ranks(Scale, Rank, fn(Ordering) -> bool),
     Words(WordSearch),
     /// One element of the array passes all these tests of its properties.
-    Element(Vec<(String, Test)>),
+    Element(Vec<(&'static str, Test)>),
     Not(Box<Test>),
 }
 

@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use uuid::Uuid;
 
-use super::unsupported;
+use super::{unsupported, unsupported_modifier};
 use crate::embedded::{
     cql::{Clause, Relation},
     record::hyphenated_uuid,
@@ -27,7 +27,7 @@ impl Ids {
             hyphenated_uuid(&clause.term).ok_or_else(invalid)
         };
         if let Some(modifier) = clause.modifiers.first() {
-            return Err(unsupported(format!("Unsupported modifier {}", modifier.name)));
+            return Err(unsupported_modifier(modifier));
         }
         Ok(match clause.relation {
             Relation::Exact | Relation::Matches | Relation::Differs => {

@@ -13,7 +13,7 @@ mod words;
 use std::ops::ControlFlow;
 
 use super::{
-    cql::{self, SortKey, has_modifier},
+    cql::{self, Modifier, SortKey, has_modifier},
     database::{Entry, Store},
     record::Record,
     refusal::Refusal,
@@ -25,6 +25,18 @@ pub(super) use words::identifier_words;
 
 /// Like FOLIO, a search counts exactly only this far, or paging would cost a scan for each page.
 const COUNTED_EXACTLY: usize = 1000;
+
+const MODIFIERS: [&str; 9] = [
+    "ignoreCase",
+    "respectCase",
+    "ignoreAccents",
+    "respectAccents",
+    "masked",
+    "string",
+    "number",
+    "sort.ascending",
+    "sort.descending",
+];
 
 #[derive(Clone, Copy)]
 pub(super) struct Window {
@@ -50,6 +62,7 @@ impl<'a> Search<'a> {
             return Ok(Self { store, table, filter: Filter::Everything, sort: Vec::new() });
         };
         let query = cql::parse(query).map_err(|error| unsupported(error.to_string()))?;
+        check_modifiers(query.sort.iter().flat_map(|key| &key.modifiers))?;
         Ok(Self {
             store,
             table,
@@ -163,18 +176,28 @@ fn first_matching(
 }
 
 fn rank(record: &Record, key: &SortKey) -> Rank {
-    let scale = if has_modifier(&key.modifiers, "number") {
-        Scale::Numeric
-    } else {
-        Scale::Textual(Folding::CaseAndAccents)
-    };
-    field::at(record, key.field)
-        .and_then(field::text)
-        .map_or(Rank::Missing, |text| scale.rank(&text))
+    let text = field::at(record, key.field).and_then(field::text);
+    text.map_or(Rank::Missing, |text| Scale::Textual(Folding::CaseAndAccents).rank(&text))
 }
 
 fn is_descending(key: &SortKey) -> bool {
-    has_modifier(&key.modifiers, "descending")
+    has_modifier(&key.modifiers, "sort.descending")
+}
+
+fn check_modifiers<'a>(
+    modifiers: impl IntoIterator<Item = &'a Modifier<'a>>,
+) -> Result<(), Refusal> {
+    let is_known = |modifier: &&Modifier| {
+        MODIFIERS.iter().any(|known| known.eq_ignore_ascii_case(modifier.name))
+    };
+    match modifiers.into_iter().find(|modifier| !is_known(modifier)) {
+        Some(unknown) => Err(unsupported_modifier(unknown)),
+        None => Ok(()),
+    }
+}
+
+fn unsupported_modifier(modifier: &Modifier) -> Refusal {
+    unsupported(format!("Unsupported modifier {}", modifier.name))
 }
 
 fn unsupported(reason: String) -> Refusal {

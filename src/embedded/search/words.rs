@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::field;
-use crate::{embedded::cql::Relation, model::fold};
+use super::{field, unsupported};
+use crate::{
+    embedded::{cql::Relation, refusal::Refusal},
+    model::fold,
+};
 
 struct Word {
     text: String,
@@ -19,13 +22,13 @@ pub(super) struct WordSearch {
 }
 
 impl WordSearch {
-    pub(super) fn new(relation: Relation, term: &str) -> Self {
-        let mut phrases: Vec<_> = term.split(' ').map(phrase).collect();
+    pub(super) fn new(relation: Relation, term: &str) -> Result<Self, Refusal> {
+        let mut phrases = term.split(' ').map(phrase).collect::<Result<Vec<_>, _>>()?;
         if !matches!(relation, Relation::AllWords | Relation::AnyWord) {
             phrases = vec![phrases.into_iter().flatten().collect()];
         }
         phrases.retain(|phrase| !phrase.is_empty());
-        Self { phrases, one_suffices: relation == Relation::AnyWord }
+        Ok(Self { phrases, one_suffices: relation == Relation::AnyWord })
     }
 
     pub(super) fn matches(&self, text: &str) -> bool {
@@ -78,15 +81,32 @@ pub(crate) fn identifier_words(identifiers: &Value) -> String {
     Vec::from_iter(words).join(" ")
 }
 
-fn phrase(chunk: &str) -> Vec<Word> {
+fn phrase(chunk: &str) -> Result<Vec<Word>, Refusal> {
     let folded = fold::case_and_accents(chunk);
     let mut words: Vec<_> =
         split(&folded).map(|word| Word { text: word.to_owned(), is_prefix: false }).collect();
-    if let (Some(last), Some(stem)) = (words.last_mut(), chunk.strip_suffix('*')) {
-        let backslashes = stem.len() - stem.trim_end_matches('\\').len();
-        last.is_prefix = backslashes.is_multiple_of(2);
+    let is_truncated = is_truncated(chunk)?;
+    if let Some(last) = words.last_mut() {
+        last.is_prefix = is_truncated;
     }
-    words
+    Ok(words)
+}
+
+/// A `*` at the end is the only wildcard that word search has.
+fn is_truncated(chunk: &str) -> Result<bool, Refusal> {
+    let mut characters = chunk.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
+            '*' if characters.as_str().is_empty() => return Ok(true),
+            '*' => return Err(unsupported("a * wildcard must end its word".to_owned())),
+            '?' => {
+                return Err(unsupported("a ? wildcard is not allowed in word search".to_owned()));
+            }
+            _ => {}
+        }
+    }
+    Ok(false)
 }
 
 fn split(text: &str) -> impl Iterator<Item = &str> {

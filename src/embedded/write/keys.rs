@@ -35,8 +35,7 @@ pub(super) fn claim(
         }
         if store.by_key(table, key, value)?.is_some_and(|holder| Some(holder.row) != own) {
             let expression = key.expression();
-            let is_instance_batch = table.holds == Holds::Instances
-                && matches!(via, Via::BatchInsert | Via::BatchUpsert);
+            let is_instance_batch = table.holds == Holds::Instances && via.is_batch();
             let label =
                 if key.properties == ["hrid"] && !is_instance_batch { "HRID" } else { &expression };
             return Err(duplicate(table, label, &expression, value));
@@ -46,6 +45,11 @@ pub(super) fn claim(
 }
 
 pub(super) fn duplicate(table: &Table, label: &str, key: &str, value: &str) -> Refusal {
+    if table.name == "instance_relationship_type" {
+        return Refusal::BadRequest(format!(
+            "duplicate key value violates unique constraint: Key ({key})=({value}) already exists."
+        ));
+    }
     Refusal::Constraint(Problem::new(
         format!("{label} value already exists in table {}: {value}", table.name),
         key,

@@ -27,7 +27,7 @@ pub(super) struct Reference<'a> {
 #[derive(Clone, Copy)]
 enum Place {
     Column { within: Option<&'static str>, property: &'static str },
-    Array,
+    Array(&'static str),
 }
 
 pub(super) fn of<'a>(shape: &Shape, record: &'a Record) -> Vec<Reference<'a>> {
@@ -49,7 +49,7 @@ fn collect<'a>(
                 found.extend(elements().filter_map(Value::as_str).map(|id| Reference {
                     target,
                     id,
-                    place: Place::Array,
+                    place: Place::Array(property.name),
                 }));
             }
             (Some(target), _) => {
@@ -70,9 +70,9 @@ fn collect<'a>(
                 }
             }
             (None, Kind::List(Kind::Object(inner)) | Kind::Set(Kind::Object(inner))) => {
-                elements()
-                    .filter_map(Value::as_object)
-                    .for_each(|element| collect(inner, element, &|_| Place::Array, found));
+                elements().filter_map(Value::as_object).for_each(|element| {
+                    collect(inner, element, &|_| Place::Array(property.name), found)
+                });
             }
             _ => {}
         }
@@ -86,26 +86,46 @@ pub(super) struct Checker {
 }
 
 impl Checker {
-    /// The rows to which the table's links lead.
-    pub(super) fn check(
+    /// Checks the references within arrays, which FOLIO does before it checks unique keys.
+    pub(super) fn check_arrays(
         &mut self,
         store: &Store,
         table: &Table,
         record: &Record,
+        references: &[Reference],
+    ) -> Result<(), Refusal> {
+        for reference in
+            references.iter().filter(|reference| matches!(reference.place, Place::Array(_)))
+        {
+            let id = column_uuid(reference.id)?;
+            if !self.is_acceptable(store, reference.target, id)? {
+                return Err(Refusal::Constraint(reference.dangling(table, record, id)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the other references, and gives the rows to which the table's links lead.
+    pub(super) fn check_columns(
+        &mut self,
+        store: &Store,
+        table: &Table,
+        record: &Record,
+        references: &[Reference],
     ) -> Result<Vec<Option<Row>>, Refusal> {
         let mut rows = vec![None; table.links.len()];
-        for reference in of(table.shape, record) {
+        for reference in references {
+            let Place::Column { property, .. } = reference.place else { continue };
             let id = column_uuid(reference.id)?;
-            let link = table.links.iter().zip(&mut rows).find(
-                |(link, _)| matches!(reference.place, Place::Column { within: None, property } if property == link.property),
-            );
-            let exists = match link {
-                Some((link, row)) => {
-                    *row = store.by_id(link.target, id)?.map(|entry| entry.row);
-                    row.is_some()
-                }
-                None => self.is_acceptable(store, reference.target, id)?,
-            };
+            let exists =
+                match table.links.iter().zip(&mut rows).find(|(link, _)| link.property == property)
+                {
+                    Some((link, row)) => {
+                        *row = store.by_id(link.target, id)?.map(|entry| entry.row);
+                        row.is_some()
+                    }
+                    None => self.is_acceptable(store, reference.target, id)?,
+                };
             if !exists {
                 return Err(Refusal::Constraint(reference.dangling(table, record, id)));
             }
@@ -153,13 +173,14 @@ impl Reference<'_> {
                     id,
                 )
             }
-            Place::Array => {
+            Place::Array(list) => {
                 let (kind, owner) =
                     (target.replace('_', " "), text(record, "id").unwrap_or_default());
                 let message = format!(
-                    "{kind} doesn't exist: {id}, foreign key violation in {table} with id={owner}"
+                    "{kind} doesn't exist: {id} \
+                     foreign key violation in {list} array of {table} with id={owner}"
                 );
-                Problem::new(message, "", "")
+                Problem::new(message, table, if table == tables::ITEMS.name { owner } else { "" })
             }
         }
     }

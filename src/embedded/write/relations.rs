@@ -24,8 +24,9 @@ pub(crate) fn replace_title_links(
         TITLE_LINKS.links.iter().any(|end| text(record, end.property) == Some(instance))
     };
     if !links.iter().all(involves_instance) {
-        let message = "The precedingInstanceId or succeedingInstanceId should contain instanceId";
-        return Err(Problem::new(message, "precedingInstanceId", instance).into());
+        let ends = "precedingInstanceId or succeedingInstanceId";
+        let message = format!("The {ends} should contain instanceId [{instance}]");
+        return Err(Problem::new(message, ends, instance).into());
     }
     if let Some(instance) = find(writer.store, &INSTANCES, instance)? {
         for end in TITLE_LINKS.links {

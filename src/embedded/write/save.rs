@@ -11,7 +11,7 @@ use crate::embedded::{
     record::{
         Record, column_uuid,
         derive::{self, Stamp, Via},
-        elements, present, text,
+        elements, is_strict_uuid, present, text,
     },
     refusal::{Problem, Refusal},
     search::identifier_words,
@@ -57,15 +57,7 @@ impl<'a> Writer<'a> {
 
     /// Gives the record as it was stored.
     pub(crate) fn save(&mut self, table: &Table, mut record: Record, via: Via) -> Result<Record> {
-        let id = match text(&record, "id") {
-            Some(id) => column_uuid(id)?,
-            None if via == Via::BatchUpsert => {
-                return Err(
-                    Problem::new("An upsert needs the id of every record", "id", "null").into()
-                );
-            }
-            None => Uuid::new_v4(),
-        };
+        let id = id_of(table, &record, via)?;
         record.insert("id".to_owned(), json!(id));
         let row = self.store.by_id(table, id)?.map(|entry| entry.row);
         if row.is_some() && matches!(via, Via::Post | Via::BatchInsert) {
@@ -79,8 +71,10 @@ impl<'a> Writer<'a> {
                 "ERROR: unsupported Unicode escape sequence (22P05)".to_owned(),
             ));
         }
+        let references = references::of(table.shape, &record);
+        self.references.check_arrays(self.store, table, &record, &references)?;
         let keys = keys::claim(self.store, table, &record, row, via)?;
-        let links = self.references.check(self.store, table, &record)?;
+        let links = self.references.check_columns(self.store, table, &record, &references)?;
         let columns = Columns { id, keys: &keys, links: &links, json: &json };
         let row = match row {
             Some(row) => self.store.update(table, row, &columns).map(|()| row)?,
@@ -102,8 +96,11 @@ impl<'a> Writer<'a> {
         match table.holds {
             Holds::Instances => derive::instance(record, stored, via, &self.stamp),
             Holds::Holdings => derive::holdings(record),
+            Holds::Items if derive::is_self_sufficient(record) => {
+                derive::item(record, &Record::new(), stored, via, &self.stamp)
+            }
             Holds::Items => {
-                let holdings = holdings_of(record, self.store, &mut self.holdings)?;
+                let holdings = holdings_of(record, via, self.store, &mut self.holdings)?;
                 derive::item(record, holdings, stored, via, &self.stamp);
             }
             _ => {}
@@ -135,6 +132,21 @@ impl<'a> Writer<'a> {
     }
 }
 
+fn id_of(table: &Table, record: &Record, via: Via) -> Result<Uuid> {
+    match (text(record, "id"), via) {
+        (Some(id), Via::Post) if table.holds != Holds::ReferenceData && !is_strict_uuid(id) => {
+            let message = "Invalid UUID format of id, should be xxxxxxxx-xxxx-Mxxx-Nxxx-xxxxxxxxxxxx \
+                           where M is 1-5 and N is 8, 9, a, b, A or B and x is 0-9, a-f or A-F.";
+            Err(Refusal::Constraint(Problem::new(message, format!("{}.id", table.name), id)))
+        }
+        (Some(id), _) => column_uuid(id),
+        (None, Via::BatchUpsert) => {
+            Err(Problem::new("An upsert needs the id of every record", "id", "null").into())
+        }
+        (None, _) => Ok(Uuid::new_v4()),
+    }
+}
+
 /// Whether the JSON has U+0000, and not merely a backslash followed by `u0000`.
 fn holds_nul(json: &str) -> bool {
     json.contains(r"\u0000") && json.replace(r"\\", "").contains(r"\u0000")
@@ -142,16 +154,23 @@ fn holds_nul(json: &str) -> bool {
 
 fn holdings_of<'a>(
     item: &Record,
+    via: Via,
     store: &Store,
     known: &'a mut HashMap<Uuid, Record>,
 ) -> Result<&'a Record> {
     let given = text(item, ITEM_HOLDINGS.property).unwrap_or_default();
     let missing = || {
-        Refusal::from(Problem::new("Holdings record does not exist", ITEM_HOLDINGS.property, given))
+        Refusal::Constraint(Problem::new(
+            "Holdings record does not exist",
+            ITEM_HOLDINGS.property,
+            given,
+        ))
     };
-    // FOLIO finds the holdings by the id's text, so only its usual spelling will do.
-    let id =
-        Uuid::try_parse(given).ok().filter(|id| id.to_string() == given).ok_or_else(missing)?;
+    // Except on PUT, FOLIO finds the holdings by the id's text, so only its usual spelling will do.
+    let id = Uuid::try_parse(given)
+        .ok()
+        .filter(|id| via == Via::Put || id.to_string() == given)
+        .ok_or_else(missing)?;
     Ok(match known.entry(id) {
         hash_map::Entry::Occupied(place) => place.into_mut(),
         hash_map::Entry::Vacant(place) => place
@@ -166,10 +185,10 @@ fn next_version(record: &Record, stored: &Record) -> Result<i64> {
         return Ok((current + 1) % (1 << 31));
     }
     Err(Refusal::VersionConflict(format!(
-        "Cannot update record {} because it has been changed (optimistic locking): \
-         Stored _version is {current}, _version of request is {}",
+        "ERROR: Cannot update record {} because it has been changed (optimistic locking): \
+         Stored _version is {current}, _version of request is {} (23F09)",
         text(record, "id").unwrap_or_default(),
-        Value::from(version(record)),
+        version(record).map_or_else(|| "<NULL>".to_owned(), |version| version.to_string()),
     )))
 }
 

@@ -1,0 +1,201 @@
+//! The properties of FOLIO's inventory records, from storage v27 to v30.
+
+mod records;
+
+use Kind::*;
+use Release::*;
+pub(crate) use records::*;
+
+/// A major version of mod-inventory-storage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Release {
+    V27,
+    V28,
+    V29,
+    V30,
+}
+
+/// The type of a value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Text,
+    /// Text of at most this many UTF-16 code units.
+    ShortText(usize),
+    OneOf(&'static [&'static str]),
+    Uuid(UuidRule),
+    Integer,
+    Boolean,
+    /// A boolean that is `false` when absent.
+    Flag,
+    /// Stored in UTC, with milliseconds.
+    DateTime,
+    Object(&'static Shape),
+    /// Keeps order and duplicates; `[]` when absent.
+    List(&'static Kind),
+    /// Keeps order and drops later duplicates; `[]` when absent.
+    Set(&'static Kind),
+}
+
+/// How closely storage checks a string that holds a UUID.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UuidRule {
+    /// Versions 1 to 5 only.
+    Strict,
+    AnyVersion,
+    /// Passes validation, but must parse when it reaches its database column.
+    Column,
+    /// Any string is accepted.
+    Unchecked,
+}
+
+/// Who gives a property its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Client,
+    /// The client, or storage on every write that lacks it.
+    AssignedIfAbsent,
+    /// Storage, whatever was sent.
+    Derived,
+    /// Nobody: a placeholder that is stored as sent.
+    Virtual,
+}
+
+/// Whether an object keeps or refuses properties that its shape does not list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unknown {
+    Kept,
+    Refused,
+}
+
+/// A reference that storage enforces.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ForeignKey {
+    /// FOLIO's name for the table referred to.
+    pub(crate) table: &'static str,
+    pub(crate) since: Release,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Property {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) origin: Origin,
+    pub(crate) foreign_key: Option<ForeignKey>,
+    required_since: Option<Release>,
+    first: Release,
+    last: Release,
+}
+
+/// The properties of a record, or of an object within one.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    pub(crate) properties: &'static [Property],
+    pub(crate) unknown: Unknown,
+}
+
+impl Kind {
+    pub(crate) fn is_array(self) -> bool {
+        matches!(self, List(_) | Set(_))
+    }
+}
+
+impl Shape {
+    /// The property of that name in any release.
+    pub(crate) fn property(&self, name: &str) -> Option<&'static Property> {
+        self.properties.iter().find(|property| property.name == name)
+    }
+
+    pub(crate) const fn closed(properties: &'static [Property]) -> Self {
+        Self { properties, unknown: Unknown::Refused }
+    }
+
+    pub(crate) const fn open(properties: &'static [Property]) -> Self {
+        Self { properties, unknown: Unknown::Kept }
+    }
+}
+
+impl Property {
+    pub(crate) fn exists_in(&self, release: Release) -> bool {
+        (self.first..=self.last).contains(&release)
+    }
+
+    pub(crate) fn is_required_in(&self, release: Release) -> bool {
+        self.required_since.is_some_and(|since| since <= release)
+    }
+
+    /// The table in which the value, or each of an array's values, must exist.
+    pub(crate) fn enforced_target(&self, release: Release) -> Option<&'static str> {
+        self.foreign_key.filter(|key| key.since <= release).map(|key| key.table)
+    }
+
+    pub(crate) const fn required(self) -> Self {
+        self.required_since(V27)
+    }
+
+    const fn required_since(self, release: Release) -> Self {
+        Self { required_since: Some(release), ..self }
+    }
+
+    pub(crate) const fn refers_to(self, table: &'static str) -> Self {
+        self.refers_since(V27, table)
+    }
+
+    const fn refers_since(self, since: Release, table: &'static str) -> Self {
+        Self { foreign_key: Some(ForeignKey { table, since }), ..self }
+    }
+
+    const fn since(self, first: Release) -> Self {
+        Self { first, ..self }
+    }
+
+    const fn until(self, last: Release) -> Self {
+        Self { last, ..self }
+    }
+
+    const fn origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+}
+
+/// The id of a row of reference data that the gateway creates for itself.
+/// It follows from the name, which is how the embedded storage tells such rows from a library's.
+pub(crate) fn own_reference_id(name: &str) -> ::uuid::Uuid {
+    const NAMESPACE: ::uuid::Uuid = ::uuid::uuid!("5d0c7f0e-6b1a-4c59-9f43-2a8e1d7b64c3");
+    ::uuid::Uuid::new_v5(&NAMESPACE, name.as_bytes())
+}
+
+pub(crate) const fn property(name: &'static str, kind: Kind) -> Property {
+    Property {
+        name,
+        kind,
+        origin: Origin::Client,
+        foreign_key: None,
+        required_since: None,
+        first: V27,
+        last: V30,
+    }
+}
+
+pub(crate) const fn text(name: &'static str) -> Property {
+    property(name, Text)
+}
+
+pub(crate) const fn uuid(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Strict))
+}
+
+pub(crate) const fn column_id(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Column))
+}
+
+const fn loose_uuid(name: &'static str) -> Property {
+    property(name, Uuid(UuidRule::Unchecked))
+}
+
+const fn derived(name: &'static str, kind: Kind) -> Property {
+    property(name, kind).origin(Origin::Derived)
+}
+
+const fn placeholder(name: &'static str, kind: Kind) -> Property {
+    property(name, kind).origin(Origin::Virtual)
+}
