@@ -111,6 +111,7 @@ proptest! {
     #[test]
     fn any_text_survives_quoting(text in any::<String>()) {
         let escaped = text.replace('\\', r"\\").replace('"', r#"\""#);
-        prop_assert_eq!(grouped(&format!(r#"hrid=="{escaped}""#)), format!("hrid Exact <{escaped}>"));
+        let query = format!(r#"hrid=="{escaped}""#);
+        prop_assert_eq!(grouped(&query), format!("hrid Exact <{escaped}>"));
     }
 }

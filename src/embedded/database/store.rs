@@ -1,14 +1,16 @@
-//! Every SQL statement on records. Only names from the table definitions are spliced in; values are bound.
+//! Every SQL statement on records. Only names of tables and columns are spliced in.
 
 use std::{cell::RefCell, collections::HashMap, ops::ControlFlow};
 
 use rusqlite::{Connection, OptionalExtension, Params, ToSql, params, params_from_iter};
 use uuid::Uuid;
 
-use crate::embedded::{
-    record::Record,
-    refusal::Refusal,
-    tables::{Key, Link, Table},
+use crate::{
+    embedded::{
+        refusal::Refusal,
+        tables::{Key, Link, Table},
+    },
+    model::record::Record,
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -188,7 +190,8 @@ impl<'a> Store<'a> {
 
     /// Uses up `count` HRID numbers and gives the first.
     pub(crate) fn take_hrid_numbers(&self, table: &Table, count: u32) -> Result<i64> {
-        let sql = "UPDATE collection SET last_hrid = last_hrid + ?1 WHERE row = ?2 RETURNING last_hrid - ?1 + 1";
+        let sql = "UPDATE collection SET last_hrid = last_hrid + ?1 WHERE row = ?2
+                   RETURNING last_hrid - ?1 + 1";
         let collection = self.created_collection(table)?;
         Ok(self.sql.prepare_cached(sql)?.query_row(params![count, collection], |row| row.get(0))?)
     }

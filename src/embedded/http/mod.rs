@@ -12,7 +12,8 @@ use actix_web::{HttpRequest, HttpResponse, http::Method, web};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::{database::Database, record::hyphenated_uuid, refusal::Refusal};
+use super::{database::Database, refusal::Refusal};
+use crate::model::record::parse_uuid;
 use call::Call;
 use route::Route;
 
@@ -68,7 +69,7 @@ async fn dispatch(
 }
 
 fn path_id(segment: &str) -> Result<Uuid, Refusal> {
-    hyphenated_uuid(segment)
+    parse_uuid(segment)
         .ok_or_else(|| Refusal::BadRequest(format!("Invalid UUID string: {segment}")))
 }
 

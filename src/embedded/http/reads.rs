@@ -11,7 +11,10 @@ use crate::{
         search::{Search, Window},
         tables::{Holds, Table},
     },
-    model::schema::{self, Kind, Shape, property},
+    model::{
+        record::Properties,
+        schema::{self, Kind, Shape, property},
+    },
 };
 
 const DEFAULT_LIMIT: usize = 10;
@@ -55,7 +58,7 @@ pub(super) async fn retrieve(call: &Call, table: &'static Table) -> Answer {
         given.map(|number| usize::try_from(number).map_err(|_| negative(number))).transpose()
     };
     let window = window(number("offset")?, number("limit")?);
-    page(call, table, record::text(&request, "query").map(str::to_owned), window).await
+    page(call, table, request.text("query").map(str::to_owned), window).await
 }
 
 fn window(offset: Option<usize>, limit: Option<usize>) -> Window {

@@ -8,12 +8,15 @@ use super::{Answer, call::Call};
 use crate::{
     embedded::{
         database::blocking,
-        record::{self, Record, derive::Via, elements, present, text},
+        record::{self, derive::Via, present},
         refusal::Refusal,
         tables::{Holds, TITLE_LINKS, Table},
         write::{delete, hrids, relations},
     },
-    model::schema::{self, Kind, METADATA, Shape, property},
+    model::{
+        record::{Properties, Record},
+        schema::{self, Kind, METADATA, Shape, property},
+    },
 };
 
 const MAX_BATCH: usize = 10_000;
@@ -57,7 +60,7 @@ pub(super) async fn create(call: &Call, table: &'static Table) -> Answer {
     if table.holds == Holds::Instances {
         saved.remove("_version");
     }
-    let location = format!("{}/{}", table.path, text(&saved, "id").unwrap_or_default());
+    let location = format!("{}/{}", table.path, saved.text("id").unwrap_or_default());
     Ok(HttpResponse::Created()
         .insert_header((header::LOCATION, location))
         .json(present(table, saved)))
@@ -111,14 +114,10 @@ pub(super) async fn replace_bound_with(call: &Call) -> Answer {
     let body = call.body.clone();
     let request = blocking(move || record::parse(&body, &BOUND_WITH)).await?;
     let replaced = call.write(move |writer| {
-        let contents = elements(&request, "boundWithContents").iter();
+        let contents = request.list("boundWithContents").iter();
         let holdings: Vec<_> =
             contents.filter_map(|content| content["holdingsRecordId"].as_str()).collect();
-        relations::replace_bound_with(
-            writer,
-            text(&request, "itemId").unwrap_or_default(),
-            &holdings,
-        )
+        relations::replace_bound_with(writer, request.text("itemId").unwrap_or_default(), &holdings)
     });
     no_content(replaced.await)
 }

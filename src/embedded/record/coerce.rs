@@ -2,13 +2,16 @@
 
 use serde_json::Value;
 
-use super::{Record, path::Path, time};
+use super::{path::Path, time};
 use crate::{
     embedded::{
         RELEASE,
         refusal::{Problem, Refusal},
     },
-    model::schema::{Kind, Shape, Unknown},
+    model::{
+        record::Record,
+        schema::{Kind, Shape, Unknown},
+    },
 };
 
 pub(super) fn object(object: &mut Record, shape: &Shape, path: &Path) -> Result<(), Refusal> {

@@ -4,10 +4,13 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::{Record, properties, time};
+use super::{properties, time};
 use crate::{
     embedded::tables::{Holds, Table},
-    model::schema::{Kind, Shape, Unknown},
+    model::{
+        record::Record,
+        schema::{Kind, Shape, Unknown},
+    },
 };
 
 /// v28 converts instances once more than other records, through a second JSON library.
@@ -15,7 +18,7 @@ use crate::{
 enum Passage {
     /// A `null` suppresses its property's default.
     Once,
-    /// A `null` gets the default, and within unknown properties nulls go and numbers become floating-point.
+    /// A `null` gets the default, and in unknown properties numbers become floats.
     Twice,
 }
 

@@ -4,8 +4,11 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{Record, text, time};
-use crate::model::effective;
+use super::time;
+use crate::model::{
+    effective,
+    record::{Properties, Record},
+};
 
 /// Who writes, and when.
 pub(crate) struct Stamp {
@@ -104,10 +107,9 @@ pub(crate) fn is_self_sufficient(item: &Record) -> bool {
 /// FOLIO's order for call numbers of no known scheme, here used for all.
 fn shelving_order(item: &Record, components: &Record) -> Option<String> {
     let numbering =
-        ["volume", "enumeration", "chronology", "copyNumber"].map(|name| text(item, name));
-    let parts =
-        [text(components, "callNumber")?].into_iter().chain(numbering.into_iter().flatten());
-    let filled = parts.chain(text(components, "suffix")).filter(|part| !effective::is_blank(part));
+        ["volume", "enumeration", "chronology", "copyNumber"].map(|name| item.text(name));
+    let parts = [components.text("callNumber")?].into_iter().chain(numbering.into_iter().flatten());
+    let filled = parts.chain(components.text("suffix")).filter(|part| !effective::is_blank(part));
     Some(filled.map(|part| part.trim_matches(|c| c <= ' ')).collect::<Vec<_>>().join(" "))
 }
 

@@ -7,7 +7,7 @@ mod path;
 mod time;
 mod validate;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 use uuid::{Uuid, Variant};
 
 use super::{
@@ -15,10 +15,11 @@ use super::{
     refusal::{Problem, Refusal},
     tables::{Holds, Table},
 };
-use crate::model::schema::{Property, Shape};
+use crate::model::{
+    record::{Properties, Record, parse_uuid},
+    schema::{Property, Shape},
+};
 pub(super) use complete::present;
-
-pub(super) type Record = Map<String, Value>;
 
 const LIMITED_NOTES: [&str; 2] = ["administrativeNotes", "notes"];
 const MAX_NOTE_LENGTH: usize = 32_000;
@@ -64,7 +65,7 @@ fn check_nulls(table: &Table, record: &Record) -> Result<(), Refusal> {
     let dropped = LIMITED_NOTES.into_iter().find(|list| !record.contains_key(*list));
     let codes = (table.holds == Holds::Instances).then_some("statisticalCodeIds");
     let mut lists = ["notes", "circulationNotes", "subjects"].into_iter().chain(codes);
-    match dropped.or_else(|| lists.find(|list| elements(record, list).iter().any(Value::is_null))) {
+    match dropped.or_else(|| lists.find(|list| record.list(list).iter().any(Value::is_null))) {
         Some(list) => Err(Refusal::Unstorable(format!("{list} cannot be or contain null"))),
         None => Ok(()),
     }
@@ -72,9 +73,8 @@ fn check_nulls(table: &Table, record: &Record) -> Result<(), Refusal> {
 
 fn check_note_lengths(record: &Record) -> Result<(), Refusal> {
     for list in LIMITED_NOTES {
-        let mut notes = elements(record, list)
-            .iter()
-            .filter_map(|note| note.as_str().or(note["note"].as_str()));
+        let mut notes =
+            record.list(list).iter().filter_map(|note| note.as_str().or(note["note"].as_str()));
         if let Some(note) = notes.find(|note| is_longer_than(MAX_NOTE_LENGTH, note)) {
             return Err(Problem::new(NOTE_TOO_LONG, list, note).into());
         }
@@ -82,22 +82,9 @@ fn check_note_lengths(record: &Record) -> Result<(), Refusal> {
     Ok(())
 }
 
-pub(super) fn text<'a>(record: &'a Record, name: &str) -> Option<&'a str> {
-    record.get(name)?.as_str()
-}
-
-pub(super) fn elements<'a>(record: &'a Record, name: &str) -> &'a [Value] {
-    record.get(name).and_then(Value::as_array).map_or(&[], Vec::as_slice)
-}
-
-/// A UUID in the only form that FOLIO's routes and queries take.
-pub(super) fn hyphenated_uuid(text: &str) -> Option<Uuid> {
-    text.parse().ok().map(uuid::fmt::Hyphenated::into_uuid)
-}
-
 /// Whether FOLIO's pattern for ids takes it: versions 1 to 5 of the usual variant.
 pub(super) fn is_strict_uuid(text: &str) -> bool {
-    hyphenated_uuid(text).is_some_and(|id| {
+    parse_uuid(text).is_some_and(|id| {
         (1..=5).contains(&id.get_version_num()) && id.get_variant() == Variant::RFC4122
     })
 }

@@ -2,13 +2,16 @@
 
 use serde_json::Value;
 
-use super::{Record, hyphenated_uuid, is_longer_than, is_strict_uuid, path::Path, properties};
+use super::{is_longer_than, is_strict_uuid, path::Path, properties};
 use crate::{
     embedded::{
         RELEASE,
         refusal::{Problem, Refusal},
     },
-    model::schema::{Kind, Shape, UuidRule},
+    model::{
+        record::{Record, parse_uuid},
+        schema::{Kind, Shape, UuidRule},
+    },
 };
 
 const STRICT_UUID: &str =
@@ -82,7 +85,7 @@ impl Violations {
 fn broken_pattern(rule: UuidRule, text: &str) -> Option<&'static str> {
     match rule {
         UuidRule::Strict if !is_strict_uuid(text) => Some(STRICT_UUID),
-        UuidRule::AnyVersion if hyphenated_uuid(text).is_none() => Some(ANY_UUID),
+        UuidRule::AnyVersion if parse_uuid(text).is_none() => Some(ANY_UUID),
         _ => None,
     }
 }

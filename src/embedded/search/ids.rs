@@ -5,10 +5,12 @@ use std::ops::{Bound, RangeBounds};
 use uuid::Uuid;
 
 use super::{unsupported, unsupported_modifier};
-use crate::embedded::{
-    cql::{Clause, Relation},
-    record::hyphenated_uuid,
-    refusal::Refusal,
+use crate::{
+    embedded::{
+        cql::{Clause, Relation},
+        refusal::Refusal,
+    },
+    model::record::parse_uuid,
 };
 
 #[derive(Clone, Copy)]
@@ -24,7 +26,7 @@ impl Ids {
         let bound = || {
             let invalid =
                 || unsupported(format!("Invalid UUID after '{}': {}", clause.field, clause.term));
-            hyphenated_uuid(&clause.term).ok_or_else(invalid)
+            parse_uuid(&clause.term).ok_or_else(invalid)
         };
         if let Some(modifier) = clause.modifiers.first() {
             return Err(unsupported_modifier(modifier));
@@ -49,11 +51,10 @@ impl Ids {
             return Err(unsupported(format!("only right truncation supported for id: {term}")));
         }
         if prefix == term && !term.is_empty() {
-            return Ok(hyphenated_uuid(term).map_or(Self::Nothing, Self::One));
+            return Ok(parse_uuid(term).map_or(Self::Nothing, Self::One));
         }
-        let padded = |with: Uuid| {
-            hyphenated_uuid(&format!("{prefix}{}", with.to_string().get(prefix.len()..)?))
-        };
+        let padded =
+            |with: Uuid| parse_uuid(&format!("{prefix}{}", with.to_string().get(prefix.len()..)?));
         Ok(match (padded(Uuid::nil()), padded(Uuid::max())) {
             (Some(low), Some(high)) => Self::Within(Bound::Included(low), Bound::Included(high)),
             _ => Self::Nothing,

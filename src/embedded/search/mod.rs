@@ -15,10 +15,10 @@ use std::ops::ControlFlow;
 use super::{
     cql::{self, Modifier, SortKey, has_modifier},
     database::{Entry, Store},
-    record::Record,
     refusal::Refusal,
     tables::{Folding, Table},
 };
+use crate::model::record::Record;
 use field::{Rank, Scale};
 use filter::Filter;
 pub(super) use words::identifier_words;

@@ -3,8 +3,11 @@
 mod records;
 mod reference;
 
-use super::record::{Record, text};
-use crate::model::{fold, schema::Shape};
+use crate::model::{
+    fold,
+    record::{Properties, Record},
+    schema::Shape,
+};
 pub(super) use records::*;
 
 pub(crate) struct Table {
@@ -98,8 +101,7 @@ impl Key {
 
     /// Absent if any of its properties is.
     pub(super) fn of(&self, record: &Record) -> Option<String> {
-        let parts =
-            self.properties.iter().map(|name| Some(self.folding.apply(text(record, name)?)));
+        let parts = self.properties.iter().map(|name| Some(self.folding.apply(record.text(name)?)));
         Some(parts.collect::<Option<Vec<_>>>()?.join(", "))
     }
 

@@ -85,7 +85,8 @@ fn still_referenced(table: &Table, entry: Entry, referrer: &Referrer) -> Refusal
     let (table, child, column, id) =
         (table.name, referrer.table, referrer.property.to_lowercase(), entry.id);
     Refusal::BadRequest(format!(
-        "update or delete on table \"{table}\" violates foreign key constraint \"{column}_{table}_fkey\" \
-         on table \"{child}\": Key (id)=({id}) is still referenced from table \"{child}\"."
+        "update or delete on table \"{table}\" violates foreign key constraint \
+         \"{column}_{table}_fkey\" on table \"{child}\": \
+         Key (id)=({id}) is still referenced from table \"{child}\"."
     ))
 }

@@ -1,20 +1,18 @@
 //! HRIDs for records that come without one.
 
 use crate::{
-    embedded::{
-        database::Store,
-        record::{Record, text},
-        refusal::Refusal,
-        tables::Table,
+    embedded::{database::Store, refusal::Refusal, tables::Table},
+    model::{
+        effective::is_blank,
+        record::{Properties, Record},
     },
-    model::effective::is_blank,
 };
 
 /// FOLIO draws a request's numbers in one `SELECT`, which has room for no more.
 const MAX_PER_REQUEST: u32 = 1663;
 
 pub(crate) fn is_needed(table: &Table, record: &Record) -> bool {
-    table.is_inventory() && text(record, "hrid").is_none_or(is_blank)
+    table.is_inventory() && record.text("hrid").is_none_or(is_blank)
 }
 
 pub(crate) fn assign(store: &Store, table: &Table, records: &mut [Record]) -> Result<(), Refusal> {

@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
-use crate::embedded::{
-    database::{Row, Store},
-    record::{Record, derive::Via},
-    refusal::{Problem, Refusal},
-    tables::{Holds, Table},
+use crate::{
+    embedded::{
+        database::{Row, Store},
+        record::derive::Via,
+        refusal::{Problem, Refusal},
+        tables::{Holds, Table},
+    },
+    model::record::Record,
 };
 
 /// The size in bytes of the largest entry of a PostgreSQL index.

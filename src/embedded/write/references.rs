@@ -9,11 +9,14 @@ use crate::{
     embedded::{
         RELEASE,
         database::{Row, Store},
-        record::{Record, column_uuid, elements, properties, text},
+        record::{column_uuid, properties},
         refusal::{Problem, Refusal},
         tables::{self, Table},
     },
-    model::schema::{self, Kind, Shape},
+    model::{
+        record::{Properties, Record},
+        schema::{self, Kind, Shape},
+    },
 };
 
 /// An id in a record that must exist in the table `target`.
@@ -23,7 +26,7 @@ pub(super) struct Reference<'a> {
     place: Place,
 }
 
-/// FOLIO guards a column with a foreign key and an array with a trigger, and each has its own words.
+/// FOLIO guards a column with a foreign key and an array with a trigger, in different words.
 #[derive(Clone, Copy)]
 enum Place {
     Column { within: Option<&'static str>, property: &'static str },
@@ -43,7 +46,7 @@ fn collect<'a>(
     found: &mut Vec<Reference<'a>>,
 ) {
     for property in properties(shape) {
-        let elements = || elements(object, property.name).iter();
+        let elements = || object.list(property.name).iter();
         match (property.enforced_target(RELEASE), property.kind) {
             (Some(target), Kind::List(_) | Kind::Set(_)) => {
                 found.extend(elements().filter_map(Value::as_str).map(|id| Reference {
@@ -53,7 +56,7 @@ fn collect<'a>(
                 }));
             }
             (Some(target), _) => {
-                found.extend(text(object, property.name).map(|id| Reference {
+                found.extend(object.text(property.name).map(|id| Reference {
                     target,
                     id,
                     place: place(property.name),
@@ -155,7 +158,7 @@ impl Checker {
 /// A table of reference data accepts any id until someone other than the gateway puts a row in it.
 fn is_enforced(store: &Store, table: &Table) -> Result<bool, Refusal> {
     store.any_record(table, |entry, record| {
-        text(record, "name").map(schema::own_reference_id) != Some(entry.id)
+        record.text("name").map(schema::own_reference_id) != Some(entry.id)
     })
 }
 
@@ -175,12 +178,12 @@ impl Reference<'_> {
             }
             Place::Array(list) => {
                 let (kind, owner) =
-                    (target.replace('_', " "), text(record, "id").unwrap_or_default());
+                    (target.replace('_', " "), record.text("id").unwrap_or_default());
                 let message = format!(
                     "{kind} doesn't exist: {id} \
                      foreign key violation in {list} array of {table} with id={owner}"
                 );
-                Problem::new(message, table, if table == tables::ITEMS.name { owner } else { "" })
+                Problem::new(message, table, "")
             }
         }
     }

@@ -5,14 +5,17 @@ use std::collections::BTreeSet;
 use serde_json::json;
 
 use super::{Writer, delete};
-use crate::embedded::{
-    database::{Entry, Store},
-    record::{Record, derive::Via, hyphenated_uuid, text},
-    refusal::{Problem, Refusal},
-    tables::{
-        BOUND_WITH_PARTS, HOLDINGS, INSTANCES, ITEM_HOLDINGS, ITEMS, PART_HOLDINGS, PART_ITEM,
-        TITLE_LINKS, Table,
+use crate::{
+    embedded::{
+        database::{Entry, Store},
+        record::derive::Via,
+        refusal::{Problem, Refusal},
+        tables::{
+            BOUND_WITH_PARTS, HOLDINGS, INSTANCES, ITEM_HOLDINGS, ITEMS, PART_HOLDINGS, PART_ITEM,
+            TITLE_LINKS, Table,
+        },
     },
+    model::record::{Properties, Record, parse_uuid},
 };
 
 pub(crate) fn replace_title_links(
@@ -21,7 +24,7 @@ pub(crate) fn replace_title_links(
     links: Vec<Record>,
 ) -> Result<(), Refusal> {
     let involves_instance = |record: &Record| {
-        TITLE_LINKS.links.iter().any(|end| text(record, end.property) == Some(instance))
+        TITLE_LINKS.links.iter().any(|end| record.text(end.property) == Some(instance))
     };
     if !links.iter().all(involves_instance) {
         let ends = "precedingInstanceId or succeedingInstanceId";
@@ -76,5 +79,5 @@ pub(crate) fn replace_bound_with(
 }
 
 fn find(store: &Store, table: &Table, id: &str) -> Result<Option<Entry>, Refusal> {
-    hyphenated_uuid(id).map_or(Ok(None), |id| store.by_id(table, id))
+    parse_uuid(id).map_or(Ok(None), |id| store.by_id(table, id))
 }

@@ -6,16 +6,19 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{hrids, keys, references};
-use crate::embedded::{
-    database::{Columns, Row, Store},
-    record::{
-        Record, column_uuid,
-        derive::{self, Stamp, Via},
-        elements, is_strict_uuid, present, text,
+use crate::{
+    embedded::{
+        database::{Columns, Row, Store},
+        record::{
+            column_uuid,
+            derive::{self, Stamp, Via},
+            is_strict_uuid, present,
+        },
+        refusal::{Problem, Refusal},
+        search::identifier_words,
+        tables::{HOLDINGS, Holds, ITEM_HOLDINGS, ITEMS, Table},
     },
-    refusal::{Problem, Refusal},
-    search::identifier_words,
-    tables::{HOLDINGS, Holds, ITEM_HOLDINGS, ITEMS, Table},
+    model::record::{Properties, Record},
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -35,7 +38,8 @@ impl<'a> Writer<'a> {
         Self { store, stamp, references: references::Checker::default(), holdings: HashMap::new() }
     }
 
-    /// Replaces the record `id` as PUT does: unknown holdings are created, and known ones refresh their items.
+    /// Replaces the record `id` as PUT does: unknown holdings are created,
+    /// and known ones refresh their items.
     pub(crate) fn put(&mut self, table: &Table, id: Uuid, mut record: Record) -> Result<()> {
         record.insert("id".to_owned(), json!(id));
         let Some(entry) = self.store.by_id(table, id)? else {
@@ -120,7 +124,7 @@ impl<'a> Writer<'a> {
         stored: Option<&Record>,
     ) -> Result<()> {
         if let Some(stored) = stored {
-            if elements(stored, "identifiers") == elements(instance, "identifiers") {
+            if stored.list("identifiers") == instance.list("identifiers") {
                 return Ok(());
             }
             self.store.remove_identifier_words(row)?;
@@ -133,7 +137,7 @@ impl<'a> Writer<'a> {
 }
 
 fn id_of(table: &Table, record: &Record, via: Via) -> Result<Uuid> {
-    match (text(record, "id"), via) {
+    match (record.text("id"), via) {
         (Some(id), Via::Post) if table.holds != Holds::ReferenceData && !is_strict_uuid(id) => {
             let message = "Invalid UUID format of id, should be xxxxxxxx-xxxx-Mxxx-Nxxx-xxxxxxxxxxxx \
                            where M is 1-5 and N is 8, 9, a, b, A or B and x is 0-9, a-f or A-F.";
@@ -158,7 +162,7 @@ fn holdings_of<'a>(
     store: &Store,
     known: &'a mut HashMap<Uuid, Record>,
 ) -> Result<&'a Record> {
-    let given = text(item, ITEM_HOLDINGS.property).unwrap_or_default();
+    let given = item.text(ITEM_HOLDINGS.property).unwrap_or_default();
     let missing = || {
         Refusal::Constraint(Problem::new(
             "Holdings record does not exist",
@@ -187,16 +191,16 @@ fn next_version(record: &Record, stored: &Record) -> Result<i64> {
     Err(Refusal::VersionConflict(format!(
         "ERROR: Cannot update record {} because it has been changed (optimistic locking): \
          Stored _version is {current}, _version of request is {} (23F09)",
-        text(record, "id").unwrap_or_default(),
+        record.text("id").unwrap_or_default(),
         version(record).map_or_else(|| "<NULL>".to_owned(), |version| version.to_string()),
     )))
 }
 
 fn check_same_hrid(table: &Table, record: &Record, stored: &Record) -> Result<()> {
-    let is_shadow = text(record, "source").is_some_and(|source| source.starts_with("CONSORTIUM-"));
+    let is_shadow = record.text("source").is_some_and(|source| source.starts_with("CONSORTIUM-"));
     if !table.is_inventory() || is_shadow || record.get("hrid") == stored.get("hrid") {
         return Ok(());
     }
-    let [new, old] = [record, stored].map(|record| text(record, "hrid").unwrap_or("null"));
+    let [new, old] = [record, stored].map(|record| record.text("hrid").unwrap_or("null"));
     Err(Refusal::BadRequest(format!("The hrid field cannot be changed: new={new}, old={old}")))
 }

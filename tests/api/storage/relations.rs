@@ -105,3 +105,19 @@ async fn a_bound_with_includes_the_items_own_holdings_and_keeps_its_parts() {
     bind(&own).await.expect(204);
     storage.delete(ITEMS, &item).await.expect(204);
 }
+
+#[tokio::test]
+async fn reference_rows_of_the_gateway_leave_their_table_open() {
+    let storage = Storage::start();
+    let [a, ..] = storage.shelve("a").await;
+    let types = "/instance-relationship-types";
+    // Stored ids follow from this namespace, so it can never change.
+    let namespace = uuid::uuid!("5d0c7f0e-6b1a-4c59-9f43-2a8e1d7b64c3");
+    let own = json!({"id": Uuid::new_v5(&namespace, b"edition"), "name": "edition"});
+    storage.post(types, &own).await.expect(201);
+    assert_refused(storage.post(types, &own).await, 400, "duplicate key");
+    storage.post(RELATIONSHIPS, &relationship(&a, &a)).await.expect(201);
+
+    storage.post(types, &json!({"name": "article"})).await.expect(201);
+    assert_refused(storage.post(RELATIONSHIPS, &relationship(&a, &a)).await, 400, ANY_TYPE);
+}
