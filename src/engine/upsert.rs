@@ -22,7 +22,7 @@ use crate::{
     },
     plan::{
         self, Action, Claims, Context, Held, Stored,
-        footprint::{self, Footprint},
+        footprint::Footprint,
         protect::{References, protect},
     },
 };
@@ -82,7 +82,7 @@ impl Upsert<'_> {
         let footprints: Vec<_> =
             self.sets.values().map(|set| Footprint::of_set(set, &stored)).collect();
         let mut first_look = Some(stored);
-        for round in footprint::rounds(&footprints) {
+        for round in plan::rounds(&footprints) {
             let round: Vec<usize> = round.into_iter().map(|index| positions[index]).collect();
             let stored = match first_look.take() {
                 Some(stored) => stored,

@@ -11,6 +11,7 @@ mod hrid;
 mod merge;
 pub(crate) mod protect;
 pub(crate) mod relations;
+mod rounds;
 mod stored;
 
 use std::collections::HashSet;
@@ -21,6 +22,7 @@ pub(crate) use self::{
     change::{Action, Change, Plan},
     claims::Claims,
     merge::is_result_of,
+    rounds::rounds,
     stored::{Held, Stored},
 };
 use crate::model::{

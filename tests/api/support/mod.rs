@@ -1,7 +1,11 @@
 //! What every test needs: a running process and a client for it.
 
 mod client;
+pub(crate) mod fixtures;
+mod gateway;
 mod process;
+pub(crate) mod relay;
 
 pub(crate) use client::{Client, Reply};
+pub(crate) use gateway::{Gateway, Stored};
 pub(crate) use process::Process;

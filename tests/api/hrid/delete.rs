@@ -1,0 +1,98 @@
+//! DELETE by HRID.
+
+use serde_json::json;
+
+use crate::support::{
+    Gateway,
+    fixtures::*,
+    relay::{Treatment, answer},
+};
+
+#[tokio::test]
+async fn the_set_and_its_relations_go_and_related_instances_stay() {
+    let gateway = Gateway::start();
+    gateway
+        .put(simple("a").with("instanceRelations.parentInstances", [provisional("p")]))
+        .await
+        .expect(200);
+    (gateway.delete("A", json!({})).await.expect(200))
+        .counted("INSTANCE", "DELETE COMPLETED 1")
+        .counted("INSTANCE_RELATIONSHIP", "DELETE COMPLETED 1");
+    assert_eq!(gateway.stored().await.outline(), "p");
+    assert_eq!(gateway.delete("a", json!({})).await.expect(404).json["statusCode"], 404);
+}
+
+#[tokio::test]
+async fn protection_keeps_what_each_cause_covers() {
+    let gateway = Gateway::start();
+    for (kind, expected) in
+        [("instance", "a(g(j) h(i))"), ("holdingsRecord", "a(h)"), ("item", "a(h(i))")]
+    {
+        gateway
+            .put(set("a", [holdings("h", [item("i")]), holdings("g", [item("j")])]))
+            .await
+            .expect(200);
+        let processing = json!({kind: {"blockDeletion": matching("hrid", "[ahi]")}});
+        gateway.delete("a", processing).await.expect(200).counted("INSTANCE", "DELETE SKIPPED 1");
+        assert_eq!(gateway.stored().await.outline(), expected);
+    }
+}
+
+#[tokio::test]
+async fn an_order_line_keeps_and_codes_the_instance() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put(simple("a").with("instance.id", UNKNOWN)).await.expect(200);
+    let lines = json!({"poLines": [{"id": CODE, "instanceId": UNKNOWN}]}).to_string();
+    relay.follow(move |call, _| {
+        match call.path == "/orders-storage/po-lines" && call.cql.contains(UNKNOWN) {
+            true => answer(200, &lines),
+            false => Treatment::Pass,
+        }
+    });
+    let processing =
+        json!({"instance": {"statisticalCoding": [coding("PO_LINE_REFERENCE", CODE)]}});
+    gateway.delete("a", processing).await.expect(200).counted("INSTANCE", "DELETE SKIPPED 1");
+    let stored = gateway.stored().await;
+    assert_eq!(
+        (stored.outline().as_str(), &stored.instances["a"]["statisticalCodeIds"]),
+        ("a", &json!([CODE]))
+    );
+}
+
+#[tokio::test]
+async fn an_instance_stays_if_its_order_lines_cannot_be_checked() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put(bare("a")).await.expect(200);
+    relay.follow(|call, _| match call.path.as_str() {
+        "/orders-storage/po-lines" => {
+            answer(404, "No running module instance found for mod-orders-storage")
+        }
+        _ => Treatment::Pass,
+    });
+    let reply =
+        gateway.delete("a", json!({})).await.expect(200).counted("INSTANCE", "DELETE SKIPPED 1");
+    assert_eq!(reply.warning_codes(), ["DEPENDENCY_CHECK_FAILED"]);
+}
+
+#[tokio::test]
+async fn an_item_that_storage_will_not_delete_keeps_only_its_parents() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway
+        .put(set("a", [holdings("h", [item("i").with("id", UNKNOWN)]), holdings("g", [item("j")])]))
+        .await
+        .expect(200);
+    relay.follow(|call, _| match call.is_write() && call.cql.contains(UNKNOWN) {
+        true => {
+            answer(400, &format!("Key (id)=({UNKNOWN}) is still referenced from table \"other\"."))
+        }
+        false => Treatment::Pass,
+    });
+    let reply =
+        gateway.delete("a", json!({})).await.expect(207).counted("INSTANCE", "DELETE SKIPPED 1");
+    let error = &reply.errors()[0];
+    assert_eq!(
+        json!([error["statusCode"], error["message"]["statusCode"], error["entity"]["hrid"]]),
+        json!([500, 400, "i"])
+    );
+    assert_eq!(gateway.stored().await.outline(), "a(h(i))");
+}

@@ -1,0 +1,5 @@
+//! What all routes share: how the gateway is started, reached and kept honest.
+
+mod bodies;
+mod modes;
+mod outages;
