@@ -79,6 +79,7 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
         storage,
         default_tenant,
         when_unchanged: settings.engine.when_unchanged(),
+        key_style: settings.engine.key_style(),
         max_body_bytes: settings.max_body_bytes,
         requests: requests.clone(),
         runtime: Handle::current(),

@@ -7,12 +7,12 @@ use std::{
     time::Duration,
 };
 
-use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
 
 use super::logging::Logging;
 use crate::{
     folio::{Address, ClientSettings},
-    model::tenant::Tenant,
+    model::{match_key::KeyStyle, tenant::Tenant},
     plan::WhenUnchanged,
 };
 
@@ -99,6 +99,15 @@ pub(super) struct Engine {
     #[arg(long, env = "INVENTORY_GATEWAY_WRITE_UNCHANGED", value_parser = BoolishValueParser::new())]
     write_unchanged: bool,
 
+    /// How match keys are computed
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_MATCH_KEY",
+        default_value = "ascii",
+        value_name = "STYLE"
+    )]
+    match_key: MatchKey,
+
     /// Reads in flight to one storage
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", default_value = "3", value_name = "N")]
     storage_reads: NonZeroU16,
@@ -117,7 +126,22 @@ pub(super) struct Engine {
     storage_timeout: NonZeroU32,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum MatchKey {
+    /// As the Java module computes them
+    Ascii,
+    /// The same, but titles in other scripts than Latin are told apart
+    Unicode,
+}
+
 impl Engine {
+    pub(super) fn key_style(&self) -> KeyStyle {
+        match self.match_key {
+            MatchKey::Ascii => KeyStyle::Ascii,
+            MatchKey::Unicode => KeyStyle::Unicode,
+        }
+    }
+
     pub(super) fn when_unchanged(&self) -> WhenUnchanged {
         if self.write_unchanged { WhenUnchanged::Write } else { WhenUnchanged::Skip }
     }

@@ -75,7 +75,9 @@ impl Lane<'_> {
         self.runs.iter_mut().for_each(hold_back_deletes);
         self.touch_up().await?;
         self.delete(RecordKind::Item).await?;
-        self.delete(RecordKind::Holdings).await
+        self.delete(RecordKind::Holdings).await?;
+        let due = self.gather(due_withdrawals);
+        self.write(RecordKind::Instance, &due).await
     }
 
     /// The changes that `pick` chooses in each run that is still current.
@@ -109,7 +111,10 @@ impl Lane<'_> {
             let errand = |&at: &At| {
                 let change = self.change(at);
                 let errand = match (&change.action, mode) {
-                    (Action::Update { stored, next }, Mode::Update) => Errand::update(stored, next),
+                    (
+                        Action::Update { stored, next } | Action::Withdraw { stored, next, .. },
+                        Mode::Update,
+                    ) => Errand::update(stored, next),
                     (Action::Create(next), Mode::Create) => Errand::create(change.id, next),
                     _ => return None,
                 };
@@ -207,4 +212,21 @@ pub(super) fn due_deletes(run: &mut Run, kind: RecordKind) -> Vec<usize> {
         .map(|(position, _)| position)
         .filter(|&position| run.fates[position] == Fate::Pending)
         .collect()
+}
+
+/// An identifier stays wherever holdings had to stay, so that a later request still finds them.
+fn due_withdrawals(run: &mut Run) -> Vec<usize> {
+    let mut due = Vec::new();
+    for (position, change) in run.plan.of_kind(RecordKind::Instance) {
+        match &change.action {
+            Action::Withdraw { after, .. }
+                if after.iter().all(|&first| run.fates[first] == Fate::Done) =>
+            {
+                due.push(position)
+            }
+            Action::Withdraw { .. } => run.fates[position] = Fate::Skipped,
+            _ => {}
+        }
+    }
+    due
 }

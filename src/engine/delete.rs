@@ -4,18 +4,18 @@ use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
     conclude, give_way,
-    lookup::Snapshot,
+    lookup::{Snapshot, look_up_subject},
     run::{EarlierTries, Fate, Run},
 };
 use crate::{
-    folio::{Field, Outage, Parts},
+    folio::Outage,
     model::{
         metrics::{Operation, Outcome},
         record::RecordKind,
         report::Report,
-        request::{DeleteRequest, DeleteSubject},
+        request::DeleteRequest,
     },
-    plan::{self, protect::protect, relations::Links},
+    plan::{self, Plan, protect::protect, relations::Links},
 };
 
 impl Engine {
@@ -28,8 +28,10 @@ impl Engine {
         let mut earlier = EarlierTries::default();
         let mut tries = 1;
         loop {
-            let snapshot = self.look_up_subject(&request.subject).await?;
-            let Some(mut plan) = plan::delete(&request.subject, &snapshot.stored) else {
+            let snapshot = look_up_subject(&self.storage, &request.subject).await?;
+            // On a later try, it is the earlier ones that have left nothing to find.
+            let planned = plan::delete(&request.subject, &snapshot.stored);
+            let Some(mut plan) = planned.or_else(|| (tries > 1).then(Plan::default)) else {
                 return Ok(None);
             };
             let references = self.references(&mut [&mut plan]).await;
@@ -54,14 +56,6 @@ impl Engine {
             runs[0].report_to(&mut report);
             return conclude(report, ended).map(Some);
         }
-    }
-
-    async fn look_up_subject(&self, subject: &DeleteSubject) -> Result<Snapshot, Outage> {
-        let mut snapshot = Snapshot::default();
-        if let DeleteSubject::Hrid(hrid) = subject {
-            snapshot.add(self.storage.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?);
-        }
-        Ok(snapshot)
     }
 
     /// An instance keeps its relations unless everything under it is gone.

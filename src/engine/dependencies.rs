@@ -14,8 +14,11 @@ impl Engine {
     pub(super) async fn references(&self, plans: &mut [&mut Plan]) -> References {
         let mut references = References::default();
         for plan in plans {
-            let ids: Vec<Uuid> =
-                plan.of_kind(RecordKind::Instance).map(|(_, change)| change.id).collect();
+            let ids: Vec<Uuid> = plan
+                .of_kind(RecordKind::Instance)
+                .filter(|(_, change)| matches!(change.action, crate::plan::Action::Delete(_)))
+                .map(|(_, change)| change.id)
+                .collect();
             let (kept, cause) = match self.storage.referenced(Dependency::OrderLines, &ids).await {
                 Ok(referenced) => (referenced.into_iter().collect(), Cause::PoLineReference),
                 Err(outage) => {

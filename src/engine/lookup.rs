@@ -7,9 +7,9 @@ use crate::{
     folio::{Field, InstanceSet, Outage, Parts, Storage},
     model::{
         key::Key,
-        record::{RecordKind, StoredRecord, parse_uuid},
+        record::{Properties, RecordKind, StoredRecord, parse_uuid},
         relation::{StoredLink, Target},
-        request::{Incoming, RecordSet},
+        request::{DeleteSubject, Incoming, RecordSet},
     },
     plan::Stored,
 };
@@ -23,7 +23,7 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    pub(super) fn add(&mut self, sets: Vec<InstanceSet>) {
+    fn add(&mut self, sets: Vec<InstanceSet>) {
         for set in sets {
             self.stored.insert(RecordKind::Instance, set.instance);
             self.stored.extend(RecordKind::Holdings, set.holdings);
@@ -33,7 +33,11 @@ impl Snapshot {
     }
 }
 
+/// The sets are all of one scheme.
 pub(super) async fn look_up(storage: &Storage, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+    if sets.iter().any(|set| set.shared().is_some()) {
+        return look_up_shared(storage, sets).await;
+    }
     let parts = Parts {
         holdings_and_items: sets.iter().any(|set| set.holdings.is_some()),
         relations: sets.iter().any(|set| !set.relations.is_empty()),
@@ -47,15 +51,88 @@ pub(super) async fn look_up(storage: &Storage, sets: &[&RecordSet]) -> Result<Sn
     Ok(snapshot)
 }
 
+pub(super) async fn look_up_subject(
+    storage: &Storage,
+    subject: &DeleteSubject,
+) -> Result<Snapshot, Outage> {
+    let mut snapshot = Snapshot::default();
+    match subject {
+        DeleteSubject::Hrid(hrid) => {
+            snapshot.add(storage.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
+        }
+        DeleteSubject::Shared(contributor) => {
+            let carriers = storage.carriers_of(&Vec::from_iter(&contributor.identifier)).await?;
+            add_carriers(storage, &carriers, &mut snapshot).await?;
+            add_locations(storage, &[], &mut snapshot.stored).await?;
+        }
+        DeleteSubject::Nothing => {}
+    }
+    Ok(snapshot)
+}
+
+async fn look_up_shared(storage: &Storage, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+    let identities = || sets.iter().filter_map(|set| set.shared());
+    let keys: Vec<&str> = identities().map(|identity| identity.key.as_str()).collect();
+    let identifiers: Vec<_> =
+        identities().filter_map(|identity| identity.contributor.identifier.as_ref()).collect();
+    let (instance_sets, carriers) = try_join!(
+        storage.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
+        storage.carriers_of(&identifiers)
+    )?;
+    let mut snapshot = Snapshot::default();
+    snapshot.add(instance_sets);
+    add_carriers(storage, &carriers, &mut snapshot).await?;
+
+    let stored = &mut snapshot.stored;
+    add_from_elsewhere(storage, sets, stored).await?;
+    // Only its holdings tell whose an item is.
+    let parents = stored.all(RecordKind::Item).filter_map(|item| item.parent(RecordKind::Item));
+    let unseen: Vec<Uuid> =
+        parents.filter(|&id| stored.by_id(RecordKind::Holdings, id).is_none()).collect();
+    stored
+        .extend(RecordKind::Holdings, storage.records_by_id(RecordKind::Holdings, &unseen).await?);
+    add_locations(storage, sets, stored).await?;
+    Ok(snapshot)
+}
+
+/// Instances that carry a record's identifier under another key than its present one.
+async fn add_carriers(
+    storage: &Storage,
+    carriers: &[StoredRecord],
+    snapshot: &mut Snapshot,
+) -> Result<(), Outage> {
+    let ids = carriers.iter().map(|instance| instance.id);
+    let unseen: Vec<Uuid> =
+        ids.filter(|&id| snapshot.stored.by_id(RecordKind::Instance, id).is_none()).collect();
+    snapshot.add(storage.sets_by_id(&unseen, Parts::RECORDS).await?);
+    Ok(())
+}
+
+async fn add_locations(
+    storage: &Storage,
+    sets: &[&RecordSet],
+    stored: &mut Stored,
+) -> Result<(), Outage> {
+    let incoming =
+        sets.iter().flat_map(|set| set.listed_holdings()).map(|holdings| &holdings.own.record);
+    let holdings = incoming.chain(stored.all(RecordKind::Holdings).map(|holdings| &holdings.json));
+    let needed: Vec<Uuid> =
+        holdings.filter_map(|holdings| holdings.uuid("permanentLocationId")).collect();
+    if !needed.is_empty() {
+        stored.locations = storage.locations(&needed).await?;
+    }
+    Ok(())
+}
+
 /// Holdings and items that the instance sets did not give: they are new, or they move.
 async fn add_from_elsewhere(
     storage: &Storage,
     sets: &[&RecordSet],
     stored: &mut Stored,
 ) -> Result<(), Outage> {
-    let listed = sets.iter().flat_map(|set| set.listed_holdings());
-    let holdings = unseen(RecordKind::Holdings, listed.map(|holdings| &holdings.own), stored);
-    let items = unseen(RecordKind::Item, sets.iter().flat_map(|set| set.listed_items()), stored);
+    let listed = || sets.iter().flat_map(|set| set.holdings_by_hrid());
+    let holdings = unseen(RecordKind::Holdings, listed().map(|holdings| &holdings.own), stored);
+    let items = unseen(RecordKind::Item, listed().flat_map(|holdings| &holdings.items), stored);
     let holdings_with_items = async {
         let holdings = storage.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
         let ids: Vec<Uuid> = holdings.iter().map(|holdings| holdings.id).collect();

@@ -12,7 +12,7 @@ use crate::{
         report::{Echo, EchoedHoldings, Report},
         sameness,
     },
-    plan::{Action, Change, Plan},
+    plan::{Action, Change, Memory, Plan},
 };
 
 /// What became of one change.
@@ -52,8 +52,8 @@ pub(super) struct Run {
 #[derive(Default)]
 pub(super) struct EarlierTries {
     written: HashMap<(RecordKind, Uuid), Operation>,
-    /// Holdings that moved in.
-    pub(super) arrived: HashSet<Uuid>,
+    deleted: Vec<RecordKind>,
+    pub(super) memory: Memory,
 }
 
 impl Run {
@@ -85,7 +85,10 @@ impl Run {
     pub(super) fn can_hold(&self, position: usize) -> bool {
         match self.fates[position] {
             Fate::Done => true,
-            Fate::Refused(_) => self.plan.changes[position].action.stored().is_some(),
+            Fate::Refused(_) => {
+                self.plan.changes[position].action.stored().is_some()
+                    && self.plan.vital != Some(position)
+            }
             Fate::Pending | Fate::Skipped | Fate::Outdated(_) => false,
         }
     }
@@ -122,17 +125,21 @@ impl Run {
 
     pub(super) fn into_earlier_tries(self) -> EarlierTries {
         let mut earlier = self.earlier;
+        earlier.memory.arrived.extend(self.plan.arriving);
         for (change, fate) in self.plan.changes.iter().zip(self.fates) {
-            let (operation, next) = match (&change.action, fate) {
-                (Action::Create(next), Fate::Done) => (Operation::Create, next),
-                (Action::Update { next, .. }, Fate::Done) => (Operation::Update, next),
-                _ => continue,
-            };
-            earlier.written.entry((change.kind, change.id)).or_insert(operation);
-            let stored = change.action.stored().filter(|_| change.kind == RecordKind::Holdings);
-            if stored.is_some_and(|stored| stored.json.get("instanceId") != next.get("instanceId"))
-            {
-                earlier.arrived.insert(change.id);
+            let key = (change.kind, change.id);
+            match (&change.action, fate) {
+                (Action::Create(_), Fate::Done) => {
+                    earlier.written.insert(key, Operation::Create);
+                }
+                (Action::Create(_), Fate::Outdated(_)) => {
+                    earlier.memory.taken_ids.insert(change.id);
+                }
+                (Action::Update { .. } | Action::Withdraw { .. }, Fate::Done) => {
+                    earlier.written.entry(key).or_insert(Operation::Update);
+                }
+                (Action::Delete(_), Fate::Done) => earlier.deleted.push(change.kind),
+                _ => {}
             }
         }
         earlier
@@ -140,9 +147,10 @@ impl Run {
 
     /// Counts each record once, however many tries it took.
     pub(super) fn report_to(&self, report: &mut Report) {
+        let mut written = self.earlier.written.clone();
         for (change, fate) in self.changes() {
             let Some(planned) = change.action.operation() else { continue };
-            let earlier = self.earlier.written.get(&(change.kind, change.id)).copied();
+            let earlier = written.remove(&(change.kind, change.id));
             let (operation, outcome) = match (&change.action, fate, earlier) {
                 (Action::Await(_), Fate::Pending, _) => continue,
                 (_, Fate::Refused(_), _) | (_, _, None) => (planned, fate.outcome()),
@@ -163,6 +171,13 @@ impl Run {
                 }
                 _ => {}
             }
+        }
+        // What the last plan no longer mentions.
+        let written = written.into_iter().map(|((kind, _), operation)| (kind, operation));
+        for (kind, operation) in
+            written.chain(self.earlier.deleted.iter().map(|&kind| (kind, Operation::Delete)))
+        {
+            report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
         for warning in &self.plan.warnings {
             report.warn(self.set, warning.clone());

@@ -15,6 +15,7 @@ use super::{
 use crate::{
     folio::Outage,
     model::{
+        failure::{Category, Failure, Transaction},
         metrics::{Entity, Operation, Outcome},
         record::RecordKind,
         report::Report,
@@ -128,7 +129,7 @@ impl Upsert<'_> {
             let context = Context {
                 stored,
                 claims: &self.claims,
-                arrived: &earlier.arrived,
+                memory: &earlier.memory,
                 when_unchanged: self.engine.when_unchanged,
                 new_id: Uuid::new_v4,
             };
@@ -143,7 +144,13 @@ impl Upsert<'_> {
 
     fn finish(&mut self, run: &Run) {
         let set = self.sets[&run.set];
+        let earlier_failures = self.report.failures.len();
         run.report_to(&mut self.report);
+        if set.shared().is_some() {
+            self.report.failures[earlier_failures..]
+                .iter_mut()
+                .for_each(|failure| summarise_as_shared(&mut failure.value));
+        }
         if self.wants_echo {
             self.report.echo = Some(run.echo());
         }
@@ -172,5 +179,15 @@ impl Upsert<'_> {
         let applied = self.engine.apply(&mut runs, OnConflict::Refuse).await;
         runs.iter().for_each(|run| run.report_to(&mut self.report));
         applied
+    }
+}
+
+/// Clients of the shared routes count storage's refusals under this one text.
+fn summarise_as_shared(failure: &mut Failure) {
+    if failure.refusal.category == Category::Storage
+        && failure.transaction != Some(Transaction::Delete)
+    {
+        failure.refusal.summary =
+            Some("One or more errors occurred updating Inventory records".to_owned());
     }
 }

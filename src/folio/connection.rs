@@ -13,7 +13,7 @@ use reqwest::{
 };
 use tokio::sync::Semaphore;
 
-use super::{Address, Outage};
+use super::{Address, Outage, locations::LocationCache};
 use crate::model::tenant::Tenant;
 
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +39,12 @@ pub(crate) struct Folio {
     plain: OnceLock<reqwest::Result<Client>>,
     tls: OnceLock<reqwest::Result<Client>>,
     gates: Mutex<HashMap<Address, Weak<Gate>>>,
+    memory: Arc<Memory>,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    pub(super) locations: LocationCache,
 }
 
 /// The calls that may be in flight to one address.
@@ -51,20 +57,30 @@ pub(super) struct Gate {
 pub(crate) struct Storage {
     pub(super) http: Client,
     pub(super) address: Address,
+    pub(super) tenant: Tenant,
     pub(super) headers: HeaderMap,
+    pub(super) memory: Arc<Memory>,
     pub(super) gate: Arc<Gate>,
     pub(super) settings: ClientSettings,
 }
 
 impl Folio {
     pub(crate) fn new(settings: ClientSettings) -> Self {
-        Self { settings, plain: OnceLock::new(), tls: OnceLock::new(), gates: Mutex::default() }
+        Self {
+            settings,
+            plain: OnceLock::new(),
+            tls: OnceLock::new(),
+            gates: Mutex::default(),
+            memory: Arc::default(),
+        }
     }
 
     pub(crate) fn storage(&self, address: Address, caller: Caller) -> Result<Storage, Outage> {
         Ok(Storage {
             http: self.client(&address)?,
+            tenant: caller.tenant.clone(),
             headers: headers(&address, caller),
+            memory: self.memory.clone(),
             gate: self.gate(&address),
             address,
             settings: self.settings,

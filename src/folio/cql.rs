@@ -1,14 +1,14 @@
 //! Queries in which users' text stays text, cut to fit storage's request line.
 
-use std::{collections::HashSet, mem};
+use std::collections::HashSet;
 
 use uuid::Uuid;
 
-use crate::model::fold;
+use crate::model::{chunks::chunks, fold};
 
 /// For one percent-encoded query. Storage takes request lines of 4096 bytes, which must also
 /// hold the path, its prefix and the other parameters.
-const QUERY_BYTES: usize = 3450;
+pub(super) const QUERY_BYTES: usize = 3450;
 const OR: &str = " or ";
 
 /// A property that only one record can have a given text in.
@@ -40,7 +40,7 @@ impl Field {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Term {
     Exact(String),
-    /// The start of a text too long for a request line, with a wildcard: it may match others too.
+    /// With a wildcard, so it may match others too: the start of a text too long for a request line.
     Prefix(String),
 }
 
@@ -71,6 +71,14 @@ impl Term {
         Self::Exact(quoted + "\"")
     }
 
+    /// Matches any text that has this one in it, as a field without an index compares them.
+    pub(super) fn containing(text: &str) -> Self {
+        let term = Self::text(Field::Hrid, text);
+        let quoted = term.as_str();
+        let end = if matches!(term, Self::Prefix(_)) { "" } else { "*" };
+        Self::Prefix(format!("\"*{}{end}\"", &quoted[1..quoted.len() - 1]))
+    }
+
     fn as_str(&self) -> &str {
         let (Self::Exact(term) | Self::Prefix(term)) = self;
         term
@@ -83,22 +91,12 @@ pub(super) fn any_of(
     terms: impl IntoIterator<Item = Term>,
     most: usize,
 ) -> Vec<String> {
-    let room = QUERY_BYTES.saturating_sub(encoded_length(relation));
-    let query = |terms: Vec<&str>| format!("{relation}({})", terms.join(OR));
     let terms: Vec<Term> = terms.into_iter().collect();
     let mut seen = HashSet::new();
-    let (mut queries, mut chunk, mut length) = (Vec::new(), Vec::new(), 0);
-    for term in terms.iter().map(Term::as_str).filter(|term| seen.insert(*term)) {
-        let needed = encoded_length(term) + OR.len();
-        if chunk.len() == most || (!chunk.is_empty() && length + needed > room) {
-            queries.push(query(mem::take(&mut chunk)));
-            length = 0;
-        }
-        chunk.push(term);
-        length += needed;
-    }
-    queries.extend((!chunk.is_empty()).then(|| query(chunk)));
-    queries
+    let distinct = terms.iter().map(Term::as_str).filter(|term| seen.insert(*term));
+    let room = QUERY_BYTES.saturating_sub(encoded_length(relation));
+    let chunks = chunks(distinct, most, room, |term| encoded_length(term) + OR.len());
+    chunks.iter().map(|terms| format!("{relation}({})", terms.join(OR))).collect()
 }
 
 /// The next page of a query: unlike an offset, it skips nothing when records come and go.
@@ -106,7 +104,7 @@ pub(super) fn after(query: &str, last: Uuid) -> String {
     format!("({query}) and id>{last} sortBy id")
 }
 
-fn encoded_length(text: &str) -> usize {
+pub(super) fn encoded_length(text: &str) -> usize {
     url::form_urlencoded::byte_serialize(text.as_bytes()).map(str::len).sum()
 }
 

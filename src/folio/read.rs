@@ -22,7 +22,7 @@ const SETS_PER_CALL: usize = 10;
 /// The cost of a list of texts grows with its square.
 const TEXTS_PER_CALL: usize = 100;
 pub(super) const IDS_PER_CALL: usize = 85;
-const PAGE: usize = 1000;
+pub(super) const PAGE: usize = 1000;
 
 /// What to fetch along with an instance.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +32,7 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
+    pub(crate) const RECORDS: Self = Self { holdings_and_items: true, relations: false };
     pub(crate) const ALL: Self = Self { holdings_and_items: true, relations: true };
 
     fn names(self) -> impl Iterator<Item = &'static str> {
@@ -234,7 +235,11 @@ impl Storage {
         }
     }
 
-    async fn page(&self, collection: Collection, query: &str) -> Result<Vec<StoredRecord>, Outage> {
+    pub(super) async fn page(
+        &self,
+        collection: Collection,
+        query: &str,
+    ) -> Result<Vec<StoredRecord>, Outage> {
         let call = Call::new(Method::GET, collection.path)
             .with("query", query)
             .with("limit", &PAGE.to_string());

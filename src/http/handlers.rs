@@ -19,7 +19,11 @@ use super::{
     reply::{self, Reply},
     routes::{self, Found, Operation, Route},
 };
-use crate::{engine::Engine, model::parse, plan::WhenUnchanged};
+use crate::{
+    engine::Engine,
+    model::{parse::Parser, scheme::Scheme},
+    plan::WhenUnchanged,
+};
 
 pub(super) async fn handle(
     request: HttpRequest,
@@ -33,10 +37,10 @@ pub(super) async fn handle(
             Route::Health => Ok(Reply::new(StatusCode::OK, reply::JSON, r#"{ "status": "UP" }"#)),
             Route::Docs => Ok(docs::page()),
             Route::DocsFile => docs::file(found.parameter).ok_or_else(no_route),
-            Route::Inventory(operation) => Ok(logged(
+            Route::Inventory(scheme, operation) => Ok(logged(
                 &request,
                 &found,
-                inventory(operation, &found, &request, payload, &gateway),
+                inventory(scheme, operation, &found, &request, payload, &gateway),
             )
             .await),
         },
@@ -65,6 +69,7 @@ async fn logged(
 }
 
 async fn inventory(
+    scheme: Scheme,
     operation: Operation,
     found: &Found<'_>,
     request: &HttpRequest,
@@ -84,17 +89,22 @@ async fn inventory(
         Ok(storage) => Engine { storage, when_unchanged },
         Err(outage) => return Ok(reply::interrupted(outage.into(), &[])),
     };
+    let parser = Parser::new(scheme, gateway.key_style);
     let body = Body::receive(request, payload, gateway.max_body_bytes);
     match operation {
-        Operation::Upsert => gateway.run(upsert(engine, body.await?)).await,
-        Operation::Batch => gateway.run(batch(engine, body.await?)).await,
-        Operation::Delete => gateway.run(delete(engine, body.await?)).await,
+        Operation::Upsert => gateway.run(upsert(engine, parser, body.await?)).await,
+        Operation::Batch => gateway.run(batch(engine, parser, body.await?)).await,
+        Operation::Delete => gateway.run(delete(engine, parser, body.await?)).await,
         Operation::Fetch => {
             let id = percent_decode_str(found.parameter)
                 .decode_utf8()
                 .map_err(|_| Problem::Id)?
                 .into_owned();
-            gateway.run(async move { Ok(reply::fetched(&id, engine.fetch(&id).await)) }).await
+            gateway
+                .run(
+                    async move { Ok(reply::fetched(&id, scheme, engine.fetch(&id, scheme).await)) },
+                )
+                .await
         }
     }
 }
@@ -109,26 +119,27 @@ impl Gateway {
     }
 }
 
-async fn upsert(engine: Engine, body: Body) -> Result<Reply, Problem> {
-    let submissions = [parse::single(&body.into_text()?)?];
+async fn upsert(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
+    let submissions = [parser.single(&body.into_text()?)?];
     Ok(match engine.upsert(&submissions).await {
         Ok(report) => reply::upserted_one(&report, &submissions),
         Err(interrupted) => reply::interrupted(interrupted, &submissions),
     })
 }
 
-async fn batch(engine: Engine, body: Body) -> Result<Reply, Problem> {
-    let submissions = parse::batch(&body.into_text()?)?;
+async fn batch(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
+    let submissions = parser.batch(&body.into_text()?)?;
     Ok(match engine.upsert(&submissions).await {
         Ok(report) => reply::upserted(&report, &submissions),
         Err(interrupted) => reply::interrupted(interrupted, &submissions),
     })
 }
 
-async fn delete(engine: Engine, body: Body) -> Result<Reply, Problem> {
+async fn delete(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
     let text = body.into_text()?;
-    Ok(match engine.delete(&parse::delete(&text)?).await {
-        Ok(report) => reply::deleted(report.as_ref(), &text),
+    let request = parser.delete(&text)?;
+    Ok(match engine.delete(&request).await {
+        Ok(report) => reply::deleted(report.as_ref(), &request.subject, &text),
         Err(interrupted) => reply::interrupted(interrupted, &[]),
     })
 }

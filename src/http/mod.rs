@@ -15,7 +15,11 @@ use tokio::runtime::Handle;
 use tokio_util::task::TaskTracker;
 
 pub(crate) use self::headers::StorageChoice;
-use crate::{folio::Folio, model::tenant::Tenant, plan::WhenUnchanged};
+use crate::{
+    folio::Folio,
+    model::{match_key::KeyStyle, tenant::Tenant},
+    plan::WhenUnchanged,
+};
 
 /// Longer than Okapi keeps an idle connection, so that it is never ours to close one in use.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
@@ -26,6 +30,7 @@ pub(crate) struct Gateway {
     /// For requests without a tenant header.
     pub(crate) default_tenant: Option<Tenant>,
     pub(crate) when_unchanged: WhenUnchanged,
+    pub(crate) key_style: KeyStyle,
     pub(crate) max_body_bytes: usize,
     /// The requests in flight.
     pub(crate) requests: TaskTracker,

@@ -2,9 +2,15 @@
 
 use actix_web::http::Method;
 
+use self::{
+    Operation::{Batch, Delete, Fetch, Upsert},
+    Route::Inventory,
+};
+use crate::model::scheme::{Pairing, Scheme};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
-    Inventory(Operation),
+    Inventory(Scheme, Operation),
     Health,
     Docs,
     DocsFile,
@@ -19,11 +25,26 @@ pub(super) enum Operation {
     Fetch,
 }
 
+const BY_KEY: Scheme = Scheme::Shared(Pairing::Likeness);
+const BY_KEY_AND_HRID: Scheme = Scheme::Shared(Pairing::Hrid);
+
+#[rustfmt::skip]
 static ROUTES: &[(Method, &str, Route)] = &[
-    (Method::PUT, "/inventory-upsert-hrid", Route::Inventory(Operation::Upsert)),
-    (Method::DELETE, "/inventory-upsert-hrid", Route::Inventory(Operation::Delete)),
-    (Method::PUT, "/inventory-batch-upsert-hrid", Route::Inventory(Operation::Batch)),
-    (Method::GET, "/inventory-upsert-hrid/fetch/{id}", Route::Inventory(Operation::Fetch)),
+    (Method::PUT,    "/inventory-upsert-hrid",            Inventory(Scheme::Hrid, Upsert)),
+    (Method::DELETE, "/inventory-upsert-hrid",            Inventory(Scheme::Hrid, Delete)),
+    (Method::PUT,    "/inventory-batch-upsert-hrid",      Inventory(Scheme::Hrid, Batch)),
+    (Method::GET,    "/inventory-upsert-hrid/fetch/{id}", Inventory(Scheme::Hrid, Fetch)),
+
+    (Method::PUT,    "/shared-inventory-upsert-matchkey",            Inventory(BY_KEY, Upsert)),
+    (Method::DELETE, "/shared-inventory-upsert-matchkey",            Inventory(BY_KEY, Delete)),
+    (Method::PUT,    "/shared-inventory-batch-upsert-matchkey",      Inventory(BY_KEY, Batch)),
+    (Method::GET,    "/shared-inventory-upsert-matchkey/fetch/{id}", Inventory(BY_KEY, Fetch)),
+
+    (Method::PUT,    "/shared-inventory-upsert-matchkey-and-hrid",            Inventory(BY_KEY_AND_HRID, Upsert)),
+    (Method::DELETE, "/shared-inventory-upsert-matchkey-and-hrid",            Inventory(BY_KEY_AND_HRID, Delete)),
+    (Method::PUT,    "/shared-inventory-batch-upsert-matchkey-and-hrid",      Inventory(BY_KEY_AND_HRID, Batch)),
+    (Method::GET,    "/shared-inventory-upsert-matchkey-and-hrid/fetch/{id}", Inventory(BY_KEY_AND_HRID, Fetch)),
+
     (Method::GET, "/admin/health", Route::Health),
     (Method::GET, "/docs", Route::Docs),
     (Method::GET, "/docs/{file}", Route::DocsFile),
@@ -89,7 +110,7 @@ mod tests {
                 );
             }
         }
-        assert_eq!(declared, routes(|route| matches!(route, Route::Inventory(_))));
+        assert_eq!(declared, routes(|route| matches!(route, Route::Inventory(..))));
         assert_eq!(descriptor["id"], concat!("mod-inventory-gateway-", env!("CARGO_PKG_VERSION")));
     }
 }

@@ -152,6 +152,8 @@ pub(crate) enum WarningCode {
     IncompleteProtection,
     DependencyCheckFailed,
     SideWriteRefused,
+    DifferentTitlesMerged,
+    IdentifierNotInInstance,
 }
 
 impl WarningCode {

@@ -12,6 +12,14 @@ pub(crate) struct RecordInstructions {
     pub(crate) codings: Vec<Coding>,
 }
 
+impl RecordInstructions {
+    pub(crate) fn retains_anything(&self) -> bool {
+        self.retention.omitted == Omitted::Retained
+            || !self.retention.listed.is_empty()
+            || !matches!(self.status, StatusPolicy::Overwrite)
+    }
+}
+
 /// Which stored values outlive an update.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Retention {

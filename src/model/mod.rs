@@ -1,11 +1,13 @@
 //! Record sets, identifiers, instructions, metrics and errors, as types.
 
+pub(crate) mod chunks;
 pub(crate) mod effective;
 pub(crate) mod failure;
 pub(crate) mod fold;
 pub(crate) mod instant;
 pub(crate) mod instructions;
 pub(crate) mod key;
+pub(crate) mod match_key;
 pub(crate) mod metrics;
 pub(crate) mod parse;
 pub(crate) mod pattern;
@@ -15,4 +17,5 @@ pub(crate) mod report;
 pub(crate) mod request;
 pub(crate) mod sameness;
 pub(crate) mod schema;
+pub(crate) mod scheme;
 pub(crate) mod tenant;

@@ -3,7 +3,12 @@
 use serde_json::value::RawValue;
 
 use super::{
-    failure::Failure, instructions::Instructions, key::Key, record::Record, relation::StatedList,
+    failure::Failure,
+    instructions::Instructions,
+    key::Key,
+    record::Record,
+    relation::StatedList,
+    scheme::{Contributor, Pairing, Scheme},
 };
 
 /// An instance with its holdings, items and relations.
@@ -21,6 +26,14 @@ pub(crate) struct RecordSet {
 #[derive(Debug)]
 pub(crate) enum Identity {
     Hrid(Key),
+    Shared(SharedIdentity),
+}
+
+#[derive(Debug)]
+pub(crate) struct SharedIdentity {
+    pub(crate) key: Key,
+    pub(crate) contributor: Contributor,
+    pub(crate) pairing: Pairing,
 }
 
 #[derive(Debug)]
@@ -40,7 +53,24 @@ impl RecordSet {
     pub(crate) fn hrid(&self) -> Option<&Key> {
         match &self.identity {
             Identity::Hrid(hrid) => Some(hrid),
+            Identity::Shared(_) => None,
         }
+    }
+
+    pub(crate) fn shared(&self) -> Option<&SharedIdentity> {
+        match &self.identity {
+            Identity::Hrid(_) => None,
+            Identity::Shared(identity) => Some(identity),
+        }
+    }
+
+    pub(crate) fn scheme(&self) -> Scheme {
+        self.shared().map_or(Scheme::Hrid, |identity| Scheme::Shared(identity.pairing))
+    }
+
+    /// The holdings that are found by HRID, wherever they are.
+    pub(crate) fn holdings_by_hrid(&self) -> &[IncomingHoldings] {
+        if self.scheme().finds_holdings_by_hrid() { self.listed_holdings() } else { &[] }
     }
 
     pub(crate) fn listed_holdings(&self) -> &[IncomingHoldings] {
@@ -78,6 +108,7 @@ pub(crate) struct DeleteRequest {
 #[derive(Debug)]
 pub(crate) enum DeleteSubject {
     Hrid(Key),
-    /// An identifier that no record can have, such as an empty one.
+    Shared(Contributor),
+    /// An HRID that no record can have, such as an empty one.
     Nothing,
 }

@@ -7,22 +7,22 @@ use uuid::Uuid;
 use super::{Action, Context, Held, Plan, WhenUnchanged, merge};
 use crate::model::{
     failure::Refusal,
-    instructions::Instructions,
     record::{PerKind, Properties, Record, RecordKind, strip_nulls},
+    request::RecordSet,
     sameness,
 };
 
 pub(super) struct Builder<'a> {
     plan: Plan,
     context: Context<'a>,
-    instructions: &'a Instructions,
-    /// The position of the change for each stored record that the set lists.
-    listed: PerKind<HashMap<Uuid, usize>>,
+    set: &'a RecordSet,
+    /// The position of the change for each stored record that has one.
+    planned: PerKind<HashMap<Uuid, usize>>,
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(context: Context<'a>, instructions: &'a Instructions) -> Self {
-        Self { plan: Plan::default(), context, instructions, listed: PerKind::default() }
+    pub(super) fn new(context: Context<'a>, set: &'a RecordSet) -> Self {
+        Self { plan: Plan::default(), context, set, planned: PerKind::default() }
     }
 
     /// Creates a record or updates its stored counterpart, and returns the change's position.
@@ -33,20 +33,65 @@ impl<'a> Builder<'a> {
         incoming: Record,
         stored: Option<&Held>,
     ) -> usize {
+        self.put_adjusted(kind, under, incoming, stored, |_| {})
+    }
+
+    /// `adjust` has the last word, after the instructions.
+    pub(super) fn put_adjusted(
+        &mut self,
+        kind: RecordKind,
+        under: Option<usize>,
+        incoming: Record,
+        stored: Option<&Held>,
+        adjust: impl FnOnce(&mut Record),
+    ) -> usize {
         let mut next = match stored {
-            Some(stored) => merge::next_version(kind, incoming, stored, &self.instructions[kind]),
+            Some(stored) => {
+                merge::next_version(kind, incoming, stored, &self.set.instructions[kind])
+            }
             None => incoming,
         };
+        adjust(&mut next);
         if let Some((property, parent)) = kind.parent_property().zip(under) {
-            next.set_uuid(property, self.plan.changes[parent].id);
+            next.set_uuid(property, self.id_at(parent));
         }
         let (id, action) = match stored {
             Some(stored) => (stored.id, self.update(kind, stored.clone(), next)),
             None => create(next, self.context.new_id),
         };
-        let position = self.plan.push(kind, id, under, action);
-        self.listed[kind].extend(stored.map(|stored| (stored.id, position)));
-        position
+        self.push(kind, id, under, action)
+    }
+
+    pub(super) fn refuse(
+        &mut self,
+        kind: RecordKind,
+        under: usize,
+        next: Record,
+        refusal: Refusal,
+    ) -> usize {
+        self.push(kind, (self.context.new_id)(), Some(under), Action::Refuse { next, refusal })
+    }
+
+    /// Counts a stored record as unchanged, without any thought of writing it.
+    pub(super) fn confirm(&mut self, kind: RecordKind, under: usize, stored: &Held) -> usize {
+        let action = Action::Unchanged { stored: stored.clone(), next: stored.writable(kind) };
+        self.push(kind, stored.id, Some(under), action)
+    }
+
+    fn push(&mut self, kind: RecordKind, id: Uuid, under: Option<usize>, action: Action) -> usize {
+        if action.stored().is_some() {
+            self.planned[kind].insert(id, self.plan.changes.len());
+        }
+        self.plan.push(kind, id, under, action)
+    }
+
+    pub(super) fn id_at(&self, position: usize) -> Uuid {
+        self.plan.changes[position].id
+    }
+
+    /// `None` if some of the holdings have no change, as another set takes them.
+    pub(super) fn positions_of(&self, holdings: &[&Held]) -> Option<Vec<usize>> {
+        holdings.iter().map(|holdings| self.planned.holdings.get(&holdings.id).copied()).collect()
     }
 
     fn update(&self, kind: RecordKind, stored: Held, next: Record) -> Action {
@@ -58,20 +103,22 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Drops what the set does not list of holdings that are its own, and of their items.
-    pub(super) fn drop_unlisted(&mut self, parent: &Held, under: usize, holdings: &Held) {
+    /// Drops what has no change yet of holdings that are the set's own, and of their items.
+    pub(super) fn drop_unlisted(&mut self, under: Option<usize>, holdings: &Held) {
         let claims = self.context.claims;
-        let position = match self.listed.holdings.get(&holdings.id) {
+        let position = match self.planned.holdings.get(&holdings.id) {
             Some(&position) => position,
             // Another set takes them, with all their items.
-            None if claims.moves_holdings(holdings, parent) => return,
-            None => {
-                let action = Action::Delete(holdings.clone());
-                self.plan.push(RecordKind::Holdings, holdings.id, Some(under), action)
-            }
+            None if claims.moves_holdings(holdings, self.set) => return,
+            None => self.push(
+                RecordKind::Holdings,
+                holdings.id,
+                under,
+                Action::Delete(holdings.clone()),
+            ),
         };
-        for item in self.unlisted_items(holdings.id) {
-            let action = if claims.moves_item(item, holdings, parent) {
+        for item in self.unplanned_items(holdings.id) {
+            let action = if claims.moves_item(item, holdings, self.set) {
                 let parent_action = &mut self.plan.changes[position].action;
                 if matches!(parent_action, Action::Delete(_)) {
                     *parent_action = Action::Await(holdings.clone());
@@ -80,21 +127,22 @@ impl<'a> Builder<'a> {
             } else {
                 Action::Delete(item.clone())
             };
-            self.plan.push(RecordKind::Item, item.id, Some(position), action);
+            self.push(RecordKind::Item, item.id, Some(position), action);
         }
     }
 
     /// Lets the unlisted items of holdings that move in travel along.
     pub(super) fn bring_along(&mut self, holdings: &Held) {
-        let position = self.listed.holdings.get(&holdings.id).copied();
-        for item in self.unlisted_items(holdings.id) {
-            self.plan.push(RecordKind::Item, item.id, position, Action::Leave(item.clone()));
+        self.plan.arriving.push(holdings.id);
+        let position = self.planned.holdings.get(&holdings.id).copied();
+        for item in self.unplanned_items(holdings.id) {
+            self.push(RecordKind::Item, item.id, position, Action::Leave(item.clone()));
         }
     }
 
-    fn unlisted_items(&self, holdings: Uuid) -> Vec<&'a Held> {
+    fn unplanned_items(&self, holdings: Uuid) -> Vec<&'a Held> {
         let items = self.context.stored.items_of(holdings);
-        items.filter(|item| !self.listed.item.contains_key(&item.id)).collect()
+        items.filter(|item| !self.planned.item.contains_key(&item.id)).collect()
     }
 
     pub(super) fn finish(self) -> Plan {

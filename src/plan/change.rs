@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use uuid::Uuid;
 
-use super::Held;
+use super::{Held, Stored};
 use crate::model::{
     failure::{Refusal, Warning},
     instructions::Cause,
@@ -17,6 +17,10 @@ use crate::model::{
 pub(crate) struct Plan {
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<Warning>,
+    /// An update whose refusal costs the records under it too, as that of a new record does.
+    pub(crate) vital: Option<usize>,
+    /// Holdings that move in with their unlisted items.
+    pub(crate) arriving: Vec<Uuid>,
 }
 
 #[derive(Debug)]
@@ -43,6 +47,13 @@ pub(crate) enum Action {
     Refuse {
         next: Record,
         refusal: Refusal,
+    },
+    /// Takes a library's identifier off an instance, last of all.
+    Withdraw {
+        stored: Held,
+        next: Record,
+        /// The changes that must be done by then, or the identifier stays.
+        after: Vec<usize>,
     },
     Delete(Held),
     /// Due for deletion, but protected.
@@ -73,6 +84,21 @@ impl Plan {
         self.changes.len() - 1
     }
 
+    /// Deletes holdings with all their items, and returns the position of the holdings.
+    pub(super) fn push_deletion(
+        &mut self,
+        under: Option<usize>,
+        holdings: &Held,
+        stored: &Stored,
+    ) -> usize {
+        let position =
+            self.push(RecordKind::Holdings, holdings.id, under, Action::Delete(holdings.clone()));
+        for item in stored.items_of(holdings.id) {
+            self.push(RecordKind::Item, item.id, Some(position), Action::Delete(item.clone()));
+        }
+        position
+    }
+
     /// The changes to records of one kind, with their positions.
     pub(crate) fn of_kind(&self, kind: RecordKind) -> impl Iterator<Item = (usize, &Change)> {
         self.changes.iter().enumerate().filter(move |(_, change)| change.kind == kind)
@@ -85,6 +111,7 @@ impl Action {
             Self::Create(_) | Self::Refuse { .. } => None,
             Self::Update { stored, .. }
             | Self::Unchanged { stored, .. }
+            | Self::Withdraw { stored, .. }
             | Self::Keep { stored, .. }
             | Self::Delete(stored)
             | Self::Await(stored)
@@ -108,7 +135,9 @@ impl Action {
     pub(crate) fn operation(&self) -> Option<Operation> {
         match self {
             Self::Create(_) | Self::Refuse { .. } => Some(Operation::Create),
-            Self::Update { .. } | Self::Unchanged { .. } => Some(Operation::Update),
+            Self::Update { .. } | Self::Unchanged { .. } | Self::Withdraw { .. } => {
+                Some(Operation::Update)
+            }
             Self::Delete(_) | Self::Keep { .. } | Self::Await(_) => Some(Operation::Delete),
             Self::Yield(_) | Self::Leave(_) => None,
         }
@@ -118,7 +147,9 @@ impl Action {
     pub(crate) fn rebase(&mut self, current: Held) {
         match self {
             Self::Create(_) | Self::Refuse { .. } => {}
-            Self::Update { stored, next } | Self::Unchanged { stored, next } => {
+            Self::Update { stored, next }
+            | Self::Unchanged { stored, next }
+            | Self::Withdraw { stored, next, .. } => {
                 current.address(next);
                 *stored = current;
             }

@@ -9,18 +9,39 @@ use crate::model::{
     fold,
     key::Key,
     record::{PerKind, RecordKind, StoredRecord},
-    request::{IncomingHoldings, RecordSet, Submission},
+    request::{Identity, IncomingHoldings, RecordSet, Submission},
+    scheme::LocalIdentifier,
 };
 
 /// By the folded HRID of a record, the number of open claims for each home.
 #[derive(Debug, Default)]
 pub(crate) struct Claims<'a>(PerKind<HashMap<&'a str, HashMap<Home<'a>, usize>>>);
 
-/// The folded HRIDs of a record's parents.
+/// Where a record is to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Home<'a> {
-    instance: Option<&'a str>,
+    set: SetName<'a>,
+    /// The folded HRID of an item's holdings.
     holdings: Option<&'a str>,
+}
+
+/// What the repeats of a set have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum SetName<'a> {
+    Key(&'a Key),
+    Local(&'a LocalIdentifier),
+    Unknown,
+}
+
+impl<'a> From<&'a RecordSet> for SetName<'a> {
+    fn from(set: &'a RecordSet) -> Self {
+        match &set.identity {
+            Identity::Hrid(hrid) => Self::Key(hrid),
+            Identity::Shared(shared) => {
+                shared.contributor.identifier.as_ref().map_or(Self::Key(&shared.key), Self::Local)
+            }
+        }
+    }
 }
 
 struct Claim<'a> {
@@ -33,11 +54,14 @@ impl<'a> Claims<'a> {
     pub(crate) fn of(submissions: &'a [Submission]) -> Self {
         let mut claims = Self::default();
         for submission in submissions {
-            let (instance, holdings) = match &submission.parsed {
-                Ok(set) => (set.hrid(), set.listed_holdings()),
-                Err(rejected) => (rejected.instance_hrid.as_ref(), rejected.holdings.as_slice()),
+            let (name, holdings) = match &submission.parsed {
+                Ok(set) => (set.into(), set.holdings_by_hrid()),
+                Err(rejected) => (
+                    rejected.instance_hrid.as_ref().map_or(SetName::Unknown, SetName::Key),
+                    rejected.holdings.as_slice(),
+                ),
             };
-            for Claim { kind, hrid, home } in listed(instance, holdings) {
+            for Claim { kind, hrid, home } in listed(name, holdings) {
                 if let Some(hrid) = hrid {
                     *claims.0[kind].entry(hrid).or_default().entry(home).or_default() += 1;
                 }
@@ -48,7 +72,7 @@ impl<'a> Claims<'a> {
 
     /// Closes a set's claims, given whether each of its records is in place, in the set's order.
     pub(crate) fn settle(&mut self, set: &'a RecordSet, in_place: impl Iterator<Item = bool>) {
-        let claims = listed(set.hrid(), set.listed_holdings()).zip(in_place);
+        let claims = listed(set.into(), set.holdings_by_hrid()).zip(in_place);
         for (Claim { kind, hrid, home }, _) in claims.filter(|(_, in_place)| *in_place) {
             let Some(homes) = hrid.and_then(|hrid| self.0[kind].get_mut(hrid)) else { continue };
             match homes.get_mut(&home) {
@@ -58,50 +82,39 @@ impl<'a> Claims<'a> {
         }
     }
 
-    pub(super) fn moves_holdings(&self, holdings: &StoredRecord, instance: &StoredRecord) -> bool {
-        self.moves(RecordKind::Holdings, holdings, None, instance)
+    pub(super) fn moves_holdings(&self, holdings: &StoredRecord, from: &RecordSet) -> bool {
+        self.moves(RecordKind::Holdings, holdings, Home { set: from.into(), holdings: None })
     }
 
     pub(super) fn moves_item(
         &self,
         item: &StoredRecord,
         holdings: &StoredRecord,
-        instance: &StoredRecord,
+        from: &RecordSet,
     ) -> bool {
-        self.moves(RecordKind::Item, item, Some(holdings), instance)
+        let holdings = holdings.hrid().map(fold::case_and_accents);
+        self.moves(RecordKind::Item, item, Home { set: from.into(), holdings: holdings.as_deref() })
     }
 
     /// Whether some set wants the record anywhere but where it is.
-    fn moves(
-        &self,
-        kind: RecordKind,
-        record: &StoredRecord,
-        holdings: Option<&StoredRecord>,
-        instance: &StoredRecord,
-    ) -> bool {
-        let folded = |record: &StoredRecord| record.hrid().map(fold::case_and_accents);
-        let Some(homes) = folded(record).and_then(|hrid| self.0[kind].get(hrid.as_str())) else {
-            return false;
-        };
-        let (instance, holdings) = (folded(instance), holdings.and_then(folded));
-        let present = Home { instance: instance.as_deref(), holdings: holdings.as_deref() };
-        homes.keys().any(|wanted| *wanted != present)
+    fn moves(&self, kind: RecordKind, record: &StoredRecord, present: Home) -> bool {
+        let homes =
+            record.hrid().and_then(|hrid| self.0[kind].get(fold::case_and_accents(hrid).as_str()));
+        homes.is_some_and(|homes| homes.keys().any(|wanted| *wanted != present))
     }
 }
 
 fn listed<'a>(
-    instance: Option<&'a Key>,
+    set: SetName<'a>,
     holdings: &'a [IncomingHoldings],
 ) -> impl Iterator<Item = Claim<'a>> {
-    let instance = instance.map(Key::folded);
     holdings.iter().flat_map(move |listed| {
         let hrid = listed.own.hrid.as_ref().map(Key::folded);
-        let own =
-            Claim { kind: RecordKind::Holdings, hrid, home: Home { instance, holdings: None } };
+        let own = Claim { kind: RecordKind::Holdings, hrid, home: Home { set, holdings: None } };
         let items = listed.items.iter().map(move |item| Claim {
             kind: RecordKind::Item,
             hrid: item.hrid.as_ref().map(Key::folded),
-            home: Home { instance, holdings: hrid },
+            home: Home { set, holdings: hrid },
         });
         [own].into_iter().chain(items)
     })

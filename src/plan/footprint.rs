@@ -7,12 +7,13 @@ use std::{
 
 use uuid::Uuid;
 
-use super::Stored;
+use super::{Held, Stored};
 use crate::model::{
     fold,
     key::Key,
     record::{Properties, Record, RecordKind, StoredRecord},
     request::{Identity, RecordSet},
+    scheme::{Contributor, LocalIdentifier},
 };
 
 /// The hash of a value that only one record can have.
@@ -26,6 +27,7 @@ enum Unique<'a> {
     Hrid(RecordKind, &'a str),
     MatchKey(&'a str),
     Barcode(&'a str),
+    Local(&'a LocalIdentifier),
 }
 
 impl From<Unique<'_>> for Mark {
@@ -41,17 +43,28 @@ pub(crate) struct Footprint {
     /// With the barcodes that the set may give up.
     pub(super) marks: Vec<Mark>,
     pub(super) wanted_barcodes: HashSet<Mark>,
+    /// Identifiers that the set puts on its instance. They matter only if another set goes by one.
+    pub(super) brought: Vec<Mark>,
 }
 
 impl Footprint {
     /// The values that a set names, and those of every stored record that it may change.
     pub(crate) fn of_set(set: &RecordSet, stored: &Stored) -> Self {
         let wanted_barcodes = set.listed_items().filter_map(|item| barcode(&item.record)).collect();
-        let mut footprint = Self { marks: Vec::new(), wanted_barcodes };
+        let mut footprint = Self { wanted_barcodes, ..Self::default() };
         footprint.add_record(RecordKind::Instance, &set.instance);
-        let Identity::Hrid(hrid) = &set.identity;
-        if let Some(instance) = stored.by_hrid(RecordKind::Instance, hrid) {
-            footprint.add_instance(instance, stored);
+        match &set.identity {
+            Identity::Hrid(hrid) => {
+                footprint.add_instances(stored.by_hrid(RecordKind::Instance, hrid), stored)
+            }
+            Identity::Shared(shared) => {
+                footprint.add_instances(stored.by_match_key(&shared.key), stored);
+                footprint.add_contributor(&shared.contributor, stored);
+                let identifiers = LocalIdentifier::all_of(&set.instance);
+                footprint
+                    .brought
+                    .extend(identifiers.map(|identifier| Mark::from(Unique::Local(&identifier))));
+            }
         }
         let counterpart = |kind, hrid: &Option<Key>| stored.by_hrid(kind, hrid.as_ref()?);
         for listed in set.listed_holdings() {
@@ -69,10 +82,23 @@ impl Footprint {
         footprint
     }
 
-    fn add_instance(&mut self, instance: &StoredRecord, stored: &Stored) {
-        self.add_record(RecordKind::Instance, &instance.json);
-        for holdings in stored.holdings_of(instance.id) {
-            self.add_holdings(holdings, stored);
+    fn add_contributor(&mut self, contributor: &Contributor, stored: &Stored) {
+        if let Some(identifier) = &contributor.identifier {
+            self.add(Some(Unique::Local(identifier)));
+            self.add_instances(stored.carriers_of(identifier), stored);
+        }
+    }
+
+    fn add_instances<'a>(
+        &mut self,
+        instances: impl IntoIterator<Item = &'a Held>,
+        stored: &Stored,
+    ) {
+        for instance in instances {
+            self.add_record(RecordKind::Instance, &instance.json);
+            for holdings in stored.holdings_of(instance.id) {
+                self.add_holdings(holdings, stored);
+            }
         }
     }
 

@@ -11,13 +11,13 @@ pub(super) fn upsert(set: &RecordSet, hrid: &Key, context: Context) -> Plan {
     let stored = context.stored;
     let counterpart =
         |kind: RecordKind, incoming: &Incoming| stored.by_hrid(kind, incoming.hrid.as_ref()?);
-    let mut builder = Builder::new(context, &set.instructions);
+    let mut builder = Builder::new(context, set);
     let instance = stored.by_hrid(Instance, hrid);
     let top = builder.put(Instance, None, set.instance.clone(), instance);
 
     let moves_in = |holdings: &Held| {
         holdings.parent(Holdings) != instance.map(|instance| instance.id)
-            || context.arrived.contains(&holdings.id)
+            || context.memory.arrived.contains(&holdings.id)
     };
     let mut moving_in = Vec::new();
     for listed in set.listed_holdings() {
@@ -32,8 +32,8 @@ pub(super) fn upsert(set: &RecordSet, hrid: &Key, context: Context) -> Plan {
         builder.bring_along(holdings);
     }
     if let Some(instance) = instance.filter(|_| set.holdings.is_some()) {
-        for holdings in stored.holdings_of(instance.id).filter(|holdings| !moves_in(holdings)) {
-            builder.drop_unlisted(instance, top, holdings);
+        for holdings in stored.holdings_of(instance.id) {
+            builder.drop_unlisted(Some(top), holdings);
         }
     }
     builder.finish()
@@ -44,18 +44,7 @@ pub(super) fn delete(hrid: &Key, stored: &Stored) -> Option<Plan> {
     let mut plan = Plan::default();
     let top = plan.push(Instance, instance.id, None, Action::Delete(instance.clone()));
     for holdings in stored.holdings_of(instance.id) {
-        plan.push_deletion(top, holdings, stored);
+        plan.push_deletion(Some(top), holdings, stored);
     }
     Some(plan)
-}
-
-impl Plan {
-    /// Deletes holdings with all their items.
-    pub(super) fn push_deletion(&mut self, under: usize, holdings: &Held, stored: &Stored) {
-        let position =
-            self.push(Holdings, holdings.id, Some(under), Action::Delete(holdings.clone()));
-        for item in stored.items_of(holdings.id) {
-            self.push(Item, item.id, Some(position), Action::Delete(item.clone()));
-        }
-    }
 }

@@ -12,6 +12,7 @@ mod merge;
 pub(crate) mod protect;
 pub(crate) mod relations;
 mod rounds;
+mod shared;
 mod stored;
 
 use std::collections::HashSet;
@@ -38,13 +39,21 @@ pub(crate) enum WhenUnchanged {
     Write,
 }
 
+/// What earlier tries of a set have found out.
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// Holdings that move in, even if they are there by now.
+    pub(crate) arrived: HashSet<Uuid>,
+    /// Ids that turned out to be other records'.
+    pub(crate) taken_ids: HashSet<Uuid>,
+}
+
 /// What a plan depends on besides its own set.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) stored: &'a Stored,
     pub(crate) claims: &'a Claims<'a>,
-    /// Holdings that an earlier try of this very set has moved in.
-    pub(crate) arrived: &'a HashSet<Uuid>,
+    pub(crate) memory: &'a Memory,
     pub(crate) when_unchanged: WhenUnchanged,
     pub(crate) new_id: fn() -> Uuid,
 }
@@ -53,6 +62,7 @@ pub(crate) struct Context<'a> {
 pub(crate) fn upsert(set: &RecordSet, context: Context) -> Plan {
     match &set.identity {
         Identity::Hrid(hrid) => hrid::upsert(set, hrid, context),
+        Identity::Shared(identity) => shared::upsert(set, identity, context),
     }
 }
 
@@ -60,6 +70,7 @@ pub(crate) fn upsert(set: &RecordSet, context: Context) -> Plan {
 pub(crate) fn delete(subject: &DeleteSubject, stored: &Stored) -> Option<Plan> {
     match subject {
         DeleteSubject::Hrid(hrid) => hrid::delete(hrid, stored),
+        DeleteSubject::Shared(contributor) => shared::delete(contributor, stored),
         DeleteSubject::Nothing => None,
     }
 }

@@ -16,16 +16,22 @@ const TURNS_FOR_A_BARCODE: usize = 4;
 pub(crate) fn rounds(footprints: &[Footprint]) -> Vec<Vec<usize>> {
     let mut groups = Groups((0..footprints.len()).collect());
     let mut first_with: HashMap<Mark, usize> = HashMap::new();
-    let given_up: HashSet<&Mark> =
+    let contested: HashSet<&Mark> =
         footprints.iter().flat_map(|footprint| &footprint.marks).collect();
     let mut takers: HashMap<Mark, Vec<usize>> = HashMap::new();
     let mut follows = vec![Vec::new(); footprints.len()];
     for (position, footprint) in footprints.iter().enumerate() {
         let mut join = |mark| groups.join(*first_with.entry(mark).or_insert(position), position);
         footprint.marks.iter().copied().for_each(&mut join);
+        footprint
+            .brought
+            .iter()
+            .copied()
+            .filter(|mark| contested.contains(mark))
+            .for_each(&mut join);
         for &barcode in &footprint.wanted_barcodes {
             let takers = takers.entry(barcode).or_default();
-            if takers.len() < TURNS_FOR_A_BARCODE || given_up.contains(&barcode) {
+            if takers.len() < TURNS_FOR_A_BARCODE || contested.contains(&barcode) {
                 takers.push(position);
                 join(barcode);
             } else {

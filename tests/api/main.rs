@@ -4,5 +4,7 @@
 mod hrid;
 mod model;
 mod server;
+mod shared;
+mod shared_data;
 mod storage;
 mod support;

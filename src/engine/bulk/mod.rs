@@ -12,7 +12,10 @@ use uuid::Uuid;
 use super::{Engine, run::Fate};
 use crate::{
     folio::{Answer, Fault, Outage, Rejection, Storage, WriteMode},
-    model::record::{Record, RecordKind, StoredRecord},
+    model::{
+        chunks::chunks,
+        record::{Record, RecordKind, StoredRecord},
+    },
 };
 
 const RECORDS_PER_CALL: usize = 250;
@@ -60,7 +63,6 @@ fn to_json(record: &Record) -> String {
 }
 
 /// The errands of one call, by position.
-#[derive(Default)]
 struct Parcel {
     members: Vec<usize>,
     /// An earlier sending ended in a way that leaves open whether it took effect.
@@ -199,19 +201,7 @@ impl<'a> Bulk<'a> {
 
 fn parcels(mode: Mode, errands: &[Errand]) -> VecDeque<Parcel> {
     let most = if mode == Mode::Delete { Storage::DELETES_PER_CALL } else { RECORDS_PER_CALL };
-    let mut parcels: VecDeque<Parcel> = VecDeque::new();
-    let mut bytes = 0;
-    for (position, errand) in errands.iter().enumerate() {
-        bytes += errand.json.len();
-        match parcels.back_mut() {
-            Some(parcel) if parcel.members.len() < most && bytes <= BYTES_PER_CALL => {
-                parcel.members.push(position);
-            }
-            _ => {
-                parcels.push_back(Parcel { members: vec![position], in_doubt: false });
-                bytes = errand.json.len();
-            }
-        }
-    }
-    parcels
+    let calls =
+        chunks(0..errands.len(), most, BYTES_PER_CALL, |&member| errands[member].json.len());
+    calls.into_iter().map(|members| Parcel { members, in_doubt: false }).collect()
 }

@@ -9,7 +9,7 @@ use std::{collections::BTreeMap, sync::LazyLock};
 use regex::{Captures, Regex};
 use serde_json::{Value, json};
 
-use super::{Fault, Rejection};
+use super::{Fault, NOTE_TOO_LONG, Rejection};
 use crate::{
     folio::Field,
     model::{
@@ -86,9 +86,8 @@ impl Rejection {
             })
         } else if let Some(found) = capture(&NAMED_RECORD, text) {
             blame(&|record| record.get("id").is_some_and(|id| is_uuid(id, &found[1])))
-        } else if let Some((notes @ ("notes" | "administrativeNotes"), note)) = self.parameter() {
-            let is_the_note = |text: &str| text == note;
-            blame(&|record| record.get(notes).is_some_and(|notes| has_text(notes, &is_the_note)))
+        } else if text.contains(NOTE_TOO_LONG) {
+            blame(&has_long_note)
         } else {
             Vec::new()
         }
@@ -201,4 +200,12 @@ fn has_foreign_key(kind: RecordKind, record: &Record, text: &str) -> bool {
     in_every_release.map(|property| property.name).any(|name| {
         record.scalar(name) == Some(text) || record.list(name).iter().any(|element| element == text)
     })
+}
+
+fn has_long_note(record: &Record) -> bool {
+    const LONGEST: usize = 32_000;
+    let is_long = |text: &str| text.len() > LONGEST && text.encode_utf16().count() > LONGEST;
+    let notes =
+        [values_at(record, &["notes", "note"]), values_at(record, &["administrativeNotes"])];
+    notes.iter().flatten().any(|note| has_text(note, &is_long))
 }

@@ -26,8 +26,11 @@ pub(crate) enum Fault {
     Unexplained(Outage),
 }
 
+const NOTE_TOO_LONG: &str = "A note has exceeded";
+
 /// The 500s that come again whenever the record is sent.
-const CAUSED_BY_RECORD: [&str; 4] = [
+const CAUSED_BY_RECORD: [&str; 5] = [
+    NOTE_TOO_LONG,
     "invalid input syntax for type",
     "unsupported Unicode escape sequence",
     "index row",

@@ -15,9 +15,10 @@ use crate::{
     model::{
         failure::{Category, Failure, Refusal, Transaction, Warning},
         metrics::Metrics,
-        record::{PerKind, Record},
+        record::{PerKind, Properties, Record},
         report::{Echo, OfSet, Report},
-        request::Submission,
+        request::{DeleteSubject, Submission},
+        scheme::Scheme,
     },
 };
 
@@ -116,12 +117,17 @@ pub(super) fn upserted(report: &Report, submissions: &[Submission]) -> Reply {
     Summary { echo, unchanged: Some(&report.unchanged), ..summary }.into_reply()
 }
 
-pub(super) fn deleted(report: Option<&Report>, request: &str) -> Reply {
+pub(super) fn deleted(report: Option<&Report>, subject: &DeleteSubject, request: &str) -> Reply {
     let request = serde_json::from_str::<&RawValue>(request).ok();
     let Some(report) = report else {
-        const TEXT: &str = "Error processing delete request: Instance to delete not found";
+        let text = match subject {
+            DeleteSubject::Shared(_) => {
+                "Error processing delete request: Record to be deleted was not found"
+            }
+            _ => "Error processing delete request: Instance to delete not found",
+        };
         let failure =
-            Refusal::from_storage(404, TEXT).summarised(&TEXT[..40]).about(None, Record::new());
+            Refusal::from_storage(404, text).summarised(&text[..40]).about(None, Record::new());
         return Reply::json(StatusCode::NOT_FOUND, &ErrorReport::new(&failure, request));
     };
     let mut errors = Vec::new();
@@ -167,8 +173,20 @@ pub(super) fn interrupted(interrupted: Interrupted, submissions: &[Submission]) 
 }
 
 /// The errors are text labelled as JSON, as the Java module sends them.
-pub(super) fn fetched(id: &str, found: Result<Option<FetchedSet>, Outage>) -> Reply {
+pub(super) fn fetched(
+    id: &str,
+    scheme: Scheme,
+    found: Result<Option<FetchedSet>, Outage>,
+) -> Reply {
     match found {
+        Ok(Some(set))
+            if scheme != Scheme::Hrid
+                && set.instance.text("matchKey").is_none_or(str::is_empty) =>
+        {
+            let text = "Requested Inventory record set Instance has no 'matchKey' property. \
+                        Fetch it from /inventory-upsert-hrid/fetch instead.";
+            Reply::new(StatusCode::BAD_REQUEST, JSON, text)
+        }
         Ok(Some(set)) => Reply::json(StatusCode::OK, &set),
         Ok(None) => {
             Reply::new(StatusCode::NOT_FOUND, JSON, format!("Instance with ID {id} not found."))

@@ -5,6 +5,7 @@ mod instructions;
 mod place;
 mod relations;
 mod set;
+mod shared;
 
 use std::collections::HashMap;
 
@@ -18,7 +19,9 @@ use self::{
 use super::{
     failure::Failure,
     key::Key,
-    request::{DeleteRequest, DeleteSubject, Submission},
+    match_key::KeyStyle,
+    request::{DeleteRequest, DeleteSubject, RecordSet, Submission},
+    scheme::Scheme,
 };
 
 const BATCH_PROPERTY: &str = "inventoryRecordSets";
@@ -42,49 +45,64 @@ impl From<Box<Failure>> for Unusable {
     }
 }
 
-/// The body of a single upsert.
-pub(crate) fn single(body: &str) -> Result<Submission, Malformed> {
-    let source = raw(body)?;
-    match read_set(&Place::Body, source, &Patterns::default()) {
-        Err(Unusable::Malformed(error)) => Err(error),
-        parsed => Ok(submission(source, parsed)),
+/// Reads the bodies of one scheme.
+pub(crate) struct Parser {
+    scheme: Scheme,
+    key_style: KeyStyle,
+    patterns: Patterns,
+}
+
+impl Parser {
+    pub(crate) fn new(scheme: Scheme, key_style: KeyStyle) -> Self {
+        Self { scheme, key_style, patterns: Patterns::default() }
+    }
+
+    pub(crate) fn single(&self, body: &str) -> Result<Submission, Malformed> {
+        let source = raw(body)?;
+        match self.set(&Place::Body, source) {
+            Err(Unusable::Malformed(error)) => Err(error),
+            parsed => Ok(submission(source, parsed)),
+        }
+    }
+
+    /// A set that is malformed costs only itself.
+    pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, Malformed> {
+        let list = Place::Body.property(BATCH_PROPERTY);
+        let properties: HashMap<String, &RawValue> =
+            serde_json::from_str(body).map_err(|_| wrong_type(&Place::Body, "an object", body))?;
+        let sets = properties.get(BATCH_PROPERTY).ok_or_else(|| list.error("is missing"))?.get();
+        let sets: Vec<&RawValue> =
+            serde_json::from_str(sets).map_err(|_| wrong_type(&list, "an array", sets))?;
+        let read = |(index, source)| submission(source, self.set(&list.element(index), source));
+        Ok(sets.into_iter().enumerate().map(read).collect())
+    }
+
+    pub(crate) fn delete(&self, body: &str) -> Result<DeleteRequest, Malformed> {
+        let place = Place::Body;
+        let request = &mut object(&place, value(&place, body)?)?;
+        let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
+        let in_processing = place.property("processing");
+        let instructions =
+            instructions::read(&in_processing, processing, Purpose::Delete, &self.patterns)?;
+        let subject = match self.scheme {
+            Scheme::Hrid => {
+                let hrid = place.optional(request, "hrid", string)?.unwrap_or_default();
+                Key::new(&hrid).map_or(DeleteSubject::Nothing, DeleteSubject::Hrid)
+            }
+            Scheme::Shared(_) => {
+                shared::check_delete(&place, request)?;
+                DeleteSubject::Shared(shared::contributor(&place, request)?)
+            }
+        };
+        Ok(DeleteRequest { subject, instructions })
+    }
+
+    fn set(&self, place: &Place, source: &RawValue) -> Result<RecordSet, Unusable> {
+        set::read(place, value(place, source.get())?, self)
     }
 }
 
-/// The body of a batch upsert. A set that is malformed costs only itself.
-pub(crate) fn batch(body: &str) -> Result<Vec<Submission>, Malformed> {
-    let list = Place::Body.property(BATCH_PROPERTY);
-    let properties: HashMap<String, &RawValue> =
-        serde_json::from_str(body).map_err(|_| wrong_type(&Place::Body, "an object", body))?;
-    let sets = properties.get(BATCH_PROPERTY).ok_or_else(|| list.error("is missing"))?.get();
-    let sets: Vec<&RawValue> =
-        serde_json::from_str(sets).map_err(|_| wrong_type(&list, "an array", sets))?;
-    let patterns = Patterns::default();
-    let read =
-        |(index, source)| submission(source, read_set(&list.element(index), source, &patterns));
-    Ok(sets.into_iter().enumerate().map(read).collect())
-}
-
-/// The body of a delete.
-pub(crate) fn delete(body: &str) -> Result<DeleteRequest, Malformed> {
-    let place = Place::Body;
-    let request = &mut object(&place, value(&place, body)?)?;
-    let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
-    let in_processing = place.property("processing");
-    let instructions =
-        instructions::read(&in_processing, processing, Purpose::Delete, &Patterns::default())?;
-    let hrid = place.optional(request, "hrid", string)?.unwrap_or_default();
-    let subject = Key::new(&hrid).map_or(DeleteSubject::Nothing, DeleteSubject::Hrid);
-    Ok(DeleteRequest { subject, instructions })
-}
-
-type ParsedSet = Result<super::request::RecordSet, Unusable>;
-
-fn read_set(place: &Place, source: &RawValue, patterns: &Patterns) -> ParsedSet {
-    set::read(place, value(place, source.get())?, patterns)
-}
-
-fn submission(source: &RawValue, parsed: ParsedSet) -> Submission {
+fn submission(source: &RawValue, parsed: Result<RecordSet, Unusable>) -> Submission {
     let reject = |why| set::reject(serde_json::from_str(source.get()).unwrap_or_default(), why);
     Submission { source: source.to_owned(), parsed: parsed.map_err(|why| Box::new(reject(why))) }
 }

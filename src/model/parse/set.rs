@@ -3,40 +3,63 @@
 use serde_json::Value;
 
 use super::{
-    Unusable, hrids,
-    instructions::{self, Patterns, Purpose},
+    Parser, Unusable, hrids,
+    instructions::{self, Purpose},
     place::{Malformed, Place, object},
-    relations,
+    relations, shared,
 };
 use crate::model::{
     failure::{Failure, Refusal},
     key::Key,
     metrics::Entity,
     record::{Properties, Record, RecordKind},
-    request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet},
+    request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet, SharedIdentity},
+    scheme::Scheme,
 };
 
-pub(super) fn read(
-    place: &Place,
-    value: Value,
-    patterns: &Patterns,
-) -> Result<RecordSet, Unusable> {
+const RELATIONS: &str = "instanceRelations";
+
+pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<RecordSet, Unusable> {
     let set = &mut object(place, value)?;
-    let instance = place.required(set, "instance", record)?;
-    let holdings = place.optional(set, "holdingsRecords", |at, all| at.array(all, holdings))?;
-    let relations = place.optional(set, "instanceRelations", relations::read)?.unwrap_or_default();
+    let by_hrid = parser.scheme.finds_holdings_by_hrid();
+    let read_instance = if parser.scheme == Scheme::Hrid { record_with_hrid } else { object };
+    let read_part = if by_hrid { record_with_hrid } else { object };
+    let mut instance = place.required(set, "instance", read_instance)?;
+    let read_holdings = |at: &Place, value| holdings(at, value, read_part);
+    let holdings =
+        place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
     let in_processing = place.property("processing");
-    let instructions = instructions::read(&in_processing, processing, Purpose::Upsert, patterns)?;
+    let instructions =
+        instructions::read(&in_processing, processing, Purpose::Upsert, &parser.patterns)?;
 
-    let identity = Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?);
+    let (relations, identity) = match parser.scheme {
+        Scheme::Hrid => (
+            place.optional(set, RELATIONS, relations::read)?.unwrap_or_default(),
+            Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?),
+        ),
+        Scheme::Shared(pairing) => {
+            if set.get(RELATIONS).is_some_and(Value::is_null) {
+                return Err(place
+                    .property(RELATIONS)
+                    .expected("an object", Some(&Value::Null))
+                    .into());
+            }
+            let key =
+                shared::settle_key(&place.property("instance"), &mut instance, parser.key_style)?;
+            let contributor = shared::contributor(&in_processing, processing)?;
+            (Vec::new(), Identity::Shared(SharedIdentity { key, contributor, pairing }))
+        }
+    };
     let listed = holdings.as_deref().unwrap_or_default();
-    hrids::require_all(listed)?;
+    if by_hrid {
+        hrids::require_all(listed)?;
+    }
     hrids::forbid_repeats(listed)?;
     Ok(RecordSet { identity, instance, holdings, relations, instructions })
 }
 
-fn record(place: &Place, value: Value) -> Result<Record, Malformed> {
+fn record_with_hrid(place: &Place, value: Value) -> Result<Record, Malformed> {
     let record = object(place, value)?;
     match record.get("hrid") {
         None | Some(Value::String(_)) => Ok(record),
@@ -44,7 +67,11 @@ fn record(place: &Place, value: Value) -> Result<Record, Malformed> {
     }
 }
 
-fn holdings(place: &Place, value: Value) -> Result<IncomingHoldings, Malformed> {
+fn holdings(
+    place: &Place,
+    value: Value,
+    record: fn(&Place, Value) -> Result<Record, Malformed>,
+) -> Result<IncomingHoldings, Malformed> {
     let mut own = record(place, value)?;
     let items = place.optional(&mut own, "items", |at, all| at.array(all, record))?;
     let items = items.into_iter().flatten().map(incoming).collect();

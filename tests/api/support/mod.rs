@@ -3,6 +3,7 @@
 mod client;
 pub(crate) mod fixtures;
 mod gateway;
+pub(crate) mod members;
 mod process;
 pub(crate) mod relay;
 

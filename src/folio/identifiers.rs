@@ -1,0 +1,108 @@
+//! Finds the instances that carry local identifiers.
+//!
+//! Storage can search identifiers quickly only by words. So we ask for one telling word of
+//! each identifier, and compare the hits ourselves.
+
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
+};
+
+use futures::try_join;
+
+use super::{
+    Outage, Storage,
+    cql::{self, QUERY_BYTES},
+    read::PAGE,
+};
+use crate::model::{
+    chunks::chunks,
+    record::{RecordKind, StoredRecord, parse_uuid},
+    scheme::LocalIdentifier,
+};
+
+const WORDS_PER_CALL: usize = 100;
+/// A list of clauses that name the type costs far more than its length suggests.
+const TYPED_PER_CALL: usize = 10;
+const LONGEST_WORD: usize = 200;
+
+type Sought<'a> = (&'a LocalIdentifier, &'a str);
+
+impl Storage {
+    pub(crate) async fn carriers_of(
+        &self,
+        identifiers: &[&LocalIdentifier],
+    ) -> Result<Vec<StoredRecord>, Outage> {
+        // Storage holds no identifier whose type is not a UUID.
+        let wanted: HashSet<&LocalIdentifier> = identifiers
+            .iter()
+            .copied()
+            .filter(|identifier| parse_uuid(identifier.type_id()).is_some())
+            .collect();
+        let mut uses: HashMap<&str, usize> = HashMap::new();
+        wanted
+            .iter()
+            .flat_map(|identifier| words(identifier.value()))
+            .for_each(|word| *uses.entry(word).or_default() += 1);
+
+        let (mut by_word, mut by_scan) = (Vec::new(), Vec::new());
+        for &identifier in identifiers.iter().filter(|identifier| wanted.contains(*identifier)) {
+            let rarity = |word: &&str| {
+                (Reverse(uses[word]), word.contains(|c: char| c.is_ascii_digit()), word.len())
+            };
+            match words(identifier.value()).max_by_key(rarity) {
+                Some(word) => by_word.push((identifier, word)),
+                None => by_scan.push(cql::Term::containing(&as_in_json(identifier.value()))),
+            }
+        }
+        let calls = chunks(by_word, WORDS_PER_CALL, QUERY_BYTES - 100, |(_, word)| {
+            cql::encoded_length(word) + 1
+        });
+        let scans = cql::any_of("identifiers==", by_scan, WORDS_PER_CALL);
+        let (mut hits, scanned) = try_join!(
+            self.gather(calls.iter().map(|chunk| self.with_any_word(chunk)).collect()),
+            self.all_matching(RecordKind::Instance.into(), &scans),
+        )?;
+        hits.extend(scanned);
+        hits.retain(|hit| {
+            LocalIdentifier::all_of(&hit.json).any(|identifier| wanted.contains(&identifier))
+        });
+        Ok(hits)
+    }
+
+    async fn with_any_word(&self, sought: &[Sought<'_>]) -> Result<Vec<StoredRecord>, Outage> {
+        let instances = RecordKind::Instance.into();
+        let words: Vec<&str> = sought.iter().map(|(_, word)| *word).collect();
+        let hits =
+            self.page(instances, &format!(r#"identifiers any "{}""#, words.join(" "))).await?;
+        if hits.len() < PAGE {
+            return Ok(hits);
+        }
+        // A word is common, and might bring the whole catalogue.
+        let typed = sought.iter().map(|(identifier, word)| {
+            format!(r#"identifiers =/@value/@identifierTypeId="{}" "{word}""#, identifier.type_id())
+        });
+        let calls =
+            chunks(typed, TYPED_PER_CALL, QUERY_BYTES, |clause| cql::encoded_length(clause) + 4);
+        let queries: Vec<String> = calls.iter().map(|clauses| clauses.join(" or ")).collect();
+        self.all_matching(instances, &queries).await
+    }
+}
+
+/// The words by which a value is sure to be found, and which need no escaping.
+///
+/// Storage indexes the JSON text of the identifiers, where some characters stand escaped,
+/// and PostgreSQL leaves out what looks like a tag or an entity of XML.
+fn words(value: &str) -> impl Iterator<Item = &str> {
+    let is_plain = |c: char| !c.is_control() && !c.is_whitespace() && !r#""\*?^&"#.contains(c);
+    value.split(' ').filter(move |word| {
+        !value.contains('<')
+            && word.len() <= LONGEST_WORD
+            && word.chars().all(is_plain)
+            && word.contains(|c: char| c.is_ascii_alphanumeric())
+    })
+}
+
+fn as_in_json(value: &str) -> String {
+    serde_json::Value::from(value).to_string()
+}

@@ -1,0 +1,51 @@
+//! A hash that records of identical content share, so that pairing them is not quadratic.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use serde_json::Value;
+
+use crate::model::{
+    record::{Record, RecordKind, scalar_text},
+    schema::Origin,
+    scheme::LocalIdentifier,
+};
+
+/// Errs on the side of equal: a match is always checked in full.
+pub(super) fn fingerprint(kind: RecordKind, record: &Record) -> u64 {
+    let mut leaves = Vec::new();
+    for (name, value) in record {
+        let is_content =
+            kind.shape().property(name).is_none_or(|known| known.origin == Origin::Client);
+        if is_content && Some(name.as_str()) != kind.parent_property() {
+            collect(name, value, &mut leaves);
+        }
+    }
+    leaves.sort_unstable();
+    leaves.dedup();
+    hash(leaves)
+}
+
+fn collect(name: &str, value: &Value, leaves: &mut Vec<u64>) {
+    match value {
+        _ if matches!(name, "id" | "date" | "dateTime")
+            || LocalIdentifier::of_mark(value).is_some() => {}
+        Value::Array(elements) => {
+            elements.iter().for_each(|element| collect(name, element, leaves))
+        }
+        Value::Object(object) => {
+            object.iter().for_each(|(name, value)| collect(name, value, leaves))
+        }
+        _ => match scalar_text(value).unwrap_or_default().to_ascii_lowercase().as_str() {
+            // Storage may fill these in or leave them out, and reads 1 as true.
+            "" | "false" | "0" => {}
+            "true" | "1" => leaves.push(hash(name)),
+            text => leaves.push(hash((name, text))),
+        },
+    }
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}

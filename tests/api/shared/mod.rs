@@ -1,0 +1,8 @@
+//! The shared index.
+
+mod isolation;
+mod keys;
+mod ownership;
+mod pairing;
+mod shifts;
+mod with_hrids;

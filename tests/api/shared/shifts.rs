@@ -1,0 +1,124 @@
+//! Records whose key changes, and deletes.
+
+use serde_json::Value;
+
+use crate::support::{Gateway, fixtures::*, members::*};
+
+async fn with_two_libraries() -> Gateway {
+    let gateway = Gateway::consortium().await;
+    let sets = [
+        NORTH.record("n", "old", [NORTH.shelf("N", [copy("1")])]),
+        SOUTH.record("s", "old", [SOUTH.shelf("S", [])]),
+    ];
+    gateway.contribute(BY_KEY, sets).await.expect(200);
+    gateway
+}
+
+#[tokio::test]
+async fn holdings_follow_a_shifted_key_whether_listed_or_not() {
+    for sent in [NORTH.record("n", "new", [NORTH.shelf("N", [copy("1")])]), NORTH.bare("n", "new")]
+    {
+        let gateway = with_two_libraries().await;
+        (gateway
+            .contribute(BY_KEY, [sent.with("instance.hrid", "in00000000001")])
+            .await
+            .expect(200))
+        .counted("INSTANCE", "CREATE COMPLETED 1, UPDATE COMPLETED 1")
+        .counted("HOLDINGS_RECORD", "UPDATE COMPLETED 1");
+        assert_eq!(gateway.index().await, "new[n](N(1)) old[s](S)");
+    }
+}
+
+#[tokio::test]
+async fn the_identifier_stays_with_holdings_that_had_to_stay() {
+    let gateway = with_two_libraries().await;
+    let lent =
+        NORTH.record("n", "old", [NORTH.shelf("N", [copy("1").with("status.name", "Paged")])]);
+    gateway.contribute(BY_KEY, [lent, NORTH.record("n", "new", [])]).await.expect(200);
+    assert_eq!(gateway.index().await, "new[n] old[n s](N(1) S)");
+
+    let returned = NORTH.record("n", "new", [NORTH.shelf("M", [copy("1")])]);
+    gateway.contribute(BY_KEY, [returned]).await.expect(200);
+    assert_eq!(gateway.index().await, "new[n](M(1)) old[s](S)");
+}
+
+#[tokio::test]
+async fn a_refused_instance_leaves_the_record_where_it_was() {
+    let gateway = with_two_libraries().await;
+    gateway.contribute(BY_KEY, [SOUTH.bare("t", "stored")]).await.expect(200);
+    for key in ["new", "stored"] {
+        let sent = NORTH
+            .record("n", key, [NORTH.shelf("N", [copy("1")])])
+            .with("instance.title", Value::Null);
+        gateway
+            .contribute(BY_KEY, [sent])
+            .await
+            .expect(207)
+            .counted("HOLDINGS_RECORD", "UPDATE SKIPPED 1");
+        assert_eq!(gateway.index().await, "old[n s](N(1) S) stored[t]");
+    }
+}
+
+#[tokio::test]
+async fn any_text_is_a_local_identifier_and_matches_only_itself() {
+    let gateway = Gateway::start();
+    let long = "9".repeat(1500);
+    let locals = [
+        "1", "1 2", " 1 ", "A", "a", "a*", "---", "\"a\\", "a\nb", "<a>", "(X)1/2", "書", "value",
+        &long,
+    ];
+    let under = |prefix: &str| -> Vec<Value> {
+        locals
+            .iter()
+            .enumerate()
+            .map(|(n, local)| NORTH.record(local, &format!("{prefix}{n}"), [NORTH.shelf("N", [])]))
+            .collect()
+    };
+    gateway
+        .contribute(BY_KEY, under("old"))
+        .await
+        .expect(200)
+        .counted("HOLDINGS_RECORD", "CREATE COMPLETED 14");
+    gateway
+        .contribute(BY_KEY, under("new"))
+        .await
+        .expect(200)
+        .counted("HOLDINGS_RECORD", "UPDATE COMPLETED 14");
+    gateway.withdraw(NORTH.naming("")).await.expect(404);
+    gateway.withdraw(SOUTH.naming("1")).await.expect(404);
+    for local in locals {
+        gateway
+            .withdraw(NORTH.naming(local))
+            .await
+            .expect(200)
+            .counted("HOLDINGS_RECORD", "DELETE COMPLETED 1");
+    }
+}
+
+#[tokio::test]
+async fn a_word_that_every_instance_has_does_not_bring_them_all() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let sets = (0..1100).map(|n| NORTH.bare(&n.to_string(), &n.to_string()));
+    gateway.contribute(BY_KEY, sets.chain([NORTH.bare("8000", "old")])).await.expect(200);
+    assert_eq!(
+        relay.take_calls().iter().filter(|call| call.cql.starts_with("identifiers")).count(),
+        12
+    );
+
+    // The word is part of the identifier type.
+    gateway
+        .contribute(BY_KEY, [NORTH.bare("8000", "new")])
+        .await
+        .expect(200)
+        .counted("INSTANCE", "CREATE COMPLETED 1, UPDATE COMPLETED 1");
+    assert!(relay.take_calls().iter().all(|call| !call.cql.contains("sortBy")));
+}
+
+#[tokio::test]
+async fn a_record_that_does_not_list_its_own_identifier_gets_a_warning() {
+    let sent = NORTH.bare("n", "k").with("processing.oaiIdentifier", "oai:north.example:other");
+    assert_eq!(
+        Gateway::start().contribute(BY_KEY, [sent]).await.warning_codes(),
+        ["IDENTIFIER_NOT_IN_INSTANCE"]
+    );
+}

@@ -1,0 +1,43 @@
+//! Replays the recorded conversations.
+
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use super::path;
+use crate::support::Process;
+
+fn replay(files: &[&str]) {
+    let data = TempDir::new().unwrap();
+    let (_storage, storage) = Process::storage(data.path());
+    let mut gateway = Process::spawn(Process::command(&["serve", "--okapi", "--port", "0"]));
+    let output = Command::new("python3")
+        .arg(path("cases/replay.py"))
+        .args(["--storage", &storage, "--gateway", &gateway.address_of("gateway")])
+        .args(files.iter().map(|file| path(&format!("cases/{file}.jsonl"))))
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
+    );
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn storage() {
+    replay(&["storage"]);
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn by_hrid() {
+    replay(&["hrid", "hrid-promises"]);
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn by_match_key() {
+    replay(&["shared", "shared-promises"]);
+}
