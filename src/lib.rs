@@ -10,5 +10,6 @@ mod folio;
 mod http;
 mod model;
 mod plan;
+mod telemetry;
 
 pub use cli::run;

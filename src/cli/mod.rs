@@ -1,5 +1,6 @@
 //! The command line.
 
+mod engine_settings;
 mod logging;
 mod serve;
 mod settings;

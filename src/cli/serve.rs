@@ -4,6 +4,7 @@ use std::{
     io::{self, Write},
     net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener},
     path::Path,
+    sync::Arc,
     time::Duration,
 };
 
@@ -17,6 +18,7 @@ use crate::{
     folio::Folio,
     http::{self, Gateway, StorageChoice},
     model::tenant::Tenant,
+    telemetry::Telemetry,
 };
 
 const DEFAULT_PORT: u16 = 8080;
@@ -74,12 +76,16 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
         }
     };
     let requests = TaskTracker::new();
+    let telemetry = Arc::new(Telemetry::default());
     let gateway = Gateway {
-        folio: Folio::new(settings.engine.client()),
+        folio: Folio::new(settings.engine.calls.client(), telemetry.clone()),
         storage,
         default_tenant,
-        when_unchanged: settings.engine.when_unchanged(),
-        key_style: settings.engine.key_style(),
+        options: settings.engine.options(),
+        parsing: settings.engine.parsing(settings.max_batch_sets),
+        admission: Arc::default(),
+        turns: Arc::default(),
+        telemetry,
         max_body_bytes: settings.max_body_bytes,
         requests: requests.clone(),
         runtime: Handle::current(),

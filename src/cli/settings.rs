@@ -1,20 +1,11 @@
 //! Commands and flags. Each flag can also be given as an environment variable.
 
-use std::{
-    net::IpAddr,
-    num::{NonZeroU16, NonZeroU32},
-    path::PathBuf,
-    time::Duration,
-};
+use std::{net::IpAddr, path::PathBuf};
 
-use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
+use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
-use super::logging::Logging;
-use crate::{
-    folio::{Address, ClientSettings},
-    model::{match_key::KeyStyle, tenant::Tenant},
-    plan::WhenUnchanged,
-};
+use super::{engine_settings::EngineSettings, logging::Logging};
+use crate::{folio::Address, model::tenant::Tenant};
 
 pub(super) const DEFAULT_DATA: &str = "inventory-data";
 
@@ -85,74 +76,20 @@ pub(super) struct Serve {
     #[arg(long, env = "INVENTORY_GATEWAY_MAX_BODY_BYTES", default_value_t = 100 << 20, value_name = "N")]
     pub(super) max_body_bytes: usize,
 
+    /// The most record sets in a batch
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_MAX_BATCH_SETS",
+        default_value_t = 10_000,
+        value_name = "N"
+    )]
+    pub(super) max_batch_sets: usize,
+
     #[command(flatten)]
-    pub(super) engine: Engine,
+    pub(super) engine: EngineSettings,
 
     #[command(flatten)]
     pub(super) logging: Logging,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Writing to storage")]
-pub(super) struct Engine {
-    /// Write records even if they have not changed
-    #[arg(long, env = "INVENTORY_GATEWAY_WRITE_UNCHANGED", value_parser = BoolishValueParser::new())]
-    write_unchanged: bool,
-
-    /// How match keys are computed
-    #[arg(
-        long,
-        env = "INVENTORY_GATEWAY_MATCH_KEY",
-        default_value = "ascii",
-        value_name = "STYLE"
-    )]
-    match_key: MatchKey,
-
-    /// Reads in flight to one storage
-    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", default_value = "3", value_name = "N")]
-    storage_reads: NonZeroU16,
-
-    /// Writes in flight to one storage
-    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_WRITES", default_value = "2", value_name = "N")]
-    storage_writes: NonZeroU16,
-
-    /// How long one call to storage may take
-    #[arg(
-        long,
-        env = "INVENTORY_GATEWAY_STORAGE_TIMEOUT",
-        default_value = "50",
-        value_name = "SECONDS"
-    )]
-    storage_timeout: NonZeroU32,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum MatchKey {
-    /// As the Java module computes them
-    Ascii,
-    /// The same, but titles in other scripts than Latin are told apart
-    Unicode,
-}
-
-impl Engine {
-    pub(super) fn key_style(&self) -> KeyStyle {
-        match self.match_key {
-            MatchKey::Ascii => KeyStyle::Ascii,
-            MatchKey::Unicode => KeyStyle::Unicode,
-        }
-    }
-
-    pub(super) fn when_unchanged(&self) -> WhenUnchanged {
-        if self.write_unchanged { WhenUnchanged::Write } else { WhenUnchanged::Skip }
-    }
-
-    pub(super) fn client(&self) -> ClientSettings {
-        ClientSettings {
-            reads: self.storage_reads,
-            writes: self.storage_writes,
-            timeout: Duration::from_secs(self.storage_timeout.get().into()),
-        }
-    }
 }
 
 #[derive(Args)]

@@ -3,7 +3,6 @@
 use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
-    conclude, give_way,
     lookup::{Snapshot, look_up_subject},
     run::{EarlierTries, Fate, Run},
 };
@@ -12,10 +11,11 @@ use crate::{
     model::{
         metrics::{Operation, Outcome},
         record::RecordKind,
+        relation::StoredLink,
         report::Report,
         request::DeleteRequest,
     },
-    plan::{self, Plan, protect::protect, relations::Links},
+    plan::{self, Stored, footprint::Footprint, protect::Protected, relations::Links},
 };
 
 impl Engine {
@@ -24,53 +24,66 @@ impl Engine {
         &self,
         request: &DeleteRequest,
     ) -> Result<Option<Report>, Interrupted> {
-        let mut report = Report::default();
-        let mut earlier = EarlierTries::default();
-        let mut tries = 1;
-        loop {
-            let snapshot = look_up_subject(&self.storage, &request.subject).await?;
-            // On a later try, it is the earlier ones that have left nothing to find.
-            let planned = plan::delete(&request.subject, &snapshot.stored);
-            let Some(mut plan) = planned.or_else(|| (tries > 1).then(Plan::default)) else {
-                return Ok(None);
+        let subject = &request.subject;
+        let look_up = || look_up_subject(&self.storage, subject);
+        let marks = |stored: &Stored| Footprint::of_subject(subject, stored).into_marks();
+        let (_turn, mut snapshot) = self
+            .in_turn(marks(&Stored::default()), look_up, |found: &Snapshot| marks(&found.stored))
+            .await?;
+        let Some(mut plan) = plan::delete(subject, &snapshot.stored) else { return Ok(None) };
+
+        let (mut report, mut earlier) = (Report::default(), EarlierTries::default());
+        for tries in 1.. {
+            let protected = match Protected::new(plan, &request.instructions) {
+                Ok(protected) => protected,
+                Err(failure) => {
+                    report.fail(0, *failure);
+                    break;
+                }
             };
-            let references = self.references(&mut [&mut plan]).await;
-            if let Err(failure) = protect(&mut plan, &request.instructions, &references) {
-                report.fail(0, *failure);
-                return Ok(Some(report));
-            }
-            let mut runs = [Run::new(0, plan, earlier)];
+            let references = self.references(&[&protected]).await;
+            let mut runs = [Run::new(0, protected.finish(&references), earlier)];
             let on_conflict =
                 if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };
-            let mut ended = self.apply(&mut runs, on_conflict).await;
-            if ended.is_ok() && runs[0].is_outdated {
-                let [run] = runs;
-                earlier = run.into_earlier_tries();
-                give_way(tries).await;
-                tries += 1;
-                continue;
+            let again = async {
+                self.apply(&mut runs, on_conflict).await?;
+                self.delete_instance(&mut runs, snapshot.links, on_conflict, &mut report).await?;
+                if !runs[0].is_outdated {
+                    return Ok(None);
+                }
+                self.give_way(1, tries).await;
+                look_up().await.map(Some)
+            };
+            let again = again.await;
+            let [run] = runs;
+            match again {
+                Ok(Some(fresh)) => (snapshot, earlier) = (fresh, run.into_earlier_tries()),
+                ended => {
+                    run.report_to(&mut report);
+                    return self.conclude(report, ended.map(drop)).map(Some);
+                }
             }
-            if ended.is_ok() {
-                ended = self.delete_instance(&mut runs, snapshot, &mut report).await;
-            }
-            runs[0].report_to(&mut report);
-            return conclude(report, ended).map(Some);
+            plan = plan::delete(subject, &snapshot.stored).unwrap_or_default();
         }
+        Ok(Some(report))
     }
 
     /// An instance keeps its relations unless everything under it is gone.
     async fn delete_instance(
         &self,
         runs: &mut [Run; 1],
-        snapshot: Snapshot,
+        stored_links: Vec<StoredLink>,
+        on_conflict: OnConflict,
         report: &mut Report,
     ) -> Result<(), Outage> {
         let [run] = &mut *runs;
-        let mut links = Links::default();
-        snapshot.links.into_iter().for_each(|link| links.insert(link));
-        let Some((position, instance)) = run.plan.of_kind(RecordKind::Instance).next() else {
+        let Some((position, instance)) =
+            run.plan.of_kind(RecordKind::Instance).next().filter(|_| !run.is_outdated)
+        else {
             return Ok(());
         };
+        let mut links = Links::default();
+        stored_links.into_iter().for_each(|link| links.insert(link));
         let rows = links.all_of(instance.id);
         if due_deletes(run, RecordKind::Instance).is_empty() {
             for row in rows {
@@ -82,8 +95,6 @@ impl Engine {
         if self.delete_links(&rows, report).await?.len() < rows.len() {
             run.fates[position] = Fate::Skipped;
         }
-        Lane { engine: self, runs, on_conflict: OnConflict::Refuse }
-            .delete(RecordKind::Instance)
-            .await
+        Lane { engine: self, runs, on_conflict }.delete(RecordKind::Instance).await
     }
 }

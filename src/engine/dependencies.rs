@@ -1,35 +1,52 @@
 //! Asks other modules whether they need the records that are due for deletion.
 
+use futures::future::join_all;
 use uuid::Uuid;
 
 use super::Engine;
 use crate::{
-    folio::Dependency,
-    model::{failure::WarningCode, instructions::Cause, record::RecordKind},
-    plan::{Plan, protect::References},
+    folio::{CHECKS, Check},
+    model::record::PerKind,
+    plan::protect::{Finding, Protected, References},
 };
 
 impl Engine {
-    /// A check that fails protects every record that it was about, with a warning.
-    pub(super) async fn references(&self, plans: &mut [&mut Plan]) -> References {
+    /// A check that fails protects every record that it was about.
+    pub(super) async fn references(&self, plans: &[&Protected<'_>]) -> References {
+        let mut candidates: PerKind<Vec<Uuid>> = PerKind::default();
+        for (kind, id) in plans.iter().flat_map(|plan| plan.to_check()) {
+            candidates[kind].push(id);
+        }
+        let is_due = |check: &&Check| {
+            self.options.checks.contains(&check.dependency()) && !candidates[check.kind].is_empty()
+        };
+        let checks: Vec<&Check> = CHECKS.iter().filter(is_due).collect();
+        let asked: Vec<_> = checks
+            .iter()
+            .map(|check| self.storage.referenced(check, &candidates[check.kind]))
+            .collect();
+
         let mut references = References::default();
-        for plan in plans {
-            let ids: Vec<Uuid> = plan
-                .of_kind(RecordKind::Instance)
-                .filter(|(_, change)| matches!(change.action, crate::plan::Action::Delete(_)))
-                .map(|(_, change)| change.id)
-                .collect();
-            let (kept, cause) = match self.storage.referenced(Dependency::OrderLines, &ids).await {
-                Ok(referenced) => (referenced.into_iter().collect(), Cause::PoLineReference),
+        for (check, answer) in checks.iter().zip(join_all(asked).await) {
+            let (ids, finding) = match &answer {
+                Ok(referenced) => (referenced, Finding::Needed(check.dependency().cause())),
                 Err(outage) => {
-                    let message = format!(
-                        "The instance was kept, as its order lines could not be checked: {outage}"
+                    tracing::warn!(
+                        call = outage.call,
+                        status = outage.reply_status(),
+                        "a dependency check failed"
                     );
-                    plan.warnings.push(WarningCode::DependencyCheckFailed.saying(message));
-                    (ids, Cause::CheckFailed)
+                    let summary =
+                        format!("Kept, as a check before deleting failed: {}", outage.call);
+                    (
+                        &candidates[check.kind],
+                        Finding::Unknown(outage.to_refusal().summarised(&summary).into()),
+                    )
                 }
             };
-            references.instance.extend(kept.into_iter().map(|id| (id, [cause].into())));
+            for id in ids {
+                references[check.kind].entry(*id).or_default().push(finding.clone());
+            }
         }
         references
     }

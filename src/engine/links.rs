@@ -51,10 +51,14 @@ impl Engine {
             };
             match rejection.fault {
                 Fault::Unexplained(outage) => return Err(outage),
-                Fault::DuplicateId if id == row_id(link) => {
+                Fault::DuplicateId if id == row_id(link) || rejection.is_repeat => {
                     match self.storage.link_by_id(link.kind, id).await? {
                         Some(existing) if existing.link == *link => {
-                            return Ok(Creation::Found(existing));
+                            return Ok(if rejection.is_repeat {
+                                Creation::Created(existing)
+                            } else {
+                                Creation::Found(existing)
+                            });
                         }
                         // Staff have since edited the row of that id into another relation.
                         _ => id = Uuid::new_v4(),

@@ -179,6 +179,9 @@ impl Run {
         {
             report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
+        for failure in &self.plan.failures {
+            report.fail(self.set, failure.clone());
+        }
         for warning in &self.plan.warnings {
             report.warn(self.set, warning.clone());
         }

@@ -7,7 +7,6 @@ use uuid::Uuid;
 use super::{
     Engine, Interrupted, TRIES,
     apply::OnConflict,
-    conclude, give_way,
     lookup::{Snapshot, look_up},
     relations::Relations,
     run::{EarlierTries, Fate, Run},
@@ -21,11 +20,7 @@ use crate::{
         report::Report,
         request::{RecordSet, Submission},
     },
-    plan::{
-        self, Action, Claims, Context, Held, Stored,
-        footprint::Footprint,
-        protect::{References, protect},
-    },
+    plan::{self, Action, Claims, Context, Held, Stored, footprint::Footprint, protect::Protected},
 };
 
 struct Upsert<'a> {
@@ -58,7 +53,17 @@ impl Engine {
             }
         }
         let positions: Vec<usize> = upsert.sets.keys().copied().collect();
-        let stored = upsert.look_up(&positions).await?;
+        let sets: Vec<&RecordSet> = upsert.sets.values().copied().collect();
+        let marks = |stored: &Stored| {
+            sets.iter()
+                .flat_map(|set| Footprint::of_set(set, stored).with_targets(set).into_marks())
+                .collect()
+        };
+        let first_look = || look_up(&self.storage, &sets);
+        let (_turn, snapshot) = self
+            .in_turn(marks(&Stored::default()), first_look, |found: &Snapshot| marks(&found.stored))
+            .await?;
+        let stored = upsert.learn(snapshot);
         let ended = upsert.apply_all(&positions, stored).await;
         for _ in upsert.waiting {
             upsert.report.metrics.count(
@@ -67,16 +72,19 @@ impl Engine {
                 Outcome::Pending,
             );
         }
-        conclude(upsert.report, ended)
+        self.conclude(upsert.report, ended)
     }
 }
 
 impl Upsert<'_> {
     async fn look_up(&mut self, positions: &[usize]) -> Result<Stored, Outage> {
         let sets: Vec<&RecordSet> = positions.iter().map(|position| self.sets[position]).collect();
-        let Snapshot { stored, links, targets } = look_up(&self.engine.storage, &sets).await?;
+        Ok(self.learn(look_up(&self.engine.storage, &sets).await?))
+    }
+
+    fn learn(&mut self, Snapshot { stored, links, targets }: Snapshot) -> Stored {
         self.relations.learn(links, &targets);
-        Ok(stored)
+        stored
     }
 
     async fn apply_all(&mut self, positions: &[usize], stored: Stored) -> Result<(), Outage> {
@@ -98,7 +106,7 @@ impl Upsert<'_> {
     async fn apply_round(&mut self, round: &[usize], mut stored: Stored) -> Result<(), Outage> {
         let mut due: Vec<_> = round.iter().map(|&set| (set, EarlierTries::default())).collect();
         for tries in 1..=TRIES {
-            let mut runs = self.plan(due, &stored);
+            let mut runs = self.plan(due, &stored).await;
             let on_conflict =
                 if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };
             let applied = self.engine.apply(&mut runs, on_conflict).await;
@@ -106,7 +114,7 @@ impl Upsert<'_> {
                 runs.iter().filter(|run| run.is_outdated).map(|run| run.set).collect();
             let looked_up = match applied {
                 Ok(()) if !outdated.is_empty() => {
-                    give_way(tries).await;
+                    self.engine.give_way(outdated.len(), tries).await;
                     self.look_up(&outdated).await.map(Some)
                 }
                 applied => applied.map(|()| None),
@@ -122,24 +130,28 @@ impl Upsert<'_> {
         Ok(())
     }
 
-    fn plan(&mut self, due: Vec<(usize, EarlierTries)>, stored: &Stored) -> Vec<Run> {
-        let mut runs = Vec::with_capacity(due.len());
+    async fn plan(&mut self, due: Vec<(usize, EarlierTries)>, stored: &Stored) -> Vec<Run> {
+        let mut planned = Vec::with_capacity(due.len());
         for (position, earlier) in due {
             let set = self.sets[&position];
             let context = Context {
                 stored,
                 claims: &self.claims,
                 memory: &earlier.memory,
-                when_unchanged: self.engine.when_unchanged,
+                when_unchanged: self.engine.options.when_unchanged,
                 new_id: Uuid::new_v4,
             };
-            let mut plan = plan::upsert(set, context);
-            match protect(&mut plan, &set.instructions, &References::default()) {
-                Ok(()) => runs.push(Run::new(position, plan, earlier)),
+            match Protected::new(plan::upsert(set, context), &set.instructions) {
+                Ok(plan) => planned.push((position, plan, earlier)),
                 Err(failure) => self.report.fail(position, *failure),
             }
         }
-        runs
+        let plans: Vec<&Protected> = planned.iter().map(|(_, plan, _)| plan).collect();
+        let references = self.engine.references(&plans).await;
+        planned
+            .into_iter()
+            .map(|(set, plan, earlier)| Run::new(set, plan.finish(&references), earlier))
+            .collect()
     }
 
     fn finish(&mut self, run: &Run) {
@@ -185,7 +197,7 @@ impl Upsert<'_> {
 /// Clients of the shared routes count storage's refusals under this one text.
 fn summarise_as_shared(failure: &mut Failure) {
     if failure.refusal.category == Category::Storage
-        && failure.transaction != Some(Transaction::Delete)
+        && matches!(failure.transaction, Some(Transaction::Create | Transaction::Update))
     {
         failure.refusal.summary =
             Some("One or more errors occurred updating Inventory records".to_owned());

@@ -1,16 +1,41 @@
-//! One HTTP call to storage.
+//! One HTTP call to storage, sent again while that is worth it.
 
-use std::borrow::Cow;
+use std::{
+    borrow::Cow,
+    sync::{
+        OnceLock,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant, SystemTime},
+};
 
+use backon::{ExponentialBuilder, Retryable};
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
-use reqwest::{Method, header::CONTENT_TYPE};
+use reqwest::{
+    Method,
+    header::{CONTENT_TYPE, HeaderMap, RETRY_AFTER},
+};
+use uuid::Uuid;
 
 use super::{Outage, Storage};
+use crate::telemetry::Endpoint;
+
+const BACKOFF: ExponentialBuilder = ExponentialBuilder::new()
+    .with_min_delay(Duration::from_millis(40))
+    .with_max_delay(Duration::from_secs(1))
+    .with_jitter()
+    .without_max_times();
+
+/// The 500s of a lost race for a lock, and of a proxy that could not reach the module.
+const PASSING_500: [&str; 3] =
+    ["deadlock detected", "proxyClient failure", "Failed to proxy request"];
 
 pub(super) struct Call {
     method: Method,
-    path: Cow<'static, str>,
+    /// With `{id}` for the id, if there is one.
+    route: &'static str,
+    id: Option<Uuid>,
     /// Percent-encoded.
     query: String,
     body: Option<Bytes>,
@@ -19,11 +44,23 @@ pub(super) struct Call {
 pub(super) struct Reply {
     pub(super) status: u16,
     pub(super) body: Bytes,
+    /// An earlier sending got no clear answer, and may have taken effect.
+    pub(super) is_repeat: bool,
+}
+
+/// A failure that may pass.
+struct Setback {
+    outage: Outage,
+    retry_after: Option<Duration>,
 }
 
 impl Call {
-    pub(super) fn new(method: Method, path: impl Into<Cow<'static, str>>) -> Self {
-        Self { method, path: path.into(), query: String::new(), body: None }
+    pub(super) fn new(method: Method, route: &'static str) -> Self {
+        Self { method, route, id: None, query: String::new(), body: None }
+    }
+
+    pub(super) fn of(self, id: Uuid) -> Self {
+        Self { id: Some(id), ..self }
     }
 
     pub(super) fn with(mut self, name: &str, value: &str) -> Self {
@@ -37,7 +74,17 @@ impl Call {
 
     /// Without the query, which holds users' text.
     pub(super) fn name(&self) -> String {
-        format!("{} {}", self.method, self.path)
+        format!("{} {}", self.method, self.route)
+    }
+
+    fn target(&self) -> String {
+        let path =
+            self.id.map_or(self.route.to_owned(), |id| self.route.replace("{id}", &id.to_string()));
+        if self.query.is_empty() { path } else { format!("{path}?{}", self.query) }
+    }
+
+    fn endpoint(&self) -> Endpoint {
+        Endpoint { method: self.method.to_string(), route: self.route }
     }
 }
 
@@ -53,27 +100,83 @@ impl Reply {
     pub(super) fn into_outage(self, call: &Call) -> Outage {
         Outage::answered(call.name(), self.status, &self.text())
     }
+
+    fn may_pass(&self) -> bool {
+        match self.status {
+            408 | 429 | 502..=504 => true,
+            500 => PASSING_500.iter().any(|words| self.text().contains(words)),
+            _ => false,
+        }
+    }
 }
 
 impl Storage {
-    /// Any reply, whatever its status.
+    /// Any reply that is not worth another try.
+    ///
+    /// Writes are safe to repeat too. Each names the id or version that it expects, so
+    /// storage refuses one that has already taken effect, and the caller then checks.
     pub(super) async fn send(&self, call: &Call) -> Result<Reply, Outage> {
+        let (first_sent, is_repeat) = (OnceLock::new(), AtomicBool::new(false));
+        let pause = |setback: &Setback, backoff: Option<Duration>| {
+            let pause = backoff?.saturating_add(setback.retry_after.unwrap_or_default());
+            let elapsed = first_sent.get().map_or(Duration::ZERO, Instant::elapsed);
+            (elapsed.saturating_add(pause) <= self.settings.retry_time).then_some(pause)
+        };
+        let note_retry = |_: &Setback, _| {
+            is_repeat.store(true, Ordering::Relaxed);
+            self.common.telemetry.storage_retries.get_or_create(&call.endpoint()).inc();
+        };
+        let attempt = || self.send_once(call, &first_sent);
+        let reply = attempt
+            .retry(BACKOFF)
+            .adjust(pause)
+            .notify(note_retry)
+            .await
+            .map_err(|setback| setback.outage)?;
+        Ok(Reply { is_repeat: is_repeat.into_inner(), ..reply })
+    }
+
+    async fn send_once(
+        &self,
+        call: &Call,
+        first_sent: &OnceLock<Instant>,
+    ) -> Result<Reply, Setback> {
         let gate = if call.method == Method::GET { &self.gate.reads } else { &self.gate.writes };
         let _permit = gate.acquire().await;
-        let separator = if call.query.is_empty() { "" } else { "?" };
-        let url = format!("{}{}{separator}{}", self.address, call.path, call.query);
+        let url = format!("{}{}", self.address, call.target());
         let mut request = self.http.request(call.method.clone(), url).headers(self.headers.clone());
         if let Some(body) = &call.body {
             request = request.header(CONTENT_TYPE, "application/json").body(body.clone());
         }
+        let sent = Instant::now();
+        first_sent.get_or_init(|| sent);
         let exchange = async {
             let response = request.send().await?;
-            Ok(Reply { status: response.status().as_u16(), body: response.bytes().await? })
+            let (status, retry_after) =
+                (response.status().as_u16(), retry_after(response.headers()));
+            Ok((Reply { status, body: response.bytes().await?, is_repeat: false }, retry_after))
         };
-        let silence = |error: reqwest::Error| Outage::silence(call.name(), &error.without_url());
-        let reply = exchange.await.map_err(silence)?;
-        tracing::debug!(call = call.name(), status = reply.status, "storage answered");
-        Ok(reply)
+        let exchanged: reqwest::Result<_> = exchange.await;
+        let status = exchanged.as_ref().map_or(0, |(reply, _)| reply.status);
+        self.common.telemetry.storage_calls.observe(&call.endpoint(), status, sent.elapsed());
+        tracing::debug!(call = call.name(), status, "called storage");
+        match exchanged {
+            Ok((reply, retry_after)) if reply.may_pass() => {
+                Err(Setback { outage: reply.into_outage(call), retry_after })
+            }
+            Ok((reply, _)) => Ok(reply),
+            Err(error) => Err(Setback {
+                outage: Outage::silence(call.name(), &error.without_url()),
+                retry_after: None,
+            }),
+        }
+    }
+
+    /// Whether anything answers at the address. It skips the queue, and is not tried again.
+    pub(crate) async fn is_reachable(&self) -> bool {
+        const PATIENCE: Duration = Duration::from_secs(2);
+        let probe = self.http.get(format!("{}/admin/health", self.address)).timeout(PATIENCE);
+        probe.send().await.is_ok_and(|response| !response.status().is_server_error())
     }
 
     /// Runs reads side by side and joins their results in order.
@@ -85,4 +188,11 @@ impl Storage {
     ) -> Result<Vec<T>, Outage> {
         stream::iter(reads).buffered(2 * usize::from(self.settings.reads.get())).try_concat().await
     }
+}
+
+fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let value = headers.get(RETRY_AFTER)?.to_str().ok()?;
+    let until_date =
+        || httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok();
+    value.parse().ok().map(Duration::from_secs).or_else(until_date)
 }

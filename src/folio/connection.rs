@@ -2,6 +2,7 @@
 
 use std::{
     collections::HashMap,
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
     num::NonZeroU16,
     sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
     time::Duration,
@@ -13,8 +14,8 @@ use reqwest::{
 };
 use tokio::sync::Semaphore;
 
-use super::{Address, Outage, locations::LocationCache};
-use crate::model::tenant::Tenant;
+use super::{Address, Outage, locations::LocationCache, memo::Memo, neighbours::AbsentRoutes};
+use crate::{model::tenant::Tenant, telemetry::Telemetry};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClientSettings {
@@ -22,6 +23,8 @@ pub(crate) struct ClientSettings {
     pub(crate) writes: NonZeroU16,
     /// For one call, once it is sent.
     pub(crate) timeout: Duration,
+    /// For how long after its first sending a call may be sent again.
+    pub(crate) retry_time: Duration,
 }
 
 /// On whose behalf calls are made.
@@ -39,12 +42,14 @@ pub(crate) struct Folio {
     plain: OnceLock<reqwest::Result<Client>>,
     tls: OnceLock<reqwest::Result<Client>>,
     gates: Mutex<HashMap<Address, Weak<Gate>>>,
-    memory: Arc<Memory>,
+    common: Arc<Common>,
 }
 
-#[derive(Default)]
-pub(super) struct Memory {
+/// What all requests have in common.
+pub(super) struct Common {
+    pub(super) telemetry: Arc<Telemetry>,
     pub(super) locations: LocationCache,
+    pub(super) absent_routes: AbsentRoutes,
 }
 
 /// The calls that may be in flight to one address.
@@ -59,19 +64,23 @@ pub(crate) struct Storage {
     pub(super) address: Address,
     pub(super) tenant: Tenant,
     pub(super) headers: HeaderMap,
-    pub(super) memory: Arc<Memory>,
+    pub(super) common: Arc<Common>,
     pub(super) gate: Arc<Gate>,
     pub(super) settings: ClientSettings,
 }
 
 impl Folio {
-    pub(crate) fn new(settings: ClientSettings) -> Self {
+    pub(crate) fn new(settings: ClientSettings, telemetry: Arc<Telemetry>) -> Self {
         Self {
             settings,
             plain: OnceLock::new(),
             tls: OnceLock::new(),
             gates: Mutex::default(),
-            memory: Arc::default(),
+            common: Arc::new(Common {
+                telemetry,
+                locations: Memo::default(),
+                absent_routes: Memo::default(),
+            }),
         }
     }
 
@@ -80,7 +89,7 @@ impl Folio {
             http: self.client(&address)?,
             tenant: caller.tenant.clone(),
             headers: headers(&address, caller),
-            memory: self.memory.clone(),
+            common: self.common.clone(),
             gate: self.gate(&address),
             address,
             settings: self.settings,
@@ -147,6 +156,15 @@ fn headers(address: &Address, caller: Caller) -> HeaderMap {
 }
 
 impl Storage {
+    pub(crate) fn telemetry(&self) -> &Telemetry {
+        &self.common.telemetry
+    }
+
+    /// A hash of the address and the tenant.
+    pub(crate) fn scope(&self) -> u64 {
+        BuildHasherDefault::<DefaultHasher>::default().hash_one((&self.address, &self.tenant))
+    }
+
     /// How many writes are worth preparing side by side.
     pub(crate) fn write_lanes(&self) -> usize {
         self.settings.writes.get().into()

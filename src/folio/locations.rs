@@ -21,7 +21,7 @@ pub(super) type LocationCache = Memo<(), Arc<Locations>>;
 impl Storage {
     /// Reads them again if they have grown old, or if one of `needed` is not among them.
     pub(crate) async fn locations(&self, needed: &[Uuid]) -> Result<Arc<Locations>, Outage> {
-        let cache = &self.memory.locations;
+        let cache = &self.common.locations;
         let is_complete = |known: &Arc<Locations>| needed.iter().all(|id| known.contains_key(id));
         if let Some(known) = cache.get(self, ()).filter(is_complete) {
             return Ok(known);

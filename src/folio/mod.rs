@@ -17,7 +17,7 @@ pub(crate) use self::{
     address::Address,
     connection::{Caller, ClientSettings, Folio, Storage},
     cql::Field,
-    neighbours::Dependency,
+    neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     read::{InstanceSet, Parts},
     rejection::{Fault, Rejection},

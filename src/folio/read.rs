@@ -21,7 +21,7 @@ use crate::model::{
 const SETS_PER_CALL: usize = 10;
 /// The cost of a list of texts grows with its square.
 const TEXTS_PER_CALL: usize = 100;
-pub(super) const IDS_PER_CALL: usize = 85;
+const IDS_PER_CALL: usize = 85;
 pub(super) const PAGE: usize = 1000;
 
 /// What to fetch along with an instance.
@@ -252,7 +252,7 @@ impl Storage {
     }
 }
 
-fn decode_list<T: DeserializeOwned>(
+pub(super) fn decode_list<T: DeserializeOwned>(
     call: &Call,
     reply: &Reply,
     property: &str,

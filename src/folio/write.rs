@@ -1,16 +1,15 @@
 //! Writes and deletes.
 
+use std::collections::BTreeMap;
+
 use reqwest::Method;
+use serde_json::Value;
 use uuid::Uuid;
 
-use super::{
-    Collection, Outage, Rejection, Storage,
-    call::Call,
-    cql::{self, Term},
-    read::IDS_PER_CALL,
-};
+use super::{Collection, Outage, Rejection, Storage, call::Call, cql::QUERY_BYTES};
 use crate::model::{
-    record::{Record, RecordKind},
+    chunks::chunks,
+    record::{Record, RecordKind, StoredRecord},
     relation::LinkKind,
 };
 
@@ -29,9 +28,6 @@ pub(crate) enum Answer {
 }
 
 impl Storage {
-    /// The most ids that `delete_records` takes.
-    pub(crate) const DELETES_PER_CALL: usize = IDS_PER_CALL;
-
     /// Writes records, given as JSON, in their order.
     pub(crate) async fn write_records(
         &self,
@@ -58,27 +54,60 @@ impl Storage {
             && self.records_by_id(kind, &[Uuid::nil()]).await.is_ok()
     }
 
+    /// Deletes each record unless it has changed since it was read. Storage does not say which it kept.
     pub(crate) async fn delete_records(
         &self,
         kind: RecordKind,
-        ids: &[Uuid],
+        records: &[&StoredRecord],
     ) -> Result<Answer, Outage> {
-        for query in cql::any_of("id==", ids.iter().copied().map(Term::id), IDS_PER_CALL) {
-            let call = Call::new(Method::DELETE, Collection::from(kind).path).with("query", &query);
-            if let rejected @ Answer::Rejected(_) = self.write(&call).await? {
-                return Ok(rejected);
-            }
+        let mut by_version: BTreeMap<Option<i64>, Vec<String>> = BTreeMap::new();
+        for record in records {
+            by_version
+                .entry(record.version().and_then(Value::as_i64))
+                .or_default()
+                .push(record.id.to_string());
         }
-        Ok(Answer::Done)
+        let clause = |(version, ids): (Option<i64>, Vec<String>)| match version {
+            Some(version) => format!("(id==({}) and _version=={version})", ids.join(" or ")),
+            None => format!("id==({})", ids.join(" or ")),
+        };
+        let query = by_version.into_iter().map(clause).collect::<Vec<_>>().join(" or ");
+        self.write(&Call::new(Method::DELETE, Collection::from(kind).path).with("query", &query))
+            .await
+    }
+
+    /// Cuts records into lists that `delete_records` can name in one request line, as positions.
+    pub(crate) fn delete_calls(records: &[&StoredRecord]) -> Vec<Vec<usize>> {
+        const ID_BYTES: usize = 40;
+        const CLAUSE_BYTES: usize = 60;
+        let version = |position: usize| records[position].version().and_then(Value::as_i64);
+        let mut order: Vec<usize> = (0..records.len()).collect();
+        order.sort_by_key(|&position| version(position));
+        let same_version = order.chunk_by(|&a, &b| version(a) == version(b));
+        let sized = same_version.flat_map(|group| {
+            group
+                .iter()
+                .enumerate()
+                .map(|(n, &position)| (position, ID_BYTES + usize::from(n == 0) * CLAUSE_BYTES))
+        });
+        let calls = chunks(sized, usize::MAX, QUERY_BYTES - CLAUSE_BYTES, |(_, bytes)| *bytes);
+        calls
+            .into_iter()
+            .map(|call| call.into_iter().map(|(position, _)| position).collect())
+            .collect()
     }
 
     pub(crate) async fn create_link(&self, kind: LinkKind, row: Record) -> Result<Answer, Outage> {
-        let body = serde_json::Value::from(row).to_string();
+        let body = Value::from(row).to_string();
         self.write(&Call::new(Method::POST, Collection::from(kind).path).sending(body)).await
     }
 
     pub(crate) async fn delete_link(&self, kind: LinkKind, id: Uuid) -> Result<Answer, Outage> {
-        let call = Call::new(Method::DELETE, format!("{}/{id}", Collection::from(kind).path));
+        let route = match kind {
+            LinkKind::Relationship => "/instance-storage/instance-relationships/{id}",
+            LinkKind::Succession => "/preceding-succeeding-titles/{id}",
+        };
+        let call = Call::new(Method::DELETE, route).of(id);
         match self.write(&call).await {
             // A 404 may also come from a proxy that has lost the module.
             Err(outage) if self.link_by_id(kind, id).await?.is_some() => Err(outage),
@@ -93,7 +122,9 @@ impl Storage {
             return Ok(Answer::Done);
         }
         match Rejection::read(call.name(), reply.status, &reply.text()) {
-            Some(rejection) => Ok(Answer::Rejected(rejection)),
+            Some(rejection) => {
+                Ok(Answer::Rejected(Rejection { is_repeat: reply.is_repeat, ..rejection }))
+            }
             None => Err(reply.into_outage(call)),
         }
     }

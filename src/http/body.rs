@@ -1,15 +1,22 @@
 //! A request's body, from the bytes that a client sends to text.
 
-use std::io::Read;
+use std::{io::Read, time::Duration};
 
 use actix_web::{HttpMessage, HttpRequest, http::StatusCode, web::Payload};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 use futures::StreamExt;
+use tokio::time::timeout;
 
-use super::{headers::header, problem::Problem};
+use super::{
+    Gateway,
+    admission::{Admission, Room},
+    headers::header,
+    problem::Problem,
+};
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum BodyError {
@@ -19,6 +26,8 @@ pub(super) enum BodyError {
     Empty,
     #[error("the body did not arrive whole: {0}")]
     Incomplete(String),
+    #[error("nothing of the body has arrived for {} seconds", LONGEST_PAUSE.as_secs())]
+    Stalled,
     #[error("Content-Encoding must be gzip or identity")]
     Compression,
     #[error("the body is not valid gzip: {0}")]
@@ -36,6 +45,7 @@ impl BodyError {
     pub(super) fn status(&self) -> StatusCode {
         match self {
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::Stalled => StatusCode::REQUEST_TIMEOUT,
             Self::Compression | Self::Charset(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
             _ => StatusCode::BAD_REQUEST,
         }
@@ -47,14 +57,16 @@ pub(super) struct Body {
     bytes: Vec<u8>,
     charset: Option<&'static Encoding>,
     limit: usize,
+    room: Room,
 }
 
 impl Body {
     pub(super) async fn receive(
         request: &HttpRequest,
         mut payload: Payload,
-        limit: usize,
+        gateway: &Gateway,
     ) -> Result<Self, Problem> {
+        let limit = gateway.max_body_bytes;
         let charset = charset(request)?;
         let compression = header(request, "content-encoding").map(<[u8]>::to_ascii_lowercase);
         if !matches!(compression.as_deref(), None | Some(b"identity" | b"gzip" | b"x-gzip")) {
@@ -65,24 +77,33 @@ impl Body {
         if announced.is_some_and(|length: usize| length > limit) {
             return Err(BodyError::TooLarge(limit).into());
         }
-        let mut bytes = Vec::with_capacity(announced.unwrap_or_default());
-        while let Some(chunk) = payload.next().await {
+        let (mut bytes, mut room) = (Vec::new(), Room::default());
+        while let Some(chunk) =
+            timeout(LONGEST_PAUSE, payload.next()).await.map_err(|_| BodyError::Stalled)?
+        {
             let chunk = chunk.map_err(|error| BodyError::Incomplete(error.to_string()))?;
             if bytes.len() + chunk.len() > limit {
                 return Err(BodyError::TooLarge(limit).into());
             }
+            gateway.admission.receive(&mut room, chunk.len()).await;
             bytes.extend_from_slice(&chunk);
         }
-        Ok(Self { bytes, charset, limit })
+        Ok(Self { bytes, charset, limit, room })
     }
 
-    pub(super) fn into_text(self) -> Result<String, BodyError> {
-        let is_compressed = self.bytes.starts_with(&GZIP_MAGIC);
-        let bytes = if is_compressed { decompress(&self.bytes, self.limit)? } else { self.bytes };
+    /// Waits for room to work in.
+    pub(super) async fn admit(self, admission: &Admission) -> Result<(String, Room), BodyError> {
+        let Self { mut bytes, charset, limit, room: _waiting } = self;
+        let mut _unpacking = Room::default();
+        if bytes.starts_with(&GZIP_MAGIC) {
+            _unpacking = admission.unpack().await;
+            bytes = decompress(&bytes, limit)?;
+        }
         if bytes.is_empty() {
             return Err(BodyError::Empty);
         }
-        decode(bytes, self.charset)
+        let working = admission.work(bytes.len()).await;
+        Ok((decode(bytes, charset)?, working))
     }
 }
 

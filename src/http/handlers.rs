@@ -4,25 +4,25 @@ use std::time::Instant;
 
 use actix_web::{
     HttpRequest, HttpResponse,
-    http::StatusCode,
     web::{Data, Payload},
 };
+use futures::FutureExt;
 use percent_encoding::percent_decode_str;
 use tracing::{Instrument, Span, field};
 
 use super::{
     Gateway,
     body::Body,
-    docs,
-    headers::{self, header},
+    docs, headers, operations,
     problem::Problem,
     reply::{self, Reply},
     routes::{self, Found, Operation, Route},
 };
 use crate::{
-    engine::Engine,
+    engine::{Engine, Options},
     model::{parse::Parser, scheme::Scheme},
     plan::WhenUnchanged,
+    telemetry::Endpoint,
 };
 
 pub(super) async fn handle(
@@ -30,82 +30,102 @@ pub(super) async fn handle(
     payload: Payload,
     gateway: Data<Gateway>,
 ) -> HttpResponse {
-    let no_route = || Problem::NoRoute(request.path().to_owned());
-    let reply = match routes::find(request.method(), request.path()) {
-        None => Err(no_route()),
-        Some(found) => match found.route {
-            Route::Health => Ok(Reply::new(StatusCode::OK, reply::JSON, r#"{ "status": "UP" }"#)),
-            Route::Docs => Ok(docs::page()),
-            Route::DocsFile => docs::file(found.parameter).ok_or_else(no_route),
-            Route::Inventory(scheme, operation) => Ok(logged(
-                &request,
-                &found,
-                inventory(scheme, operation, &found, &request, payload, &gateway),
-            )
-            .await),
-        },
+    let no_route = || Problem::NoRoute(request.path().to_owned()).into();
+    let Some(found) = routes::find(request.method(), request.path()) else {
+        return Reply::into(no_route());
     };
-    reply.unwrap_or_else(Reply::from).into()
+    HttpResponse::from(match found.route {
+        Route::Health => operations::health(),
+        Route::Ready => operations::readiness(&gateway).await,
+        Route::Metrics => operations::metrics(&gateway),
+        Route::Docs => docs::page(),
+        Route::DocsFile => docs::file(found.parameter).unwrap_or_else(no_route),
+        Route::Inventory(scheme, operation) => {
+            Inventory { scheme, operation, found, request: &request, gateway: &gateway }
+                .observed(payload)
+                .await
+        }
+    })
 }
 
-async fn logged(
-    request: &HttpRequest,
-    found: &Found<'_>,
-    work: impl Future<Output = Result<Reply, Problem>>,
-) -> Reply {
-    let request_id = header(request, "x-okapi-request-id").map(String::from_utf8_lossy);
-    let span = tracing::info_span!(
-        "request",
-        method = request.method().as_str(),
-        route = found.pattern,
-        tenant = field::Empty,
-        request_id = request_id.as_deref(),
-    );
-    let started = Instant::now();
-    let reply = work.instrument(span.clone()).await.unwrap_or_else(Reply::from);
-    let milliseconds = u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX);
-    span.in_scope(|| tracing::info!(status = reply.status.as_u16(), milliseconds, "answered"));
-    reply
-}
-
-async fn inventory(
+/// A request to one of the inventory routes.
+struct Inventory<'a> {
     scheme: Scheme,
     operation: Operation,
-    found: &Found<'_>,
-    request: &HttpRequest,
-    payload: Payload,
-    gateway: &Gateway,
-) -> Result<Reply, Problem> {
-    let _in_flight = gateway.requests.token();
-    let caller = headers::caller(request, gateway)?;
-    Span::current().record("tenant", caller.tenant.as_str());
-    let address = headers::storage_address(request, &gateway.storage)?;
-    let when_unchanged = match switch(request, "writeUnchanged")? {
-        Some(true) => WhenUnchanged::Write,
-        Some(false) => WhenUnchanged::Skip,
-        None => gateway.when_unchanged,
-    };
-    let engine = match gateway.folio.storage(address, caller) {
-        Ok(storage) => Engine { storage, when_unchanged },
-        Err(outage) => return Ok(reply::interrupted(outage.into(), &[])),
-    };
-    let parser = Parser::new(scheme, gateway.key_style);
-    let body = Body::receive(request, payload, gateway.max_body_bytes);
-    match operation {
-        Operation::Upsert => gateway.run(upsert(engine, parser, body.await?)).await,
-        Operation::Batch => gateway.run(batch(engine, parser, body.await?)).await,
-        Operation::Delete => gateway.run(delete(engine, parser, body.await?)).await,
-        Operation::Fetch => {
-            let id = percent_decode_str(found.parameter)
+    found: Found<'a>,
+    request: &'a HttpRequest,
+    gateway: &'a Gateway,
+}
+
+impl Inventory<'_> {
+    async fn observed(&self, payload: Payload) -> Reply {
+        let _in_flight = self.gateway.requests.token();
+        let endpoint =
+            Endpoint { method: self.request.method().to_string(), route: self.found.pattern };
+        let request_id = headers::request_id(self.request);
+        // At the highest level, so that whatever is logged has the tenant and the request id.
+        let span = tracing::error_span!(
+            "request",
+            method = endpoint.method,
+            route = endpoint.route,
+            tenant = field::Empty,
+            request_id
+        );
+        let started = Instant::now();
+        let reply = self
+            .answer(&request_id, payload)
+            .instrument(span.clone())
+            .await
+            .unwrap_or_else(Reply::from);
+        let (status, duration) = (reply.status.as_u16(), started.elapsed());
+        self.gateway.telemetry.requests.observe(&endpoint, status, duration);
+        span.in_scope(|| tracing::info!(status, seconds = duration.as_secs_f64(), "answered"));
+        reply
+    }
+
+    async fn answer(&self, request_id: &str, payload: Payload) -> Result<Reply, Problem> {
+        let Self { scheme, operation, request, gateway, .. } = *self;
+        let caller = headers::caller(request, request_id, gateway)?;
+        Span::current().record("tenant", caller.tenant.as_str());
+        let address = headers::storage_address(request, &gateway.storage)?;
+        let engine = match gateway.folio.storage(address, caller) {
+            Ok(storage) => {
+                Engine { storage, turns: gateway.turns.clone(), options: self.options()? }
+            }
+            Err(outage) => return Ok(reply::interrupted(outage.into(), &[])),
+        };
+        let admission = gateway.admission.clone();
+        if operation == Operation::Fetch {
+            let id = percent_decode_str(self.found.parameter)
                 .decode_utf8()
                 .map_err(|_| Problem::Id)?
                 .into_owned();
-            gateway
-                .run(
-                    async move { Ok(reply::fetched(&id, scheme, engine.fetch(&id, scheme).await)) },
-                )
-                .await
+            return gateway
+                .run(async move {
+                    let _room = admission.work(0).await;
+                    Ok(reply::fetched(&id, scheme, engine.fetch(&id, scheme).await))
+                })
+                .await;
         }
+        let body = Body::receive(request, payload, gateway).await?;
+        let parser = Parser::new(scheme, gateway.parsing);
+        gateway
+            .run(async move {
+                let (text, _room) = body.admit(&admission).await?;
+                match operation {
+                    Operation::Delete => delete(engine, parser, text).await,
+                    _ => upsert(engine, parser, text, operation).await,
+                }
+            })
+            .await
+    }
+
+    fn options(&self) -> Result<Options, Problem> {
+        let mut options = self.gateway.options.clone();
+        if let Some(write) = switch(self.request, "writeUnchanged")? {
+            options.when_unchanged = if write { WhenUnchanged::Write } else { WhenUnchanged::Skip };
+        }
+        Ok(options)
     }
 }
 
@@ -114,29 +134,33 @@ impl Gateway {
         &self,
         work: impl Future<Output = Result<Reply, Problem>> + Send + 'static,
     ) -> Result<Reply, Problem> {
-        let task = self.requests.spawn_on(work.in_current_span(), &self.runtime);
+        let in_flight = self.telemetry.requests_in_flight.clone();
+        in_flight.inc();
+        let counted = work.inspect(move |_| {
+            in_flight.dec();
+        });
+        let task = self.requests.spawn_on(counted.in_current_span(), &self.runtime);
         task.await.unwrap_or(Err(Problem::Crashed))
     }
 }
 
-async fn upsert(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
-    let submissions = [parser.single(&body.into_text()?)?];
+async fn upsert(
+    engine: Engine,
+    parser: Parser,
+    text: String,
+    operation: Operation,
+) -> Result<Reply, Problem> {
+    let is_batch = operation == Operation::Batch;
+    let submissions = if is_batch { parser.batch(&text)? } else { vec![parser.single(&text)?] };
+    drop(text);
     Ok(match engine.upsert(&submissions).await {
+        Ok(report) if is_batch => reply::upserted(&report, &submissions),
         Ok(report) => reply::upserted_one(&report, &submissions),
         Err(interrupted) => reply::interrupted(interrupted, &submissions),
     })
 }
 
-async fn batch(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
-    let submissions = parser.batch(&body.into_text()?)?;
-    Ok(match engine.upsert(&submissions).await {
-        Ok(report) => reply::upserted(&report, &submissions),
-        Err(interrupted) => reply::interrupted(interrupted, &submissions),
-    })
-}
-
-async fn delete(engine: Engine, parser: Parser, body: Body) -> Result<Reply, Problem> {
-    let text = body.into_text()?;
+async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, Problem> {
     let request = parser.delete(&text)?;
     Ok(match engine.delete(&request).await {
         Ok(report) => reply::deleted(report.as_ref(), &request.subject, &text),

@@ -18,7 +18,11 @@ pub(crate) enum StorageChoice {
     },
 }
 
-pub(super) fn caller(request: &HttpRequest, gateway: &Gateway) -> Result<Caller, Problem> {
+pub(super) fn caller(
+    request: &HttpRequest,
+    request_id: &str,
+    gateway: &Gateway,
+) -> Result<Caller, Problem> {
     let tenant = match header(request, "x-okapi-tenant") {
         Some(name) => str::from_utf8(name).map_err(|_| MalformedTenant)?.parse()?,
         None => gateway.default_tenant.clone().ok_or(Problem::NoTenant)?,
@@ -28,7 +32,7 @@ pub(super) fn caller(request: &HttpRequest, gateway: &Gateway) -> Result<Caller,
         tenant,
         token: forwarded(header(request, "x-okapi-token").or_else(|| token_cookie(request))),
         user_id: forwarded(header(request, "x-okapi-user-id")),
-        request_id: forwarded(header(request, "x-okapi-request-id")),
+        request_id: forwarded(Some(request_id.as_bytes())),
     })
 }
 
@@ -55,6 +59,12 @@ pub(super) fn storage_address(
             is_allowed.then_some(named).ok_or(Problem::StorageNotAllowed)
         }
     }
+}
+
+/// The caller's, or else a new one, so that a request's lines can be found in every log.
+pub(super) fn request_id(request: &HttpRequest) -> String {
+    let sent = header(request, "x-okapi-request-id").map(String::from_utf8_lossy);
+    sent.map_or_else(|| format!("{:016x}", fastrand::u64(..)), Into::into)
 }
 
 /// An empty header counts as absent: some clients send one when they have no value.

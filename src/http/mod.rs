@@ -1,24 +1,28 @@
 //! The gateway's HTTP server: routes, headers, limits and replies.
 
+mod admission;
 mod body;
 mod docs;
 mod handlers;
 mod headers;
+mod operations;
 mod problem;
 mod reply;
 mod routes;
 
-use std::{io, net::TcpListener, time::Duration};
+use std::{io, net::TcpListener, sync::Arc, time::Duration};
 
 use actix_web::{App, HttpServer, dev::Server, web};
 use tokio::runtime::Handle;
 use tokio_util::task::TaskTracker;
 
+use self::admission::Admission;
 pub(crate) use self::headers::StorageChoice;
 use crate::{
+    engine::{Options, Turns},
     folio::Folio,
-    model::{match_key::KeyStyle, tenant::Tenant},
-    plan::WhenUnchanged,
+    model::{parse::ParseSettings, tenant::Tenant},
+    telemetry::Telemetry,
 };
 
 /// Longer than Okapi keeps an idle connection, so that it is never ours to close one in use.
@@ -29,10 +33,13 @@ pub(crate) struct Gateway {
     pub(crate) storage: StorageChoice,
     /// For requests without a tenant header.
     pub(crate) default_tenant: Option<Tenant>,
-    pub(crate) when_unchanged: WhenUnchanged,
-    pub(crate) key_style: KeyStyle,
+    pub(crate) options: Options,
+    pub(crate) parsing: ParseSettings,
     pub(crate) max_body_bytes: usize,
-    /// The requests in flight.
+    pub(crate) admission: Arc<Admission>,
+    pub(crate) turns: Arc<Turns>,
+    pub(crate) telemetry: Arc<Telemetry>,
+    /// The requests in flight. Closed once the gateway is stopping.
     pub(crate) requests: TaskTracker,
     /// Runs their work, away from the connections: a client that hangs up cancels nothing.
     pub(crate) runtime: Handle,

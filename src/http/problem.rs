@@ -3,7 +3,10 @@
 use actix_web::http::StatusCode;
 
 use super::{body::BodyError, reply::Reply};
-use crate::model::{parse::Malformed, tenant::MalformedTenant};
+use crate::model::{
+    parse::{BatchError, Malformed},
+    tenant::MalformedTenant,
+};
 
 /// The first words of each text are the Java module's.
 #[derive(Debug, thiserror::Error)]
@@ -33,8 +36,19 @@ pub(super) enum Problem {
     Body(#[from] BodyError),
     #[error("Bad Request: {0}")]
     Malformed(#[from] Malformed),
+    #[error("Payload Too Large: {0}")]
+    TooManySets(BatchError),
     #[error("Internal Server Error: the request ended unexpectedly. It is safe to send it again.")]
     Crashed,
+}
+
+impl From<BatchError> for Problem {
+    fn from(error: BatchError) -> Self {
+        match error {
+            BatchError::Malformed(error) => error.into(),
+            BatchError::TooManySets { .. } => Self::TooManySets(error),
+        }
+    }
 }
 
 impl From<Problem> for Reply {
@@ -43,6 +57,7 @@ impl From<Problem> for Reply {
             Problem::NoRoute(_) => StatusCode::NOT_FOUND,
             Problem::StorageNotAllowed => StatusCode::FORBIDDEN,
             Problem::Body(error) => error.status(),
+            Problem::TooManySets(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Problem::Crashed => StatusCode::INTERNAL_SERVER_ERROR,
             _ => StatusCode::BAD_REQUEST,
         };

@@ -12,6 +12,8 @@ use crate::model::scheme::{Pairing, Scheme};
 pub(super) enum Route {
     Inventory(Scheme, Operation),
     Health,
+    Ready,
+    Metrics,
     Docs,
     DocsFile,
 }
@@ -46,6 +48,8 @@ static ROUTES: &[(Method, &str, Route)] = &[
     (Method::GET,    "/shared-inventory-upsert-matchkey-and-hrid/fetch/{id}", Inventory(BY_KEY_AND_HRID, Fetch)),
 
     (Method::GET, "/admin/health", Route::Health),
+    (Method::GET, "/admin/ready", Route::Ready),
+    (Method::GET, "/admin/metrics", Route::Metrics),
     (Method::GET, "/docs", Route::Docs),
     (Method::GET, "/docs/{file}", Route::DocsFile),
 ];

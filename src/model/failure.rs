@@ -150,7 +150,7 @@ pub(crate) struct Warning {
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 pub(crate) enum WarningCode {
     IncompleteProtection,
-    DependencyCheckFailed,
+    RecordInUse,
     SideWriteRefused,
     DifferentTitlesMerged,
     IdentifierNotInInstance,

@@ -86,6 +86,10 @@ pub(crate) enum Cause {
     HoldingsRecordPatternMatch,
     ItemPatternMatch,
     ItemStatus,
+    PieceReference,
+    OpenLoan,
+    OpenRequest,
+    CourseReserve,
     /// A check that might have protected the record could not be made.
     CheckFailed,
 }
@@ -98,7 +102,32 @@ impl Cause {
         Self::HoldingsRecordPatternMatch,
         Self::InstancePatternMatch,
         Self::PoLineReference,
+        Self::PieceReference,
+        Self::OpenLoan,
+        Self::OpenRequest,
+        Self::CourseReserve,
     ];
+
+    /// Whether only another module can tell it.
+    pub(crate) fn is_reference(self) -> bool {
+        matches!(
+            self,
+            Self::PoLineReference
+                | Self::PieceReference
+                | Self::OpenLoan
+                | Self::OpenRequest
+                | Self::CourseReserve
+        )
+    }
+
+    /// The Java module's cause whose code applies if this one has none.
+    pub(crate) fn fallback(self) -> Option<Self> {
+        match self {
+            Self::PieceReference => Some(Self::PoLineReference),
+            Self::OpenLoan => Some(Self::ItemStatus),
+            _ => None,
+        }
+    }
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -107,6 +136,10 @@ impl Cause {
             Self::HoldingsRecordPatternMatch => "HOLDINGS_RECORD_PATTERN_MATCH",
             Self::ItemPatternMatch => "ITEM_PATTERN_MATCH",
             Self::ItemStatus => "ITEM_STATUS",
+            Self::PieceReference => "PIECE_REFERENCE",
+            Self::OpenLoan => "OPEN_LOAN",
+            Self::OpenRequest => "OPEN_REQUEST",
+            Self::CourseReserve => "COURSE_RESERVE",
             Self::CheckFailed => "CHECK_FAILED",
         }
     }

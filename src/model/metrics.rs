@@ -92,6 +92,17 @@ impl Operation {
     }
 }
 
+impl Counts {
+    pub(crate) fn by_outcome(self) -> [(&'static str, u64); 4] {
+        [
+            ("COMPLETED", self.completed),
+            ("FAILED", self.failed),
+            ("SKIPPED", self.skipped),
+            ("PENDING", self.pending),
+        ]
+    }
+}
+
 impl Default for Metrics {
     fn default() -> Self {
         Self(RecordKind::ALL.map(Entity::from).map(|entity| (entity, entity.zeros())).into())
@@ -107,6 +118,12 @@ impl Metrics {
             Outcome::Skipped => counts.skipped += 1,
             Outcome::Pending => counts.pending += 1,
         }
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (Entity, Operation, Counts)> {
+        self.0.iter().flat_map(|(&entity, operations)| {
+            operations.iter().map(move |(&operation, &counts)| (entity, operation, counts))
+        })
     }
 
     fn counts_mut(&mut self, entity: Entity, operation: Operation) -> &mut Counts {

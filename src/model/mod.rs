@@ -6,6 +6,7 @@ pub(crate) mod failure;
 pub(crate) mod fold;
 pub(crate) mod instant;
 pub(crate) mod instructions;
+pub(crate) mod java_text;
 pub(crate) mod key;
 pub(crate) mod match_key;
 pub(crate) mod metrics;

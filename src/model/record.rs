@@ -117,6 +117,20 @@ pub(crate) fn scalar_text(value: &Value) -> Option<&str> {
     }
 }
 
+/// The values under these property names, through any arrays on the way.
+pub(crate) fn values_at<'a>(record: &'a Record, path: &[&str]) -> Vec<&'a Value> {
+    let Some((value, rest)) =
+        path.split_first().and_then(|(name, rest)| Some((record.get(*name)?, rest)))
+    else {
+        return Vec::new();
+    };
+    if rest.is_empty() {
+        return vec![value];
+    }
+    let inner = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    inner.iter().filter_map(Value::as_object).flat_map(|inner| values_at(inner, rest)).collect()
+}
+
 /// Accepts the hyphenated form only, as FOLIO does.
 pub(crate) fn parse_uuid(text: &str) -> Option<Uuid> {
     text.parse::<uuid::fmt::Hyphenated>().ok().map(Uuid::from)
@@ -169,6 +183,11 @@ impl StoredRecord {
 
     pub(crate) fn hrid(&self) -> Option<&str> {
         self.json.text("hrid")
+    }
+
+    /// For people: its HRID, or else its id.
+    pub(crate) fn name(&self) -> String {
+        self.hrid().map_or_else(|| self.id.to_string(), str::to_owned)
     }
 
     pub(crate) fn version(&self) -> Option<&Value> {

@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::{Held, Stored};
 use crate::model::{
-    failure::{Refusal, Warning},
+    failure::{Failure, Refusal, Warning},
     instructions::Cause,
     metrics::Operation,
     record::{Record, RecordKind},
@@ -17,6 +17,8 @@ use crate::model::{
 pub(crate) struct Plan {
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<Warning>,
+    /// Failures that no change stands for.
+    pub(crate) failures: Vec<Failure>,
     /// An update whose refusal costs the records under it too, as that of a new record does.
     pub(crate) vital: Option<usize>,
     /// Holdings that move in with their unlisted items.
@@ -59,6 +61,7 @@ pub(crate) enum Action {
     /// Due for deletion, but protected.
     Keep {
         stored: Held,
+        #[expect(dead_code, reason = "shown when a plan is debugged")]
         causes: BTreeSet<Cause>,
         /// Statistical codes that it does not have yet.
         codes: Vec<String>,

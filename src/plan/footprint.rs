@@ -11,15 +11,23 @@ use super::{Held, Stored};
 use crate::model::{
     fold,
     key::Key,
-    record::{Properties, Record, RecordKind, StoredRecord},
-    request::{Identity, RecordSet},
+    record::{Properties, Record, RecordKind, StoredRecord, parse_uuid},
+    relation::Target,
+    request::{DeleteSubject, Identity, RecordSet},
     scheme::{Contributor, LocalIdentifier},
 };
 
 /// The hash of a value that only one record can have.
 /// Two values with one hash merely make their sets take turns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Mark(pub(super) u64);
+
+impl Mark {
+    /// The same value is another mark in another tenant.
+    pub(crate) fn within(self, scope: u64) -> Self {
+        Self(self.0 ^ scope)
+    }
+}
 
 #[derive(Hash)]
 enum Unique<'a> {
@@ -80,6 +88,37 @@ impl Footprint {
             }
         }
         footprint
+    }
+
+    pub(crate) fn of_subject(subject: &DeleteSubject, stored: &Stored) -> Self {
+        let mut footprint = Self::default();
+        match subject {
+            DeleteSubject::Hrid(hrid) => {
+                footprint.add(Some(Unique::Hrid(RecordKind::Instance, hrid.folded())));
+                footprint.add_instances(stored.by_hrid(RecordKind::Instance, hrid), stored);
+            }
+            DeleteSubject::Shared(contributor) => footprint.add_contributor(contributor, stored),
+            DeleteSubject::Nothing => {}
+        }
+        footprint
+    }
+
+    /// Adds the instances that the set's relations name. Within one request, these need no turns.
+    pub(crate) fn with_targets(mut self, set: &RecordSet) -> Self {
+        for entry in set.relations.iter().flat_map(|list| &list.entries) {
+            self.add(match &entry.target {
+                Target::Hrid(hrid) => Some(Unique::Hrid(RecordKind::Instance, hrid.folded())),
+                Target::Uuid(text) => {
+                    parse_uuid(text).map(|id| Unique::Id(RecordKind::Instance, id))
+                }
+            });
+        }
+        self
+    }
+
+    pub(crate) fn into_marks(mut self) -> Vec<Mark> {
+        self.marks.extend(self.wanted_barcodes);
+        self.marks
     }
 
     fn add_contributor(&mut self, contributor: &Contributor, stored: &Stored) {

@@ -1,6 +1,9 @@
 //! The pass that turns planned deletes into keeps.
 
-use std::collections::{BTreeSet, HashMap};
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
 
 use serde_json::Value;
 use uuid::Uuid;
@@ -9,8 +12,9 @@ use super::{Action, Change, Plan};
 use crate::model::{
     failure::{Failure, Refusal, Transaction, WarningCode},
     instructions::{Cause, Instructions, Protection, RecordInstructions},
+    java_text::java_text,
     metrics::Entity,
-    record::{PerKind, Properties, RecordKind, StoredRecord, scalar_text},
+    record::{PerKind, Properties, RecordKind, StoredRecord},
 };
 
 const CIRCULATING: [&str; 8] = [
@@ -26,47 +30,119 @@ const CIRCULATING: [&str; 8] = [
 
 type Causes = BTreeSet<Cause>;
 
-/// Why other modules need a record to stay.
-pub(crate) type References = PerKind<HashMap<Uuid, Causes>>;
-
-/// Fails if a pattern cannot be evaluated, in which case nothing of the plan may be applied.
-pub(crate) fn protect(
-    plan: &mut Plan,
-    instructions: &Instructions,
-    references: &References,
-) -> Result<(), Box<Failure>> {
-    let own = |change: &Change| own_causes(change, &instructions[change.kind], references);
-    let mut causes = plan.changes.iter().map(own).collect::<Result<Vec<_>, _>>()?;
-    if causes.iter().all(Causes::is_empty) {
-        return Ok(());
-    }
-    warn_of_incomplete(plan, instructions);
-    inherit(&plan.changes, &mut causes);
-    for (change, causes) in plan.changes.iter_mut().zip(causes) {
-        change.action = match &change.action {
-            _ if causes.is_empty() => continue,
-            Action::Delete(stored) | Action::Await(stored) => {
-                let codes = missing_codes(stored, &causes, &instructions[change.kind]);
-                Action::Keep { stored: stored.clone(), causes, codes }
-            }
-            // It moves all the same, but does not give up its barcode.
-            Action::Yield(stored) => Action::Leave(stored.clone()),
-            _ => continue,
-        };
-    }
-    Ok(())
+/// What other modules say of a record.
+#[derive(Clone)]
+pub(crate) enum Finding {
+    Needed(Cause),
+    /// The check failed.
+    Unknown(Arc<Refusal>),
 }
 
-fn own_causes(
-    change: &Change,
-    instructions: &RecordInstructions,
-    references: &References,
-) -> Result<Causes, Box<Failure>> {
+pub(crate) type References = PerKind<HashMap<Uuid, Vec<Finding>>>;
+
+/// A plan with the causes that the set itself can tell, waiting for those of other modules.
+pub(crate) struct Protected<'a> {
+    plan: Plan,
+    instructions: &'a Instructions,
+    /// One for each change.
+    causes: Vec<Causes>,
+}
+
+impl<'a> Protected<'a> {
+    /// Fails if a pattern cannot be evaluated, in which case nothing of the plan may be applied.
+    pub(crate) fn new(
+        mut plan: Plan,
+        instructions: &'a Instructions,
+    ) -> Result<Self, Box<Failure>> {
+        let own = |change: &Change| own_causes(change, &instructions[change.kind]);
+        let mut causes = plan.changes.iter().map(own).collect::<Result<Vec<_>, _>>()?;
+        warn_of_incomplete(&mut plan, instructions);
+        inherit(&plan.changes, &mut causes);
+        Ok(Self { plan, instructions, causes })
+    }
+
+    /// The records to ask other modules about. For one that stays anyway, only a code is at stake.
+    pub(crate) fn to_check(&self) -> impl Iterator<Item = (RecordKind, Uuid)> {
+        let mut codings =
+            RecordKind::ALL.into_iter().flat_map(|kind| &self.instructions[kind].codings);
+        let codes_references = codings.any(|coding| coding.cause.is_reference());
+        let changes = self.plan.changes.iter().zip(&self.causes);
+        changes
+            .filter(move |(change, causes)| {
+                is_dropped(change) && (causes.is_empty() || codes_references)
+            })
+            .map(|(change, _)| (change.kind, change.id))
+    }
+
+    pub(crate) fn finish(mut self, references: &References) -> Plan {
+        self.add_findings(references);
+        inherit(&self.plan.changes, &mut self.causes);
+        for (change, causes) in self.plan.changes.iter_mut().zip(self.causes) {
+            change.action = match &change.action {
+                _ if causes.is_empty() => continue,
+                Action::Delete(stored) | Action::Await(stored) => {
+                    let codes = missing_codes(stored, &causes, &self.instructions[change.kind]);
+                    Action::Keep { stored: stored.clone(), causes, codes }
+                }
+                // It moves all the same, but does not give up its barcode.
+                Action::Yield(stored) => Action::Leave(stored.clone()),
+                _ => continue,
+            };
+        }
+        self.plan
+    }
+
+    fn add_findings(&mut self, references: &References) {
+        let Plan { changes, warnings, failures, .. } = &mut self.plan;
+        for (change, causes) in
+            changes.iter().zip(&mut self.causes).filter(|(change, _)| is_dropped(change))
+        {
+            let Some((findings, stored)) =
+                references[change.kind].get(&change.id).zip(change.action.stored())
+            else {
+                continue;
+            };
+            let (entity, stays_anyway) = (Entity::from(change.kind), !causes.is_empty());
+            for finding in findings {
+                match finding {
+                    Finding::Needed(cause) if causes.insert(*cause) => {
+                        let message = format!(
+                            "{} {} was kept because of {}",
+                            entity.name(),
+                            stored.name(),
+                            cause.name()
+                        );
+                        warnings.push(WarningCode::RecordInUse.saying(message));
+                    }
+                    Finding::Unknown(refusal) if !stays_anyway => {
+                        causes.insert(Cause::CheckFailed);
+                        // Once for each module, with the first record that it concerns.
+                        if failures.iter().all(|failure| failure.refusal.summary != refusal.summary)
+                        {
+                            failures.push(Refusal::clone(refusal).of(
+                                entity,
+                                Transaction::Get,
+                                stored.json.clone(),
+                            ));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+fn is_dropped(change: &Change) -> bool {
+    matches!(change.action, Action::Delete(_) | Action::Await(_))
+}
+
+fn own_causes(change: &Change, instructions: &RecordInstructions) -> Result<Causes, Box<Failure>> {
+    let mut causes = Causes::new();
     let (Action::Delete(stored) | Action::Await(stored) | Action::Yield(stored)) = &change.action
     else {
-        return Ok(Causes::new());
+        return Ok(causes);
     };
-    let mut causes = references[change.kind].get(&change.id).cloned().unwrap_or_default();
     if matches_protection(change.kind, stored, &instructions.protection)? {
         causes.insert(match change.kind {
             RecordKind::Instance => Cause::InstancePatternMatch,
@@ -100,29 +176,9 @@ fn matches_protection(
     })
 }
 
-/// A value as the Java module shows it to a pattern: `[a, b]` and `{name=Available}`.
-fn java_text(value: &Value) -> String {
-    match value {
-        Value::Array(elements) => {
-            format!("[{}]", elements.iter().map(java_text).collect::<Vec<_>>().join(", "))
-        }
-        Value::Object(object) => {
-            // PostgreSQL hands out the keys of an object shortest first.
-            let mut entries: Vec<_> = object.iter().collect();
-            entries.sort_by_key(|(name, _)| name.len());
-            let entries =
-                entries.iter().map(|(name, value)| format!("{name}={}", java_text(value)));
-            format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
-        }
-        scalar => scalar_text(scalar).unwrap_or("null").to_owned(),
-    }
-}
-
 /// A kept record keeps its parents, and a blocked instance all that is under it.
 fn inherit(changes: &[Change], causes: &mut [Causes]) {
-    let is_dropped = |position: &usize| {
-        matches!(changes[*position].action, Action::Delete(_) | Action::Await(_))
-    };
+    let is_dropped = |position: &usize| is_dropped(&changes[*position]);
     let edges: Vec<(usize, usize)> = (0..changes.len())
         .filter(is_dropped)
         .filter_map(|child| Some((child, changes[child].under.filter(is_dropped)?)))
@@ -146,7 +202,8 @@ fn missing_codes(
     let present = stored.json.list("statisticalCodeIds").iter().filter_map(Value::as_str);
     let mut codes: Vec<String> = Vec::new();
     for cause in causes {
-        let coding = instructions.codings.iter().find(|coding| coding.cause == *cause);
+        let coding_for = |cause| instructions.codings.iter().find(|coding| coding.cause == cause);
+        let coding = coding_for(*cause).or_else(|| coding_for(cause.fallback()?));
         let Some(code) = coding.map(|coding| &coding.code).filter(|code| !code.is_empty()) else {
             continue;
         };
@@ -160,8 +217,6 @@ fn missing_codes(
 
 fn warn_of_incomplete(plan: &mut Plan, instructions: &Instructions) {
     for kind in RecordKind::ALL {
-        let is_dropped =
-            |change: &Change| matches!(change.action, Action::Delete(_) | Action::Await(_));
         if matches!(instructions[kind].protection, Protection::Incomplete)
             && plan.of_kind(kind).any(|(_, change)| is_dropped(change))
         {

@@ -107,15 +107,20 @@ impl<'a> Bulk<'a> {
         (self.fates, Ok(()))
     }
 
-    async fn deliver(&mut self, parcel: Parcel) -> Result<(), Outage> {
+    async fn deliver(&mut self, mut parcel: Parcel) -> Result<(), Outage> {
         let rejection = match self.call(&parcel.members).await? {
             Answer::Done => {
                 parcel.members.iter().for_each(|&member| self.fates[member] = Fate::Done);
                 self.unexplained.clear();
-                return Ok(());
+                return if self.mode == Mode::Delete {
+                    self.recheck_deletes(&parcel).await
+                } else {
+                    Ok(())
+                };
             }
             Answer::Rejected(rejection) => rejection,
         };
+        parcel.in_doubt |= rejection.is_repeat;
         let made_progress = match (&rejection.fault, self.mode) {
             (Fault::Unexplained(outage), _) => self.try_again(&parcel, outage).await?,
             (Fault::Version, Mode::Update) => self.recheck_versions(&parcel, &rejection).await?,
@@ -136,8 +141,8 @@ impl<'a> Bulk<'a> {
     async fn call(&self, members: &[usize]) -> Result<Answer, Outage> {
         let errands = members.iter().map(|&member| &self.errands[member]);
         if self.mode == Mode::Delete {
-            let ids: Vec<Uuid> = errands.map(|errand| errand.id).collect();
-            return self.storage.delete_records(self.kind, &ids).await;
+            let records: Vec<&StoredRecord> = errands.filter_map(|errand| errand.stored).collect();
+            return self.storage.delete_records(self.kind, &records).await;
         }
         let records: Vec<&str> = errands.map(|errand| errand.json.as_str()).collect();
         self.storage.write_records(self.kind, self.write_mode(), &records).await
@@ -200,8 +205,13 @@ impl<'a> Bulk<'a> {
 }
 
 fn parcels(mode: Mode, errands: &[Errand]) -> VecDeque<Parcel> {
-    let most = if mode == Mode::Delete { Storage::DELETES_PER_CALL } else { RECORDS_PER_CALL };
-    let calls =
-        chunks(0..errands.len(), most, BYTES_PER_CALL, |&member| errands[member].json.len());
+    let calls = match mode {
+        Mode::Delete => Storage::delete_calls(&Vec::from_iter(
+            errands.iter().filter_map(|errand| errand.stored),
+        )),
+        _ => chunks(0..errands.len(), RECORDS_PER_CALL, BYTES_PER_CALL, |&member| {
+            errands[member].json.len()
+        }),
+    };
     calls.into_iter().map(|members| Parcel { members, in_doubt: false }).collect()
 }

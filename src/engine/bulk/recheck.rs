@@ -2,7 +2,7 @@
 //!
 //! Storage names only the first record concerned. One read tells them all, and tells a
 //! bad record from one that another writer, or an earlier sending, has got to first.
-//! Each function returns whether it has decided anything and queued the rest.
+//! A function that returns `true` has decided something, and queued the rest.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,6 +13,7 @@ use crate::{
     engine::run::Fate,
     folio::{Field, Outage, Rejection},
     model::{
+        failure::Refusal,
         record::{Properties, Record, RecordKind, StoredRecord},
         sameness::same_content,
     },
@@ -27,9 +28,7 @@ impl Bulk<'_> {
         parcel: &Parcel,
         rejection: &Rejection,
     ) -> Result<bool, Outage> {
-        let current = self.storage.records_by_id(self.kind, &self.ids(parcel)).await?;
-        let current: HashMap<Uuid, StoredRecord> =
-            current.into_iter().map(|record| (record.id, record)).collect();
+        let current = self.current(parcel).await?;
         let mut made_progress = false;
         for &member in &parcel.members {
             let errand = &mut self.errands[member];
@@ -55,6 +54,29 @@ impl Bulk<'_> {
             self.send_next(parcel.members.clone(), parcel.in_doubt);
         }
         Ok(made_progress)
+    }
+
+    /// A delete spares a record that has changed since it was read, such as an item just lent.
+    pub(super) async fn recheck_deletes(&mut self, parcel: &Parcel) -> Result<(), Outage> {
+        let left = self.current(parcel).await;
+        for &member in &parcel.members {
+            let errand = &self.errands[member];
+            self.fates[member] = match left.as_ref().map(|left| left.get(&errand.id)) {
+                Err(_) => Fate::Pending,
+                // The version that we deleted can only come from a read replica that lags.
+                Ok(Some(left)) if left.version() != errand.record.get("_version") => {
+                    let text = "The record was not deleted, because it was changed meanwhile";
+                    Fate::Outdated(Refusal::from_storage(409, text))
+                }
+                Ok(_) => Fate::Done,
+            };
+        }
+        left.map(drop)
+    }
+
+    async fn current(&self, parcel: &Parcel) -> Result<HashMap<Uuid, StoredRecord>, Outage> {
+        let records = self.storage.records_by_id(self.kind, &self.ids(parcel)).await?;
+        Ok(records.into_iter().map(|record| (record.id, record)).collect())
     }
 
     /// Looks for the records that hold the parcel's values of `field`, or its ids.

@@ -14,7 +14,7 @@ use crate::{
     folio::Field,
     model::{
         failure::Refusal,
-        record::{Properties, Record, RecordKind},
+        record::{Properties, Record, RecordKind, values_at},
         schema::Release,
     },
 };
@@ -158,20 +158,6 @@ fn parser_path(text: &str) -> Option<(usize, Vec<&str>)> {
         CHAIN_STEP.as_ref()?.captures_iter(chain).skip_while(|step| step.get(2).is_none());
     let position = steps.next()?.get(2)?.as_str().parse().ok()?;
     Some((position, steps.filter_map(|step| Some(step.get(1)?.as_str())).collect()))
-}
-
-/// The values under these property names, through any arrays on the way.
-fn values_at<'a>(record: &'a Record, path: &[&str]) -> Vec<&'a Value> {
-    let Some((value, rest)) =
-        path.split_first().and_then(|(name, rest)| Some((record.get(*name)?, rest)))
-    else {
-        return Vec::new();
-    };
-    if rest.is_empty() {
-        return vec![value];
-    }
-    let inner = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-    inner.iter().filter_map(Value::as_object).flat_map(|inner| values_at(inner, rest)).collect()
 }
 
 /// Whether the value, or an element of it, is that UUID.

@@ -12,6 +12,8 @@ use crate::model::failure::Refusal;
 pub(crate) struct Rejection {
     pub(crate) fault: Fault,
     pub(crate) refusal: Refusal,
+    /// The call was sent before without a clear answer, so it may be running into itself.
+    pub(crate) is_repeat: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -38,10 +40,8 @@ const CAUSED_BY_RECORD: [&str; 5] = [
 ];
 
 /// What Okapi, a sidecar or the database driver say about matters that no record can cause.
-const CAUSED_ELSEWHERE: [&str; 8] = [
+const CAUSED_ELSEWHERE: [&str; 6] = [
     "/user-tenants",
-    "proxyClient failure",
-    "Failed to proxy request",
     "password authentication failed",
     "Module location is not found",
     "tenant_not_enabled",
@@ -67,7 +67,7 @@ impl Rejection {
             500 => Fault::Unexplained(Outage::answered(call, status, body)),
             _ => return None,
         };
-        Some(Self { fault, refusal })
+        Some(Self { fault, refusal, is_repeat: false })
     }
 }
 

@@ -86,7 +86,6 @@ fn duplicates_are_known_in_every_wording() {
 fn what_no_record_causes_is_an_outage() {
     for (status, body) in [
         (500, "Failed to request method='GET' uri='/user-tenants?limit=1', status='404'"),
-        (500, "proxyClient failure: connection refused"),
         (400, "No such Tenant x"),
         (403, "Access requires permission"),
         (404, "No running module instance found"),

@@ -2,6 +2,7 @@
 
 mod hrids;
 mod instructions;
+mod json;
 mod place;
 mod relations;
 mod set;
@@ -9,7 +10,7 @@ mod shared;
 
 use std::collections::HashMap;
 
-use serde_json::{Value, value::RawValue};
+use serde_json::value::RawValue;
 
 pub(crate) use self::place::Malformed;
 use self::{
@@ -45,41 +46,78 @@ impl From<Box<Failure>> for Unusable {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ParseSettings {
+    pub(crate) key_style: KeyStyle,
+    pub(crate) max_sets: usize,
+    /// Of a set or a delete, so that a set counts the same in a batch as alone.
+    pub(crate) max_depth: usize,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BatchError {
+    #[error(transparent)]
+    Malformed(#[from] Malformed),
+    #[error(
+        "the batch has {found} record sets, more than {limit}. Send smaller batches, or raise --max-batch-sets."
+    )]
+    TooManySets { found: usize, limit: usize },
+}
+
 /// Reads the bodies of one scheme.
 pub(crate) struct Parser {
     scheme: Scheme,
-    key_style: KeyStyle,
+    settings: ParseSettings,
     patterns: Patterns,
 }
 
 impl Parser {
-    pub(crate) fn new(scheme: Scheme, key_style: KeyStyle) -> Self {
-        Self { scheme, key_style, patterns: Patterns::default() }
+    pub(crate) fn new(scheme: Scheme, settings: ParseSettings) -> Self {
+        Self { scheme, settings, patterns: Patterns::default() }
     }
 
     pub(crate) fn single(&self, body: &str) -> Result<Submission, Malformed> {
-        let source = raw(body)?;
-        match self.set(&Place::Body, source) {
+        let place = Place::Body;
+        let set = json::value(&place, body, self.settings.max_depth)?;
+        let source: &RawValue =
+            serde_json::from_str(body).map_err(|error| json::locate(&place, body, &error))?;
+        match set::read(&place, set, self) {
             Err(Unusable::Malformed(error)) => Err(error),
-            parsed => Ok(submission(source, parsed)),
+            parsed => Ok(submission(source.to_owned(), parsed)),
         }
     }
 
     /// A set that is malformed costs only itself.
-    pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, Malformed> {
-        let list = Place::Body.property(BATCH_PROPERTY);
-        let properties: HashMap<String, &RawValue> =
-            serde_json::from_str(body).map_err(|_| wrong_type(&Place::Body, "an object", body))?;
+    pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, BatchError> {
+        let (list, limit) = (Place::Body.property(BATCH_PROPERTY), self.settings.max_sets);
+        let properties: HashMap<String, &RawValue> = serde_json::from_str(body)
+            .map_err(|_| json::wrong_type(&Place::Body, "an object", body))?;
         let sets = properties.get(BATCH_PROPERTY).ok_or_else(|| list.error("is missing"))?.get();
-        let sets: Vec<&RawValue> =
-            serde_json::from_str(sets).map_err(|_| wrong_type(&list, "an array", sets))?;
-        let read = |(index, source)| submission(source, self.set(&list.element(index), source));
-        Ok(sets.into_iter().enumerate().map(read).collect())
+        let (sets, found) =
+            json::elements(sets, limit).map_err(|_| json::wrong_type(&list, "an array", sets))?;
+        if found > limit {
+            return Err(BatchError::TooManySets { found, limit });
+        }
+        Ok(sets
+            .into_iter()
+            .enumerate()
+            .map(|(index, source)| self.member(&list.element(index), source))
+            .collect())
+    }
+
+    fn member(&self, place: &Place, source: &RawValue) -> Submission {
+        match json::value(place, source.get(), self.settings.max_depth) {
+            Ok(set) => submission(source.to_owned(), set::read(place, set, self)),
+            // What we cannot parse, the client might not parse in our reply either.
+            Err(error) => {
+                submission(json::skeleton(source.get()).unwrap_or_default(), Err(error.into()))
+            }
+        }
     }
 
     pub(crate) fn delete(&self, body: &str) -> Result<DeleteRequest, Malformed> {
         let place = Place::Body;
-        let request = &mut object(&place, value(&place, body)?)?;
+        let request = &mut object(&place, json::value(&place, body, self.settings.max_depth)?)?;
         let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
         let in_processing = place.property("processing");
         let instructions =
@@ -96,29 +134,9 @@ impl Parser {
         };
         Ok(DeleteRequest { subject, instructions })
     }
-
-    fn set(&self, place: &Place, source: &RawValue) -> Result<RecordSet, Unusable> {
-        set::read(place, value(place, source.get())?, self)
-    }
 }
 
-fn submission(source: &RawValue, parsed: Result<RecordSet, Unusable>) -> Submission {
+fn submission(source: Box<RawValue>, parsed: Result<RecordSet, Unusable>) -> Submission {
     let reject = |why| set::reject(serde_json::from_str(source.get()).unwrap_or_default(), why);
-    Submission { source: source.to_owned(), parsed: parsed.map_err(|why| Box::new(reject(why))) }
-}
-
-fn raw(body: &str) -> Result<&RawValue, Malformed> {
-    serde_json::from_str(body).map_err(|error| not_json(&Place::Body, &error))
-}
-
-fn value(place: &Place, text: &str) -> Result<Value, Malformed> {
-    serde_json::from_str(text).map_err(|error| not_json(place, &error))
-}
-
-fn not_json(place: &Place, error: &serde_json::Error) -> Malformed {
-    place.error(format_args!("is not valid JSON: {error}"))
-}
-
-fn wrong_type(place: &Place, wanted: &str, text: &str) -> Malformed {
-    value(place, text).map_or_else(|error| error, |found| place.expected(wanted, Some(&found)))
+    Submission { parsed: parsed.map_err(|why| Box::new(reject(why))), source }
 }

@@ -45,8 +45,11 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
                     .expected("an object", Some(&Value::Null))
                     .into());
             }
-            let key =
-                shared::settle_key(&place.property("instance"), &mut instance, parser.key_style)?;
+            let key = shared::settle_key(
+                &place.property("instance"),
+                &mut instance,
+                parser.settings.key_style,
+            )?;
             let contributor = shared::contributor(&in_processing, processing)?;
             (Vec::new(), Identity::Shared(SharedIdentity { key, contributor, pairing }))
         }

@@ -39,42 +39,6 @@ async fn protection_keeps_what_each_cause_covers() {
 }
 
 #[tokio::test]
-async fn an_order_line_keeps_and_codes_the_instance() {
-    let (gateway, relay) = Gateway::relayed(&[]).await;
-    gateway.put(simple("a").with("instance.id", UNKNOWN)).await.expect(200);
-    let lines = json!({"poLines": [{"id": CODE, "instanceId": UNKNOWN}]}).to_string();
-    relay.follow(move |call, _| {
-        match call.path == "/orders-storage/po-lines" && call.cql.contains(UNKNOWN) {
-            true => answer(200, &lines),
-            false => Treatment::Pass,
-        }
-    });
-    let processing =
-        json!({"instance": {"statisticalCoding": [coding("PO_LINE_REFERENCE", CODE)]}});
-    gateway.delete("a", processing).await.expect(200).counted("INSTANCE", "DELETE SKIPPED 1");
-    let stored = gateway.stored().await;
-    assert_eq!(
-        (stored.outline().as_str(), &stored.instances["a"]["statisticalCodeIds"]),
-        ("a", &json!([CODE]))
-    );
-}
-
-#[tokio::test]
-async fn an_instance_stays_if_its_order_lines_cannot_be_checked() {
-    let (gateway, relay) = Gateway::relayed(&[]).await;
-    gateway.put(bare("a")).await.expect(200);
-    relay.follow(|call, _| match call.path.as_str() {
-        "/orders-storage/po-lines" => {
-            answer(404, "No running module instance found for mod-orders-storage")
-        }
-        _ => Treatment::Pass,
-    });
-    let reply =
-        gateway.delete("a", json!({})).await.expect(200).counted("INSTANCE", "DELETE SKIPPED 1");
-    assert_eq!(reply.warning_codes(), ["DEPENDENCY_CHECK_FAILED"]);
-}
-
-#[tokio::test]
 async fn an_item_that_storage_will_not_delete_keeps_only_its_parents() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     gateway

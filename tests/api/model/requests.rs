@@ -110,7 +110,11 @@ fn any_set() -> impl Strategy<Value = Set> {
 }
 
 pub(crate) fn any() -> impl Strategy<Value = Request> {
-    prop_oneof![7 => vec(any_set(), 1..5).prop_map(Request::Upsert), 1 => name("a", 6).prop_map(Request::Delete)]
+    prop_oneof![7 => vec(any_set(), 1..5).prop_map(Request::Upsert), 1 => any_delete()]
+}
+
+pub(crate) fn any_delete() -> impl Strategy<Value = Request> {
+    name("a", 5).prop_map(Request::Delete)
 }
 
 /// A batch that does not contradict itself, as a real catalogue's export.

@@ -62,6 +62,18 @@ pub(crate) fn any_request() -> impl Strategy<Value = Request> {
 }
 
 impl Request {
+    /// With one version of each record, and no HRID or barcode that two of them want.
+    pub(crate) fn consistent(mut self) -> Self {
+        if let Action::Upsert(_, sets) = &mut self.action {
+            let names = regex::Regex::new(r#""(localIdentifier|hrid|barcode)":"\w+""#).unwrap();
+            let mut seen = BTreeSet::new();
+            sets.retain(|set| {
+                names.find_iter(&set.to_string()).all(|name| seen.insert(name.as_str().to_owned()))
+            });
+        }
+        self
+    }
+
     pub(crate) async fn send(&self, gateway: &Gateway) -> Reply {
         match &self.action {
             Action::Upsert(scheme, sets) => gateway.contribute(scheme, sets.clone()).await,

@@ -1,6 +1,6 @@
 //! The shared index.
 
-mod isolation;
+pub(crate) mod isolation;
 mod keys;
 mod ownership;
 mod pairing;

@@ -33,7 +33,7 @@ async fn an_item_pairs_by_id_hrid_barcode_or_content_also_under_new_holdings() {
 async fn identical_holdings_keep_their_own_items_in_any_order() {
     let gateway = Gateway::consortium().await;
     let mut shelves =
-        vec![[copy("1")], [copy("2")], [volume("a")], [volume("b")], [volume("b")], [copy("1")]];
+        [[copy("1")], [copy("2")], [volume("a")], [volume("b")], [volume("b")], [copy("1")]];
     send(&gateway, shelves.iter().map(|items| NORTH.shelf("N", items.clone()))).await.expect(207);
     let before = gateway.stored().await;
     assert_eq!((before.holdings.len(), before.items.len()), (6, 5));

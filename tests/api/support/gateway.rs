@@ -150,6 +150,50 @@ impl Stored {
         self.instances.keys().map(|hrid| nest(hrid, &holdings(hrid))).collect::<Vec<_>>().join(" ")
     }
 
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Value> {
+        let records =
+            [&self.instances, &self.holdings, &self.items].into_iter().flat_map(BTreeMap::values);
+        records.chain(&self.relationships).chain(&self.titles)
+    }
+
+    /// A row without what differs from one tenant to the next: ids, generated HRIDs, times, versions.
+    pub(crate) fn essentials(row: &Value) -> String {
+        let mut row = row.as_object().unwrap().clone();
+        row.retain(|name, value| match name.as_str() {
+            "id" | "instanceId" | "holdingsRecordId" | "_version" | "metadata"
+            | "statusUpdatedDate" => false,
+            "hrid" => !value.as_str().unwrap().contains("000000"),
+            name => !name.ends_with("InstanceId"),
+        });
+        row.get_mut("status").and_then(|status| status.as_object_mut()?.remove("date"));
+        Value::from(row).to_string()
+    }
+
+    /// A line for each record with its parents, and each link: equal for tenants of equal content.
+    pub(crate) fn content(&self) -> Vec<String> {
+        let instance = |row: &Value| Self::essentials(row);
+        let holdings = |row: &Value| {
+            format!(
+                "{} in {}",
+                Self::essentials(row),
+                instance(&self.instances[self.instance_of(row)])
+            )
+        };
+        let item = |row: &Value| {
+            format!(
+                "{} in {}",
+                Self::essentials(row),
+                holdings(&self.holdings[self.holdings_of(row)])
+            )
+        };
+        let mut lines = self.links();
+        lines.extend(self.instances.values().map(instance));
+        lines.extend(self.holdings.values().map(holdings));
+        lines.extend(self.items.values().map(item));
+        lines.sort();
+        lines
+    }
+
     /// Sorted: `parent>child` for a relationship, and `earlier~later` for titles.
     pub(crate) fn links(&self) -> Vec<String> {
         let link = |row: &Value, upper: &str, sign: char, lower: &str| {

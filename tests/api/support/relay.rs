@@ -68,6 +68,12 @@ impl Call {
         self.method != Method::GET
     }
 
+    pub(crate) fn is_to_neighbour(&self) -> bool {
+        ["/orders-", "/loan-", "/request-", "/course"]
+            .iter()
+            .any(|prefix| self.path.starts_with(prefix))
+    }
+
     /// Whether it writes a batch to `/<storage>-storage`.
     pub(crate) fn is_batch(&self, storage: &str) -> bool {
         self.path == format!("/{storage}-storage/batch/synchronous")
@@ -191,8 +197,24 @@ impl Relay {
         });
     }
 
+    /// Plays orders, circulation and courses as installed, with no records.
+    pub(crate) fn play_empty_neighbours(&self) {
+        const NO_ROWS: &str =
+            r#"{"poLines":[],"titles":[],"pieces":[],"loans":[],"requests":[],"reserves":[]}"#;
+        self.follow(
+            |call, _| if call.is_to_neighbour() { answer(200, NO_ROWS) } else { Treatment::Pass },
+        );
+    }
+
     pub(crate) fn pass_all(&self) {
         self.follow(|_, _| Treatment::Pass);
+    }
+
+    /// Waits until such a call has come.
+    pub(crate) async fn wait_for(&self, fits: impl Fn(&Call) -> bool) {
+        while !self.state.lock().unwrap().calls.iter().any(&fits) {
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
     }
 
     /// The calls since it was last asked.

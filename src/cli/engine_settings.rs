@@ -1,0 +1,145 @@
+//! The flags of every command that runs the engine.
+
+use std::{num::NonZeroU16, time::Duration};
+
+use clap::{Args, ValueEnum, builder::BoolishValueParser, value_parser};
+
+use crate::{
+    engine::Options,
+    folio::{ClientSettings, Dependency},
+    model::{match_key::KeyStyle, parse::ParseSettings},
+    plan::WhenUnchanged,
+};
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing to storage")]
+pub(super) struct EngineSettings {
+    /// Write records even if they have not changed
+    #[arg(long, env = "INVENTORY_GATEWAY_WRITE_UNCHANGED", value_parser = BoolishValueParser::new())]
+    write_unchanged: bool,
+
+    /// How match keys are computed
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_MATCH_KEY",
+        default_value = "ascii",
+        value_name = "STYLE"
+    )]
+    match_key: MatchKey,
+
+    /// What keeps a record from being deleted, separated by commas
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_DEPENDENCY_CHECKS",
+        default_value = "all",
+        value_name = "LIST",
+        value_delimiter = ','
+    )]
+    dependency_checks: Vec<Checks>,
+
+    /// How deep a record set may nest, up to 120
+    #[arg(long, env = "INVENTORY_GATEWAY_MAX_DEPTH", default_value_t = 64, value_name = "N", value_parser = value_parser!(u8).range(1..=120))]
+    max_depth: u8,
+
+    #[command(flatten)]
+    pub(super) calls: CallSettings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Calls to storage")]
+pub(super) struct CallSettings {
+    /// Reads in flight to one storage
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", default_value = "3", value_name = "N")]
+    storage_reads: NonZeroU16,
+
+    /// Writes in flight to one storage
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_WRITES", default_value = "2", value_name = "N")]
+    storage_writes: NonZeroU16,
+
+    /// How long one call may take
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_TIMEOUT", default_value = "50", value_name = "SECONDS", value_parser = seconds)]
+    storage_timeout: Duration,
+
+    /// For how long a call is sent again after a passing fault; 0 for never
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_RETRY_TIME", default_value = "8", value_name = "SECONDS", value_parser = seconds)]
+    storage_retry_time: Duration,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MatchKey {
+    /// As the Java module computes them
+    Ascii,
+    /// The same, but titles in other scripts than Latin are told apart
+    Unicode,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Checks {
+    All,
+    None,
+    OrderLines,
+    Pieces,
+    Loans,
+    Requests,
+    Reserves,
+}
+
+impl Checks {
+    fn dependencies(self) -> &'static [Dependency] {
+        use Dependency::{Loans, OrderLines, Pieces, Requests, Reserves};
+        match self {
+            Self::All => &[OrderLines, Pieces, Loans, Requests, Reserves],
+            Self::None => &[],
+            Self::OrderLines => &[OrderLines],
+            Self::Pieces => &[Pieces],
+            Self::Loans => &[Loans],
+            Self::Requests => &[Requests],
+            Self::Reserves => &[Reserves],
+        }
+    }
+}
+
+impl EngineSettings {
+    pub(super) fn parsing(&self, max_sets: usize) -> ParseSettings {
+        let key_style = match self.match_key {
+            MatchKey::Ascii => KeyStyle::Ascii,
+            MatchKey::Unicode => KeyStyle::Unicode,
+        };
+        ParseSettings { key_style, max_sets, max_depth: self.max_depth.into() }
+    }
+
+    pub(super) fn options(&self) -> Options {
+        Options {
+            when_unchanged: if self.write_unchanged {
+                WhenUnchanged::Write
+            } else {
+                WhenUnchanged::Skip
+            },
+            checks: self
+                .dependency_checks
+                .iter()
+                .flat_map(|checks| checks.dependencies())
+                .copied()
+                .collect(),
+        }
+    }
+}
+
+impl CallSettings {
+    pub(super) fn client(&self) -> ClientSettings {
+        ClientSettings {
+            reads: self.storage_reads,
+            writes: self.storage_writes,
+            timeout: self.storage_timeout,
+            retry_time: self.storage_retry_time,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    const A_DAY: f64 = 86_400.0;
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=A_DAY).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| format!("must be a number from 0 to {A_DAY}"))
+}

@@ -1,0 +1,70 @@
+//! Two gateways that are sent the same feed at once end where one would.
+
+use serde_json::Value;
+
+use crate::support::{Gateway, Reply, fixtures::*, members::*};
+
+fn by_hrid(night: usize) -> Vec<Value> {
+    let one = |n: usize| {
+        let items = [item(&format!("i{n}")).with("barcode", n), item(&format!("j{n}-{night}"))];
+        set(&format!("a{n}"), [holdings(&format!("h{n}"), items).with("callNumber", night)])
+            .with(
+                "instanceRelations.parentInstances",
+                [provisional(&format!("p{}", (n + night) % 3))],
+            )
+            .with("instanceRelations.precedingTitles", [provisional(&format!("a{}", n + 1))])
+    };
+    (0..12).map(one).collect()
+}
+
+fn by_key(night: usize) -> Vec<Value> {
+    let one = |n: usize| {
+        let (member, plain) = ([NORTH, SOUTH][n % 2], || copy("").without("barcode"));
+        let shelves = [
+            vec![copy(&n.to_string()), plain(), plain()],
+            vec![plain().with("volume", night)],
+            vec![],
+        ];
+        let key = format!("k{}", n / 2 + night * (n % 3));
+        member.record(&n.to_string(), &key, shelves.map(|items| member.shelf("A", items)))
+    };
+    (0..12).map(one).collect()
+}
+
+async fn race(send: impl AsyncFn(&Gateway, usize) -> Reply) {
+    let mut alone = Gateway::start();
+    let replica = || Gateway::in_front_of(&alone.storage.address, alone.storage.clone(), &[]);
+    let (mut first, mut second) = (replica(), replica());
+    let mut expected = Vec::new();
+    alone.switch_tenant("alone");
+    for night in 0..2 {
+        send(&alone, night).await.expect(200);
+        expected.push(alone.stored().await.content());
+    }
+    let races = std::env::var("PROPTEST_CASES").map_or(6, |cases| cases.parse().unwrap());
+    for race in 0..races {
+        first.switch_tenant(&format!("t{race}"));
+        second.switch_tenant(&format!("t{race}"));
+        for (night, expected) in expected.iter().enumerate() {
+            let (a, b) = tokio::join!(send(&first, night), send(&second, night));
+            assert_eq!(
+                (a.status, b.status),
+                (200, 200),
+                "{} {}",
+                a.json["errors"],
+                b.json["errors"]
+            );
+            assert_eq!(first.stored().await.content(), *expected);
+        }
+    }
+}
+
+#[tokio::test]
+async fn by_hrid_no_relation_or_provisional_instance_is_doubled() {
+    race(async |gateway, night| gateway.put_all(by_hrid(night)).await).await;
+}
+
+#[tokio::test]
+async fn in_a_shared_index_no_holdings_or_item_is_doubled() {
+    race(async |gateway, night| gateway.contribute(BY_KEY, by_key(night)).await).await;
+}
