@@ -1,0 +1,610 @@
+openapi: 3.1.0
+info:
+  title: inventory-gateway
+  version: 0.1.0
+  description: |
+    Upserts record sets into FOLIO inventory. A record set is an instance with its holdings, items and relations.
+
+    Records take any property of FOLIO's storage schemas; only those that the gateway reads are listed here.
+    A body may be gzipped, and may be UTF-8, UTF-16 or in the `charset` that its `Content-Type` names.
+  license: { name: Apache-2.0, identifier: Apache-2.0 }
+tags:
+  - { name: By HRID, description: One library's catalogue. Every record is found by its HRID. }
+  - { name: By match key, description: A shared index. Libraries meet on one instance and keep their own holdings. }
+  - { name: By match key and HRID, description: "A shared index in which holdings and items need an HRID, and are found by it." }
+  - { name: Operations, description: These need no tenant. }
+
+paths:
+  /inventory-upsert-hrid:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By HRID]
+      operationId: upsertByHrid
+      summary: Upsert one record set
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/RecordSet" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+    delete:
+      tags: [By HRID]
+      operationId: deleteByHrid
+      summary: Delete an instance with its holdings, items and relations
+      requestBody: { $ref: "#/components/requestBodies/Delete" }
+      responses:
+        "200": { $ref: "#/components/responses/Deleted" }
+        "207": { $ref: "#/components/responses/DeletedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NothingToDelete" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+  /inventory-batch-upsert-hrid:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By HRID]
+      operationId: upsertBatchByHrid
+      summary: Upsert a batch of record sets
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/Batch" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        default: { $ref: "#/components/responses/Outage" }
+  /inventory-upsert-hrid/fetch/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Id"
+    get:
+      tags: [By HRID]
+      operationId: fetchByHrid
+      summary: Fetch a record set
+      responses:
+        "200": { $ref: "#/components/responses/Fetched" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/FetchFailed" }
+        "500": { $ref: "#/components/responses/FetchFailed" }
+  /shared-inventory-upsert-matchkey:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By match key]
+      operationId: upsertByMatchKey
+      summary: Upsert one record set
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+    delete:
+      tags: [By match key]
+      operationId: deleteByMatchKey
+      summary: Withdraw a library's record
+      requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
+      responses:
+        "200": { $ref: "#/components/responses/Deleted" }
+        "207": { $ref: "#/components/responses/DeletedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NothingToDelete" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+  /shared-inventory-batch-upsert-matchkey:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By match key]
+      operationId: upsertBatchByMatchKey
+      summary: Upsert a batch of record sets
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        default: { $ref: "#/components/responses/Outage" }
+  /shared-inventory-upsert-matchkey/fetch/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Id"
+    get:
+      tags: [By match key]
+      operationId: fetchByMatchKey
+      summary: Fetch a record set
+      responses:
+        "200": { $ref: "#/components/responses/Fetched" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/FetchFailed" }
+        "500": { $ref: "#/components/responses/FetchFailed" }
+  /shared-inventory-upsert-matchkey-and-hrid:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By match key and HRID]
+      operationId: upsertByMatchKeyAndHrid
+      summary: Upsert one record set
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+    delete:
+      tags: [By match key and HRID]
+      operationId: deleteByMatchKeyAndHrid
+      summary: Withdraw a library's record
+      requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
+      responses:
+        "200": { $ref: "#/components/responses/Deleted" }
+        "207": { $ref: "#/components/responses/DeletedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NothingToDelete" }
+        "422": { $ref: "#/components/responses/Invalid" }
+        default: { $ref: "#/components/responses/Outage" }
+  /shared-inventory-batch-upsert-matchkey-and-hrid:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    put:
+      tags: [By match key and HRID]
+      operationId: upsertBatchByMatchKeyAndHrid
+      summary: Upsert a batch of record sets
+      parameters:
+        - $ref: "#/components/parameters/WriteUnchanged"
+      requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
+      responses:
+        "200": { $ref: "#/components/responses/Upserted" }
+        "207": { $ref: "#/components/responses/UpsertedInPart" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        default: { $ref: "#/components/responses/Outage" }
+  /shared-inventory-upsert-matchkey-and-hrid/fetch/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Id"
+    get:
+      tags: [By match key and HRID]
+      operationId: fetchByMatchKeyAndHrid
+      summary: Fetch a record set
+      responses:
+        "200": { $ref: "#/components/responses/Fetched" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/FetchFailed" }
+        "500": { $ref: "#/components/responses/FetchFailed" }
+  /admin/health:
+    get:
+      tags: [Operations]
+      operationId: health
+      summary: Whether the process is alive
+      responses:
+        "200": { $ref: "#/components/responses/Status" }
+  /admin/ready:
+    get:
+      tags: [Operations]
+      operationId: ready
+      summary: Whether it is not stopping, and its storage answers
+      responses:
+        "200": { $ref: "#/components/responses/Status" }
+        "503": { $ref: "#/components/responses/Status" }
+  /admin/metrics:
+    get:
+      tags: [Operations]
+      operationId: metrics
+      summary: Metrics for Prometheus
+      responses:
+        "200":
+          description: The OpenMetrics text format
+          content: { application/openmetrics-text: { schema: { type: string } } }
+
+components:
+  parameters:
+    Tenant:
+      name: X-Okapi-Tenant
+      in: header
+      description: Required, unless the gateway has a default tenant. On embedded storage that is `local`.
+      schema: { type: string, pattern: "^[_a-z][_a-z0-9]*$" }
+    Url:
+      name: X-Okapi-Url
+      in: header
+      description: Where storage is. Required under `--okapi`, where Okapi or the sidecar sets it.
+      schema: { type: string }
+    Token:
+      name: X-Okapi-Token
+      in: header
+      description: Passed on to storage. The cookie `folioAccessToken` serves too.
+      schema: { type: string }
+    WriteUnchanged:
+      name: writeUnchanged
+      in: query
+      description: Write records even if they have not changed.
+      schema: { type: boolean }
+    Id:
+      name: id
+      in: path
+      required: true
+      description: The UUID or the HRID of an instance.
+      schema: { type: string }
+
+  requestBodies:
+    RecordSet:
+      required: true
+      content: { application/json: { schema: { $ref: "#/components/schemas/RecordSet" } } }
+    Batch:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [inventoryRecordSets]
+            properties:
+              inventoryRecordSets: { type: array, items: { $ref: "#/components/schemas/RecordSet" } }
+    Delete:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [hrid]
+            properties:
+              hrid: { type: string, examples: [bees] }
+              processing: { $ref: "#/components/schemas/Processing" }
+            examples: [{ hrid: bees }]
+    SharedRecordSet:
+      required: true
+      content: { application/json: { schema: { $ref: "#/components/schemas/SharedRecordSet" } } }
+    SharedBatch:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [inventoryRecordSets]
+            properties:
+              inventoryRecordSets: { type: array, items: { $ref: "#/components/schemas/SharedRecordSet" } }
+    SharedDelete:
+      required: true
+      content:
+        application/json:
+          schema:
+            allOf: [{ $ref: "#/components/schemas/Contributor" }]
+            required: [institutionId, identifierTypeId]
+            oneOf: [{ required: [localIdentifier] }, { required: [oaiIdentifier] }]
+            properties:
+              processing: { $ref: "#/components/schemas/Processing" }
+
+  responses:
+    Upserted:
+      description: Every record is in place.
+      content: { application/json: { schema: { $ref: "#/components/schemas/UpsertReply" } } }
+    UpsertedInPart:
+      description: Some records failed, each with an entry in `errors`. The others are in place.
+      content:
+        application/json:
+          schema: { allOf: [{ $ref: "#/components/schemas/UpsertReply" }], required: [errors] }
+    Deleted:
+      description: Deleted, except for protected records, which count as `SKIPPED`.
+      content: { application/json: { schema: { $ref: "#/components/schemas/DeleteReply" } } }
+    DeletedInPart:
+      description: A record could not be deleted. The `message` of each error is that record's own report.
+      content:
+        application/json:
+          schema: { allOf: [{ $ref: "#/components/schemas/DeleteReply" }], required: [errors] }
+    NothingToDelete:
+      description: No instance has that HRID or identifier.
+      content: { application/json: { schema: { $ref: "#/components/schemas/ErrorReport" } } }
+    Invalid:
+      description: An HRID is missing or repeated, or a pattern could not be evaluated. Nothing was written.
+      content: { application/json: { schema: { $ref: "#/components/schemas/ErrorReport" } } }
+    Outage:
+      description: |
+        Storage failed (5xx), or would not serve the caller (400, 401, 403). It is safe to send the request again.
+        If writing had begun, `metrics` and `errors` stand beside the report.
+      content: { application/json: { schema: { $ref: "#/components/schemas/ErrorReport" } } }
+    BadRequest:
+      description: A header or the body is unusable. The text names the place. Nothing was written.
+      content: { text/plain: { schema: { type: string } } }
+    TooLarge:
+      description: The body has too many bytes or record sets. Nothing was written.
+      content: { text/plain: { schema: { type: string } } }
+    Fetched:
+      description: The stored records without their UUIDs, in a shape that can be sent back.
+      content: { application/json: { schema: { $ref: "#/components/schemas/FetchedSet" } } }
+    FetchFailed:
+      description: There is no such instance (404), or storage failed (500). The body is plain text, labelled as JSON.
+      content: { application/json: { schema: { type: string } } }
+    Status:
+      description: The state.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties: { status: { enum: [UP, DOWN] }, reason: { type: string } }
+
+  schemas:
+    RecordSet:
+      type: object
+      required: [instance]
+      properties:
+        instance:
+          allOf: [{ $ref: "#/components/schemas/Instance" }]
+          required: [hrid]
+        holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        instanceRelations: { $ref: "#/components/schemas/Relations" }
+        processing: { $ref: "#/components/schemas/Processing" }
+      examples:
+        - instance: { hrid: bees, title: Keeping bees, source: EXAMPLE, instanceTypeId: 6312d172-f0cf-40f6-b27d-9fa8feaf332f }
+          holdingsRecords: []
+    SharedRecordSet:
+      type: object
+      required: [instance]
+      properties:
+        instance:
+          allOf: [{ $ref: "#/components/schemas/Instance" }]
+          properties:
+            matchKey:
+              description: A string is the key. Otherwise it is computed, with the title parts of an object if there is one.
+              type: [string, object, "null"]
+              properties:
+                title: { type: [string, "null"] }
+                remainder-of-title: { type: [string, "null"] }
+                medium: { type: [string, "null"] }
+                name-of-part-section-of-work: { type: [string, "null"] }
+                number-of-part-section-of-work: { type: [string, "null"] }
+                inclusive-dates: { type: [string, "null"] }
+        holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        processing:
+          allOf: [{ $ref: "#/components/schemas/Processing" }, { $ref: "#/components/schemas/Contributor" }]
+      examples:
+        - instance: { title: Salt marshes, source: EXAMPLE, instanceTypeId: 6312d172-f0cf-40f6-b27d-9fa8feaf332f }
+    Contributor:
+      type: object
+      properties:
+        institutionId: { type: string, description: "In an upsert, it defaults to that of the first holdings' location." }
+        identifierTypeId: { type: string }
+        localIdentifier: { type: string, description: What the library calls its record. List it in `instance.identifiers` too. }
+        oaiIdentifier: { type: [string, "null"], description: Its text after the last colon is the local identifier. }
+    Instance:
+      type: object
+      properties:
+        id: { $ref: "#/components/schemas/OwnId" }
+        hrid: { type: string }
+    HoldingsRecords:
+      description: Absent leaves holdings and items alone. Otherwise those not listed are deleted, unless protected.
+      type: array
+      items:
+        type: object
+        properties:
+          id: { $ref: "#/components/schemas/OwnId" }
+          hrid: { type: string, description: "Required, except by match key." }
+          items:
+            description: Absent is the same as empty.
+            type: array
+            items:
+              type: object
+              properties:
+                id: { $ref: "#/components/schemas/OwnId" }
+                hrid: { type: string, description: "Required, except by match key." }
+    OwnId:
+      description: The UUID for a new record. A stored record keeps its own.
+      type: [string, "null"]
+    Relations:
+      description: An absent list is left alone. Otherwise stored relations that it lacks are deleted.
+      type: object
+      properties:
+        parentInstances: { type: array, items: { $ref: "#/components/schemas/Relation" } }
+        childInstances: { type: array, items: { $ref: "#/components/schemas/Relation" } }
+        precedingTitles: { type: array, items: { $ref: "#/components/schemas/Relation" } }
+        succeedingTitles: { type: array, items: { $ref: "#/components/schemas/Relation" } }
+    Relation:
+      type: object
+      properties:
+        instanceIdentifier:
+          type: object
+          properties:
+            hrid: { type: string, description: Wins over `uuid`. }
+            uuid: { type: string }
+        instanceRelationshipTypeId: { type: [string, "null"], description: Required for parents and children. }
+        provisionalInstance:
+          description: Created under the HRID if no instance has it.
+          type: object
+          required: [title, source, instanceTypeId]
+    Processing:
+      description: Instructions for each kind of record. Other keys, such as `batchIndex`, are only echoed.
+      type: object
+      properties:
+        instance: { $ref: "#/components/schemas/Instructions" }
+        holdingsRecord: { $ref: "#/components/schemas/Instructions" }
+        item:
+          allOf: [{ $ref: "#/components/schemas/Instructions" }]
+          properties:
+            status:
+              type: object
+              properties:
+                policy: { type: [string, "null"], examples: [retain, overwrite] }
+                ifStatusWas:
+                  description: The stored statuses to which the policy applies.
+                  type: array
+                  items: { type: object, required: [name], properties: { name: { type: string } } }
+    Instructions:
+      type: object
+      properties:
+        retainExistingValues:
+          type: object
+          properties:
+            forOmittedProperties: { type: [boolean, string] }
+            forTheseProperties: { type: array, items: { type: string } }
+        retainOmittedRecord: { $ref: "#/components/schemas/Protection" }
+        blockDeletion: { $ref: "#/components/schemas/Protection" }
+        statisticalCoding:
+          type: array
+          items:
+            type: object
+            required: [if, becauseOf, setCode]
+            properties:
+              if: { const: deleteSkipped }
+              becauseOf:
+                enum:
+                  - ITEM_STATUS
+                  - ITEM_PATTERN_MATCH
+                  - HOLDINGS_RECORD_PATTERN_MATCH
+                  - INSTANCE_PATTERN_MATCH
+                  - PO_LINE_REFERENCE
+                  - PIECE_REFERENCE
+                  - OPEN_LOAN
+                  - OPEN_REQUEST
+                  - COURSE_RESERVE
+              setCode: { type: string }
+    Protection:
+      description: Keeps a stored record whose property matches a Java regular expression in full.
+      type: object
+      required: [ifField, matchesPattern]
+      properties: { ifField: { type: string }, matchesPattern: { type: string } }
+
+    FetchedSet:
+      type: object
+      required: [instance, holdingsRecords, instanceRelations]
+      additionalProperties: false
+      properties:
+        instance: { $ref: "#/components/schemas/Instance" }
+        holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        instanceRelations:
+          description: The shared routes give storage's rows under the two `existing…` keys instead.
+          allOf: [{ $ref: "#/components/schemas/Relations" }]
+          properties:
+            existingParentChildRelations: { type: array, items: { type: object } }
+            existingPrecedingSucceedingTitles: { type: array, items: { type: object } }
+    UpsertReply:
+      description: For a request of one set, its records are echoed as they went to storage.
+      type: object
+      required: [metrics, unchanged]
+      additionalProperties: false
+      properties:
+        instance: { $ref: "#/components/schemas/Instance" }
+        holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        instanceRelations: { type: object, additionalProperties: { type: array, items: { type: object } } }
+        processing: { type: [object, "null"] }
+        metrics: { $ref: "#/components/schemas/Metrics" }
+        unchanged:
+          description: How many of the completed updates needed no write.
+          type: object
+          required: [INSTANCE, HOLDINGS_RECORD, ITEM]
+          properties: { INSTANCE: { type: integer }, HOLDINGS_RECORD: { type: integer }, ITEM: { type: integer } }
+        errors: { $ref: "#/components/schemas/Errors" }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+    DeleteReply:
+      type: object
+      required: [metrics]
+      additionalProperties: false
+      properties:
+        metrics: { $ref: "#/components/schemas/Metrics" }
+        errors: { $ref: "#/components/schemas/Errors" }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+    Metrics:
+      type: object
+      required: [INSTANCE, HOLDINGS_RECORD, ITEM]
+      additionalProperties: false
+      properties:
+        INSTANCE: { $ref: "#/components/schemas/RecordCounts" }
+        HOLDINGS_RECORD: { $ref: "#/components/schemas/RecordCounts" }
+        ITEM: { $ref: "#/components/schemas/RecordCounts" }
+        INSTANCE_RELATIONSHIP: { $ref: "#/components/schemas/RelationCounts" }
+        INSTANCE_TITLE_SUCCESSION: { $ref: "#/components/schemas/RelationCounts" }
+    RecordCounts:
+      type: object
+      required: [CREATE, UPDATE, DELETE]
+      additionalProperties: false
+      properties:
+        CREATE: { $ref: "#/components/schemas/Counts" }
+        UPDATE: { $ref: "#/components/schemas/Counts" }
+        DELETE: { $ref: "#/components/schemas/Counts" }
+    RelationCounts:
+      description: Present only if something was counted.
+      type: object
+      required: [CREATE, DELETE]
+      additionalProperties: false
+      properties:
+        CREATE: { $ref: "#/components/schemas/Counts" }
+        DELETE: { $ref: "#/components/schemas/Counts" }
+        PROVISIONAL_INSTANCE: { $ref: "#/components/schemas/Counts" }
+    Counts:
+      type: object
+      required: [COMPLETED, FAILED, SKIPPED, PENDING]
+      additionalProperties: false
+      properties:
+        COMPLETED: { type: integer }
+        FAILED: { type: integer }
+        SKIPPED: { type: integer, description: "Protected, held back, or under a refused new record." }
+        PENDING: { type: integer, description: Not known to be done. Only beside an outage. }
+    Errors:
+      type: array
+      minItems: 1
+      items:
+        allOf: [{ $ref: "#/components/schemas/ErrorReport" }]
+        unevaluatedProperties: false
+    ErrorReport:
+      type: object
+      required: [category, message, shortMessage, entityType, transaction, entity, statusCode, requestJson, details]
+      properties:
+        category: { enum: [VALIDATION, STORAGE] }
+        message: { type: object, description: "Storage's own JSON, or text as `{\"errors\": [{\"message\": …}]}`." }
+        shortMessage: { type: string }
+        entityType: { type: string, description: "A key of `metrics`, or empty." }
+        transaction: { enum: [CREATE, UPDATE, DELETE, GET, ""] }
+        entity: { type: object, description: The record that failed. }
+        statusCode: { type: integer, description: "Storage's status, 422 for validation, or 0 if storage gave no usable answer." }
+        requestJson: { description: "The set as it was sent, with its `processing.batchIndex`." }
+        details: { type: object }
+    Warnings:
+      type: array
+      minItems: 1
+      items:
+        type: object
+        required: [set, code, message]
+        additionalProperties: false
+        properties:
+          set: { type: integer, description: "The position of the set in the request, from 0." }
+          code:
+            enum:
+              - INCOMPLETE_PROTECTION
+              - RECORD_IN_USE
+              - SIDE_WRITE_REFUSED
+              - DIFFERENT_TITLES_MERGED
+              - IDENTIFIER_NOT_IN_INSTANCE
+          message: { type: string }

@@ -3,6 +3,8 @@
 
 mod hrid;
 mod model;
+mod project;
+mod resilience;
 mod server;
 mod shared;
 mod shared_data;
