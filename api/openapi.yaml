@@ -26,6 +26,8 @@ paths:
       summary: Upsert one record set
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/RecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -38,6 +40,9 @@ paths:
       tags: [By HRID]
       operationId: deleteByHrid
       summary: Delete an instance with its holdings, items and relations
+      parameters:
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/Delete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -57,6 +62,8 @@ paths:
       summary: Upsert a batch of record sets
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/Batch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -90,6 +97,8 @@ paths:
       summary: Upsert one record set
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -102,6 +111,9 @@ paths:
       tags: [By match key]
       operationId: deleteByMatchKey
       summary: Withdraw a library's record
+      parameters:
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -121,6 +133,8 @@ paths:
       summary: Upsert a batch of record sets
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -154,6 +168,8 @@ paths:
       summary: Upsert one record set
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -166,6 +182,9 @@ paths:
       tags: [By match key and HRID]
       operationId: deleteByMatchKeyAndHrid
       summary: Withdraw a library's record
+      parameters:
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -185,6 +204,8 @@ paths:
       summary: Upsert a batch of record sets
       parameters:
         - $ref: "#/components/parameters/WriteUnchanged"
+        - $ref: "#/components/parameters/DryRun"
+        - $ref: "#/components/parameters/ListChanges"
       requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -253,6 +274,16 @@ components:
       name: writeUnchanged
       in: query
       description: Write records even if they have not changed.
+      schema: { type: boolean }
+    DryRun:
+      name: dryRun
+      in: query
+      description: Write nothing. The reply is what a real run would give, and lists each change.
+      schema: { type: boolean }
+    ListChanges:
+      name: listChanges
+      in: query
+      description: List each change of a real run too.
       schema: { type: boolean }
     Id:
       name: id
@@ -528,6 +559,8 @@ components:
           properties: { INSTANCE: { type: integer }, HOLDINGS_RECORD: { type: integer }, ITEM: { type: integer } }
         errors: { $ref: "#/components/schemas/Errors" }
         warnings: { $ref: "#/components/schemas/Warnings" }
+        dryRun: { const: true }
+        changes: { $ref: "#/components/schemas/Changes" }
     DeleteReply:
       type: object
       required: [metrics]
@@ -536,6 +569,8 @@ components:
         metrics: { $ref: "#/components/schemas/Metrics" }
         errors: { $ref: "#/components/schemas/Errors" }
         warnings: { $ref: "#/components/schemas/Warnings" }
+        dryRun: { const: true }
+        changes: { $ref: "#/components/schemas/Changes" }
     Metrics:
       type: object
       required: [INSTANCE, HOLDINGS_RECORD, ITEM]
@@ -608,3 +643,29 @@ components:
               - DIFFERENT_TITLES_MERGED
               - IDENTIFIER_NOT_IN_INSTANCE
           message: { type: string }
+    Changes:
+      description: Unchanged and refused records are left out.
+      type: array
+      items:
+        type: object
+        required: [set, entity, action, hrid, label]
+        additionalProperties: false
+        properties:
+          set: { type: integer }
+          entity: { type: string }
+          action: { enum: [CREATE, UPDATE, DELETE, KEEP] }
+          hrid: { type: [string, "null"] }
+          label: { type: string, description: "A title, call number or barcode, or the two ends of a relation." }
+          reasons: { type: array, items: { type: string }, description: "Why it is kept, or `PROVISIONAL`." }
+          properties:
+            type: array
+            items:
+              type: object
+              required: [name, before, after]
+              additionalProperties: false
+              properties:
+                name: { type: string }
+                before: { description: "`null` if absent." }
+                after: { description: "`null` if absent." }
+                beforeHrid: { type: string, description: The HRID of the record that the value refers to. }
+                afterHrid: { type: string }

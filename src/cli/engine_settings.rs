@@ -110,6 +110,7 @@ impl EngineSettings {
 
     pub(super) fn options(&self) -> Options {
         Options {
+            lists_changes: false,
             when_unchanged: if self.write_unchanged {
                 WhenUnchanged::Write
             } else {

@@ -1,16 +1,23 @@
 //! The command line.
 
+mod access;
 mod engine_settings;
+mod export;
+mod input;
+mod load;
 mod logging;
 mod serve;
 mod settings;
+mod signals;
 
-use std::{io, net::SocketAddr, process::ExitCode};
+use std::{io, net::SocketAddr, path::PathBuf, process::ExitCode};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::settings::{Cli, Command};
-use crate::embedded::OpenError;
+use crate::{embedded::OpenError, folio::Outage};
+
+const COULD_NOT_RUN: u8 = 2;
 
 /// Why a command could not run.
 #[derive(Debug, thiserror::Error)]
@@ -19,6 +26,14 @@ enum Error {
     Usage(String),
     #[error("cannot listen on {address}: {source}. Choose another port with {flag}.")]
     Listen { address: SocketAddr, flag: &'static str, source: io::Error },
+    #[error("cannot log in as {username}: {outage}")]
+    Login { username: String, outage: Outage },
+    #[error("{} failed: {}", .0.call, .0)]
+    Outage(#[from] Outage),
+    #[error(transparent)]
+    Input(#[from] input::InputError),
+    #[error("cannot write {}: {source}", path.display())]
+    Write { path: PathBuf, source: io::Error },
     #[error(transparent)]
     Storage(#[from] OpenError),
     #[error(transparent)]
@@ -28,7 +43,6 @@ enum Error {
 /// Runs the command line of this process.
 #[must_use]
 pub fn run() -> ExitCode {
-    const COULD_NOT_RUN: u8 = 2;
     execute(Cli::parse()).unwrap_or_else(|error| {
         eprintln!("error: {error}");
         ExitCode::from(COULD_NOT_RUN)
@@ -40,6 +54,18 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
     match cli.command.unwrap_or(Command::Serve(cli.serve)) {
         Command::Serve(settings) => runtime.block_on(serve::gateway(settings))?,
         Command::Storage(settings) => runtime.block_on(serve::storage(settings))?,
+        Command::Load(settings) => return runtime.block_on(load::run(settings)),
+        Command::Export(settings) => runtime.block_on(export::run(settings))?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(
+                shell,
+                &mut Cli::command(),
+                env!("CARGO_PKG_NAME"),
+                &mut script,
+            );
+            io::Write::write_all(&mut io::stdout(), &script)?;
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -12,7 +12,7 @@ use actix_web::dev::{Server, ServerHandle};
 use tokio::runtime::Handle;
 use tokio_util::task::TaskTracker;
 
-use super::{Error, settings};
+use super::{Error, settings, signals::StopSignals};
 use crate::{
     embedded,
     folio::Folio,
@@ -54,7 +54,7 @@ impl Running {
 
 pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
     settings.logging.start();
-    let stop_signal = stop_signal()?;
+    let mut signals = StopSignals::listen()?;
     if !settings.okapi && !settings.allow_storage_url.is_empty() {
         return Err(Error::Usage("--allow-storage-url goes with --okapi".to_owned()));
     }
@@ -93,7 +93,7 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
     let running =
         Running::start("gateway", listener.local_addr()?, http::serve(listener, gateway)?);
 
-    stop_signal.await;
+    signals.next().await;
     tracing::info!("finishing the requests in flight");
     requests.close();
     running.stop(requests.wait()).await;
@@ -107,10 +107,10 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
 
 pub(super) async fn storage(settings: settings::Storage) -> Result<(), Error> {
     settings.logging.start();
-    let stop_signal = stop_signal()?;
+    let mut signals = StopSignals::listen()?;
     let running =
         Running::embedded(listen(settings.host, settings.port, "--port")?, &settings.data)?;
-    stop_signal.await;
+    signals.next().await;
     running.stop(async {}).await;
     Ok(())
 }
@@ -127,27 +127,5 @@ fn port_from_folio() -> Result<u16, Error> {
         |prefix| options.split_whitespace().rev().find_map(|option| option.strip_prefix(prefix));
     property("-Dhttp.port=").or_else(|| property("-Dport=")).map_or(Ok(DEFAULT_PORT), |port| {
         port.parse().map_err(|_| Error::Usage(format!("{port:?} in JAVA_OPTIONS is not a port")))
-    })
-}
-
-/// Listens from the moment it is called.
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
-}
-
-#[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    let mut interrupt = tokio::signal::windows::ctrl_c()?;
-    Ok(async move {
-        interrupt.recv().await;
     })
 }

@@ -4,7 +4,7 @@ use std::{net::IpAddr, path::PathBuf};
 
 use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
-use super::{engine_settings::EngineSettings, logging::Logging};
+use super::{engine_settings::EngineSettings, export::Export, load::Load, logging::Logging};
 use crate::{folio::Address, model::tenant::Tenant};
 
 pub(super) const DEFAULT_DATA: &str = "inventory-data";
@@ -26,6 +26,12 @@ pub(super) enum Command {
     Serve(Serve),
     /// Run the embedded storage alone
     Storage(Storage),
+    /// Load record sets from files, or preview what that would change
+    Load(Load),
+    /// Write a tenant's record sets to standard output, as JSON Lines
+    Export(Export),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]

@@ -7,6 +7,7 @@ mod record;
 mod refusal;
 mod search;
 mod tables;
+pub(crate) mod vet;
 mod write;
 
 use std::{
@@ -39,6 +40,11 @@ pub(crate) enum OpenError {
     Newer { file: PathBuf, found: u32, known: usize },
     #[error("cannot listen for storage requests: {0}")]
     Listen(#[source] io::Error),
+}
+
+/// Whether the folder holds a database.
+pub(crate) fn exists(data: &Path) -> bool {
+    data.join(database::FILE_NAME).is_file()
 }
 
 /// Opens or creates the database in the folder `data`, and serves it until stopped through the server's handle.

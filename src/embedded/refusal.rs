@@ -83,9 +83,16 @@ impl Refusal {
     }
 
     pub(super) fn into_response(self) -> HttpResponse {
-        let (status, text) = match self {
-            Self::Invalid(problems) => return unprocessable(&problems),
-            Self::Constraint(problem) => return unprocessable(&[problem]),
+        let (status, body) = self.into_parts();
+        let is_json = status == StatusCode::UNPROCESSABLE_ENTITY;
+        let content_type = if is_json { "application/json" } else { "text/plain; charset=utf-8" };
+        HttpResponse::build(status).content_type(content_type).body(body)
+    }
+
+    pub(super) fn into_parts(self) -> (StatusCode, String) {
+        match self {
+            Self::Invalid(problems) => unprocessable(&problems),
+            Self::Constraint(problem) => unprocessable(&[problem]),
             Self::BadRequest(text) => (StatusCode::BAD_REQUEST, text),
             Self::Query(reason) => (StatusCode::BAD_REQUEST, format!("CQL: {reason}")),
             Self::NotFound(text) => (StatusCode::NOT_FOUND, text),
@@ -97,8 +104,7 @@ impl Refusal {
                 tracing::error!(error, "embedded storage failed");
                 (StatusCode::INTERNAL_SERVER_ERROR, format!("Embedded storage failed: {error}"))
             }
-        };
-        HttpResponse::build(status).content_type("text/plain; charset=utf-8").body(text)
+        }
     }
 }
 
@@ -114,7 +120,7 @@ impl From<rusqlite::Error> for Refusal {
     }
 }
 
-fn unprocessable(problems: &[Problem]) -> HttpResponse {
+fn unprocessable(problems: &[Problem]) -> (StatusCode, String) {
     let errors: Vec<_> = problems.iter().map(Problem::to_json).collect();
-    HttpResponse::UnprocessableEntity().json(json!({"errors": errors}))
+    (StatusCode::UNPROCESSABLE_ENTITY, json!({"errors": errors}).to_string())
 }

@@ -50,7 +50,7 @@ impl Engine {
             matches!(change.action, Action::Create(_) | Action::Update { .. } | Action::Delete(_))
         };
         let changes = runs.iter().flat_map(|run| &run.plan.changes).filter(needs_call).count();
-        let lanes = (changes / CHANGES_PER_LANE).clamp(1, self.storage.write_lanes());
+        let lanes = (changes / CHANGES_PER_LANE).clamp(1, self.inventory.storage.write_lanes());
         let lanes = runs.chunks_mut(runs.len().div_ceil(lanes).max(1));
         let applied: Vec<_> =
             lanes.map(|runs| Lane { engine: self, runs, on_conflict }.apply()).collect();

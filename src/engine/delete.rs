@@ -23,16 +23,18 @@ impl Engine {
     pub(crate) async fn delete(
         &self,
         request: &DeleteRequest,
+        on_turn: impl FnOnce(),
     ) -> Result<Option<Report>, Interrupted> {
         let subject = &request.subject;
-        let look_up = || look_up_subject(&self.storage, subject);
+        let look_up = || look_up_subject(&self.inventory, subject);
         let marks = |stored: &Stored| Footprint::of_subject(subject, stored).into_marks();
         let (_turn, mut snapshot) = self
             .in_turn(marks(&Stored::default()), look_up, |found: &Snapshot| marks(&found.stored))
             .await?;
+        on_turn();
         let Some(mut plan) = plan::delete(subject, &snapshot.stored) else { return Ok(None) };
 
-        let (mut report, mut earlier) = (Report::default(), EarlierTries::default());
+        let (mut report, mut earlier) = (self.new_report(), EarlierTries::default());
         for tries in 1.. {
             let protected = match Protected::new(plan, &request.instructions) {
                 Ok(protected) => protected,
@@ -60,7 +62,7 @@ impl Engine {
                 Ok(Some(fresh)) => (snapshot, earlier) = (fresh, run.into_earlier_tries()),
                 ended => {
                     run.report_to(&mut report);
-                    return self.conclude(report, ended.map(drop)).map(Some);
+                    return self.conclude(report, ended.map(drop)).await.map(Some);
                 }
             }
             plan = plan::delete(subject, &snapshot.stored).unwrap_or_default();

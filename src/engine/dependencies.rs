@@ -23,7 +23,7 @@ impl Engine {
         let checks: Vec<&Check> = CHECKS.iter().filter(is_due).collect();
         let asked: Vec<_> = checks
             .iter()
-            .map(|check| self.storage.referenced(check, &candidates[check.kind]))
+            .map(|check| self.inventory.storage.referenced(check, &candidates[check.kind]))
             .collect();
 
         let mut references = References::default();

@@ -8,11 +8,11 @@ use uuid::Uuid;
 
 use super::Engine;
 use crate::{
-    folio::{Field, InstanceSet, Outage, Parts},
+    folio::{Field, InstanceSet, Inventory, Outage, Parts},
     model::{
         key::Key,
         record::{Record, RecordKind, StoredRecord, parse_uuid},
-        relation::{LinkKind, RelationList, TYPE_PROPERTY},
+        relation::{LinkKind, PROVISIONAL_PROPERTIES, RelationList, TYPE_PROPERTY},
         scheme::Scheme,
     },
 };
@@ -33,20 +33,40 @@ impl Engine {
         scheme: Scheme,
     ) -> Result<Option<FetchedSet>, Outage> {
         let ids = Vec::from_iter(parse_uuid(id));
-        let mut found = self.storage.sets_by_id(&ids, Parts::ALL).await?.pop();
+        let mut found = self.inventory.sets_by_id(&ids, Parts::ALL).await?.pop();
         if let (None, Ok(hrid)) = (&found, Key::new(id)) {
-            found = self.storage.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?.pop();
+            found = self.inventory.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?.pop();
         }
-        let Some(set) = found else { return Ok(None) };
-        let relations = if scheme == Scheme::Hrid {
-            let related: Vec<Uuid> = others(&set).map(|(_, other, _)| other).collect();
-            let related = self.storage.records_by_id(RecordKind::Instance, &related).await?;
-            relation_lists(&set, &related.iter().map(|other| (other.id, other)).collect())
-        } else {
-            relation_rows(&set)
-        };
-        Ok(Some(FetchedSet::new(set, relations, scheme)))
+        Ok(shape(&self.inventory, Vec::from_iter(found), Purpose::Fetch(scheme)).await?.pop())
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Fetch(Scheme),
+    /// As a fetch by HRID. Relations also bring a provisional instance,
+    /// since the other end may come in a later batch of a load, or in none.
+    Export,
+}
+
+pub(super) async fn shape(
+    inventory: &Inventory,
+    sets: Vec<InstanceSet>,
+    purpose: Purpose,
+) -> Result<Vec<FetchedSet>, Outage> {
+    if let Purpose::Fetch(scheme @ Scheme::Shared(_)) = purpose {
+        return Ok(sets
+            .into_iter()
+            .map(|set| FetchedSet::new(relation_rows(&set), set, scheme))
+            .collect());
+    }
+    let related: Vec<Uuid> = sets.iter().flat_map(others).map(|(_, other, _)| other).collect();
+    let related = inventory.records_by_id(RecordKind::Instance, &related).await?;
+    let related = related.iter().map(|other| (other.id, other)).collect();
+    Ok(sets
+        .into_iter()
+        .map(|set| FetchedSet::new(relation_lists(&set, &related, purpose), set, Scheme::Hrid))
+        .collect())
 }
 
 /// The list, the other instance and the type of each connected relation.
@@ -59,7 +79,11 @@ fn others(set: &InstanceSet) -> impl Iterator<Item = (RelationList, Uuid, Option
 
 type Relations = BTreeMap<&'static str, Vec<Value>>;
 
-fn relation_lists(set: &InstanceSet, related: &HashMap<Uuid, &StoredRecord>) -> Relations {
+fn relation_lists(
+    set: &InstanceSet,
+    related: &HashMap<Uuid, &StoredRecord>,
+    purpose: Purpose,
+) -> Relations {
     let mut lists = Relations::from(RelationList::ALL.map(|list| (list.name(), Vec::new())));
     let mut entries: Vec<_> = others(set)
         .map(|(list, id, type_id)| {
@@ -70,7 +94,13 @@ fn relation_lists(set: &InstanceSet, related: &HashMap<Uuid, &StoredRecord>) -> 
     entries.dedup();
     for (list, hrid, id, type_id) in entries {
         let identifier = hrid.map_or_else(|| json!({ "uuid": id }), |hrid| json!({ "hrid": hrid }));
-        let entry = json!({ "instanceIdentifier": identifier, TYPE_PROPERTY: type_id });
+        let mut entry = json!({ "instanceIdentifier": identifier, TYPE_PROPERTY: type_id });
+        if let Some(other) = related.get(&id).filter(|_| purpose == Purpose::Export) {
+            let needed =
+                PROVISIONAL_PROPERTIES.iter().filter_map(|name| other.json.get_key_value(*name));
+            entry["provisionalInstance"] =
+                needed.map(|(name, value)| (name.clone(), value.clone())).collect();
+        }
         lists.entry(list.name()).or_default().push(entry);
     }
     lists
@@ -92,7 +122,7 @@ fn relation_rows(set: &InstanceSet) -> Relations {
 }
 
 impl FetchedSet {
-    fn new(set: InstanceSet, instance_relations: Relations, scheme: Scheme) -> Self {
+    fn new(instance_relations: Relations, set: InstanceSet, scheme: Scheme) -> Self {
         let mut items: HashMap<Option<Uuid>, Vec<Value>> = HashMap::new();
         for item in by_hrid(set.items) {
             items

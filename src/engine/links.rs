@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use futures::{StreamExt, stream};
 use uuid::Uuid;
 
-use super::{Engine, run::Fate};
+use super::{Engine, listing::listed_link, run::Fate};
 use crate::{
     folio::{Answer, Fault, Outage},
     model::{
         failure::{Refusal, Transaction},
+        listing::ListedAction,
         metrics::{Operation, Outcome},
         record::Properties,
         relation::{Link, StoredLink},
@@ -43,8 +44,11 @@ impl Engine {
         loop {
             let mut row = link.to_row();
             row.set_uuid("id", id);
-            let rejection = match self.storage.create_link(link.kind, row.clone()).await? {
-                Answer::Done => {
+            let rejection = match self.inventory.create_link(link.kind, row.clone()).await? {
+                Answer::Foreseen(refused) if !refused.is_empty() => {
+                    return Ok(Creation::Refused(refused[0].1.clone()));
+                }
+                Answer::Done | Answer::Foreseen(_) => {
                     return Ok(Creation::Created(StoredLink { id, link: link.clone(), row }));
                 }
                 Answer::Rejected(rejection) => rejection,
@@ -52,7 +56,7 @@ impl Engine {
             match rejection.fault {
                 Fault::Unexplained(outage) => return Err(outage),
                 Fault::DuplicateId if id == row_id(link) || rejection.is_repeat => {
-                    match self.storage.link_by_id(link.kind, id).await? {
+                    match self.inventory.storage.link_by_id(link.kind, id).await? {
                         Some(existing) if existing.link == *link => {
                             return Ok(if rejection.is_repeat {
                                 Creation::Created(existing)
@@ -89,7 +93,10 @@ impl Engine {
                 Some(Fate::Refused(refusal)) => {
                     report.fail(*set, refusal.of(entity, Transaction::Delete, row.row.clone()))
                 }
-                Some(_) => gone.push(row),
+                Some(_) => {
+                    report.list(|| [listed_link(*set, ListedAction::Delete, &row.link)]);
+                    gone.push(row);
+                }
                 None => {}
             }
         }
@@ -97,8 +104,8 @@ impl Engine {
     }
 
     async fn delete_link(&self, row: &StoredLink) -> Result<Fate, Outage> {
-        match self.storage.delete_link(row.link.kind, row.id).await? {
-            Answer::Done => Ok(Fate::Done),
+        match self.inventory.delete_link(row).await? {
+            Answer::Done | Answer::Foreseen(_) => Ok(Fate::Done),
             Answer::Rejected(rejection) => match rejection.fault {
                 Fault::Unexplained(outage) => Err(outage),
                 _ => Ok(Fate::Refused(rejection.refusal)),
@@ -114,7 +121,8 @@ impl Engine {
         let outage = OnceLock::new();
         let guarded: Vec<_> =
             writes.into_iter().map(|write| unless_outage(write, &outage)).collect();
-        let results = stream::iter(guarded).buffered(self.storage.write_lanes()).collect().await;
+        let results =
+            stream::iter(guarded).buffered(self.inventory.storage.write_lanes()).collect().await;
         (results, outage.into_inner().map_or(Ok(()), Err))
     }
 }

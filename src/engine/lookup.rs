@@ -4,7 +4,7 @@ use futures::try_join;
 use uuid::Uuid;
 
 use crate::{
-    folio::{Field, InstanceSet, Outage, Parts, Storage},
+    folio::{Field, InstanceSet, Inventory, Outage, Parts},
     model::{
         key::Key,
         record::{Properties, RecordKind, StoredRecord, parse_uuid},
@@ -34,9 +34,12 @@ impl Snapshot {
 }
 
 /// The sets are all of one scheme.
-pub(super) async fn look_up(storage: &Storage, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+pub(super) async fn look_up(
+    inventory: &Inventory,
+    sets: &[&RecordSet],
+) -> Result<Snapshot, Outage> {
     if sets.iter().any(|set| set.shared().is_some()) {
-        return look_up_shared(storage, sets).await;
+        return look_up_shared(inventory, sets).await;
     }
     let parts = Parts {
         holdings_and_items: sets.iter().any(|set| set.holdings.is_some()),
@@ -44,72 +47,74 @@ pub(super) async fn look_up(storage: &Storage, sets: &[&RecordSet]) -> Result<Sn
     };
     let hrids: Vec<&str> = sets.iter().filter_map(|set| set.hrid()).map(Key::as_str).collect();
     let (instance_sets, targets) =
-        try_join!(storage.sets_by(Field::Hrid, &hrids, parts), targets(storage, sets))?;
+        try_join!(inventory.sets_by(Field::Hrid, &hrids, parts), targets(inventory, sets))?;
     let mut snapshot = Snapshot { targets, ..Snapshot::default() };
     snapshot.add(instance_sets);
-    add_from_elsewhere(storage, sets, &mut snapshot.stored).await?;
+    add_from_elsewhere(inventory, sets, &mut snapshot.stored).await?;
     Ok(snapshot)
 }
 
 pub(super) async fn look_up_subject(
-    storage: &Storage,
+    inventory: &Inventory,
     subject: &DeleteSubject,
 ) -> Result<Snapshot, Outage> {
     let mut snapshot = Snapshot::default();
     match subject {
         DeleteSubject::Hrid(hrid) => {
-            snapshot.add(storage.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
+            snapshot.add(inventory.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
         }
         DeleteSubject::Shared(contributor) => {
-            let carriers = storage.carriers_of(&Vec::from_iter(&contributor.identifier)).await?;
-            add_carriers(storage, &carriers, &mut snapshot).await?;
-            add_locations(storage, &[], &mut snapshot.stored).await?;
+            let carriers = inventory.carriers_of(&Vec::from_iter(&contributor.identifier)).await?;
+            add_carriers(inventory, &carriers, &mut snapshot).await?;
+            add_locations(inventory, &[], &mut snapshot.stored).await?;
         }
         DeleteSubject::Nothing => {}
     }
     Ok(snapshot)
 }
 
-async fn look_up_shared(storage: &Storage, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+async fn look_up_shared(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
     let identities = || sets.iter().filter_map(|set| set.shared());
     let keys: Vec<&str> = identities().map(|identity| identity.key.as_str()).collect();
     let identifiers: Vec<_> =
         identities().filter_map(|identity| identity.contributor.identifier.as_ref()).collect();
     let (instance_sets, carriers) = try_join!(
-        storage.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
-        storage.carriers_of(&identifiers)
+        inventory.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
+        inventory.carriers_of(&identifiers)
     )?;
     let mut snapshot = Snapshot::default();
     snapshot.add(instance_sets);
-    add_carriers(storage, &carriers, &mut snapshot).await?;
+    add_carriers(inventory, &carriers, &mut snapshot).await?;
 
     let stored = &mut snapshot.stored;
-    add_from_elsewhere(storage, sets, stored).await?;
+    add_from_elsewhere(inventory, sets, stored).await?;
     // Only its holdings tell whose an item is.
     let parents = stored.all(RecordKind::Item).filter_map(|item| item.parent(RecordKind::Item));
     let unseen: Vec<Uuid> =
         parents.filter(|&id| stored.by_id(RecordKind::Holdings, id).is_none()).collect();
-    stored
-        .extend(RecordKind::Holdings, storage.records_by_id(RecordKind::Holdings, &unseen).await?);
-    add_locations(storage, sets, stored).await?;
+    stored.extend(
+        RecordKind::Holdings,
+        inventory.records_by_id(RecordKind::Holdings, &unseen).await?,
+    );
+    add_locations(inventory, sets, stored).await?;
     Ok(snapshot)
 }
 
 /// Instances that carry a record's identifier under another key than its present one.
 async fn add_carriers(
-    storage: &Storage,
+    inventory: &Inventory,
     carriers: &[StoredRecord],
     snapshot: &mut Snapshot,
 ) -> Result<(), Outage> {
     let ids = carriers.iter().map(|instance| instance.id);
     let unseen: Vec<Uuid> =
         ids.filter(|&id| snapshot.stored.by_id(RecordKind::Instance, id).is_none()).collect();
-    snapshot.add(storage.sets_by_id(&unseen, Parts::RECORDS).await?);
+    snapshot.add(inventory.sets_by_id(&unseen, Parts::RECORDS).await?);
     Ok(())
 }
 
 async fn add_locations(
-    storage: &Storage,
+    inventory: &Inventory,
     sets: &[&RecordSet],
     stored: &mut Stored,
 ) -> Result<(), Outage> {
@@ -119,14 +124,14 @@ async fn add_locations(
     let needed: Vec<Uuid> =
         holdings.filter_map(|holdings| holdings.uuid("permanentLocationId")).collect();
     if !needed.is_empty() {
-        stored.locations = storage.locations(&needed).await?;
+        stored.locations = inventory.storage.locations(&needed).await?;
     }
     Ok(())
 }
 
 /// Holdings and items that the instance sets did not give: they are new, or they move.
 async fn add_from_elsewhere(
-    storage: &Storage,
+    inventory: &Inventory,
     sets: &[&RecordSet],
     stored: &mut Stored,
 ) -> Result<(), Outage> {
@@ -134,12 +139,14 @@ async fn add_from_elsewhere(
     let holdings = unseen(RecordKind::Holdings, listed().map(|holdings| &holdings.own), stored);
     let items = unseen(RecordKind::Item, listed().flat_map(|holdings| &holdings.items), stored);
     let holdings_with_items = async {
-        let holdings = storage.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
+        let holdings = inventory.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
         let ids: Vec<Uuid> = holdings.iter().map(|holdings| holdings.id).collect();
-        Ok((holdings, storage.items_of(&ids).await?))
+        Ok((holdings, inventory.items_of(&ids).await?))
     };
-    let ((holdings, their_items), items) =
-        try_join!(holdings_with_items, storage.records_by(RecordKind::Item, Field::Hrid, &items))?;
+    let ((holdings, their_items), items) = try_join!(
+        holdings_with_items,
+        inventory.records_by(RecordKind::Item, Field::Hrid, &items)
+    )?;
     stored.extend(RecordKind::Holdings, holdings);
     stored.extend(RecordKind::Item, items);
     stored.extend(RecordKind::Item, their_items);
@@ -155,7 +162,7 @@ fn unseen<'a>(
     hrids.filter(|hrid| stored.by_hrid(kind, hrid).is_none()).map(Key::as_str).collect()
 }
 
-async fn targets(storage: &Storage, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {
+async fn targets(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {
     let (mut hrids, mut ids) = (Vec::new(), Vec::new());
     for entry in sets.iter().flat_map(|set| &set.relations).flat_map(|list| &list.entries) {
         match &entry.target {
@@ -164,8 +171,8 @@ async fn targets(storage: &Storage, sets: &[&RecordSet]) -> Result<Vec<StoredRec
         }
     }
     let (mut by_hrid, by_id) = try_join!(
-        storage.records_by(RecordKind::Instance, Field::Hrid, &hrids),
-        storage.records_by_id(RecordKind::Instance, &ids),
+        inventory.records_by(RecordKind::Instance, Field::Hrid, &hrids),
+        inventory.records_by_id(RecordKind::Instance, &ids),
     )?;
     by_hrid.extend(by_id);
     Ok(by_hrid)

@@ -4,8 +4,10 @@ mod apply;
 mod bulk;
 mod delete;
 mod dependencies;
+pub(crate) mod export;
 mod fetch;
 mod links;
+mod listing;
 mod lookup;
 mod provisional;
 mod relations;
@@ -16,9 +18,12 @@ mod upsert;
 
 use std::{sync::Arc, time::Duration};
 
-pub(crate) use self::{fetch::FetchedSet, turns::Turns};
+pub(crate) use self::{
+    fetch::FetchedSet,
+    turns::{Turn, Turns},
+};
 use crate::{
-    folio::{Dependency, Outage, Storage},
+    folio::{Dependency, Inventory, Outage},
     model::{metrics::Entity, record::Properties, report::Report},
     plan::WhenUnchanged,
 };
@@ -28,7 +33,7 @@ const TRIES: u32 = 6;
 
 /// One request's way to storage.
 pub(crate) struct Engine {
-    pub(crate) storage: Storage,
+    pub(crate) inventory: Inventory,
     pub(crate) turns: Arc<Turns>,
     pub(crate) options: Options,
 }
@@ -38,6 +43,8 @@ pub(crate) struct Options {
     pub(crate) when_unchanged: WhenUnchanged,
     /// What to look for in other modules before a delete.
     pub(crate) checks: Vec<Dependency>,
+    /// Whether the report lists each change. That of a dry run always does.
+    pub(crate) lists_changes: bool,
 }
 
 /// A request that storage did not see through.
@@ -55,19 +62,28 @@ impl From<Outage> for Interrupted {
 }
 
 impl Engine {
-    fn conclude(
+    fn new_report(&self) -> Report {
+        let is_dry_run = self.inventory.is_dry_run();
+        Report {
+            changes: (is_dry_run || self.options.lists_changes).then(Vec::new),
+            is_dry_run,
+            ..Report::default()
+        }
+    }
+
+    async fn conclude(
         &self,
         mut report: Report,
         ended: Result<(), Outage>,
     ) -> Result<Report, Interrupted> {
         report.failures.sort_by_key(|failure| failure.set);
         report.warnings.sort_by_key(|warning| warning.set);
-        self.storage.telemetry().count_records(&report);
-        for failure in report.failures.iter().map(|failure| &failure.value) {
-            // Not the message: it is storage's or a proxy's text, and may quote anything.
-            let (entity, hrid) =
-                (failure.entity_type.map(Entity::name), failure.entity.text("hrid"));
-            tracing::warn!(entity, hrid, status = failure.refusal.status, "record refused");
+        if let Some(changes) = report.changes.as_mut().filter(|_| ended.is_ok()) {
+            changes.sort_by_key(|change| change.set);
+            self.add_names(changes).await;
+        }
+        if !report.is_dry_run {
+            self.observe(&report);
         }
         match ended {
             Ok(()) => Ok(report),
@@ -75,10 +91,20 @@ impl Engine {
         }
     }
 
+    fn observe(&self, report: &Report) {
+        self.inventory.storage.telemetry().count_records(report);
+        for failure in report.failures.iter().map(|failure| &failure.value) {
+            // Not the message: it is storage's or a proxy's text, and may quote anything.
+            let (entity, hrid) =
+                (failure.entity_type.map(Entity::name), failure.entity.text("hrid"));
+            tracing::warn!(entity, hrid, status = failure.refusal.status, "record refused");
+        }
+    }
+
     /// Lets the other writer get ahead, so that the two do not collide in step.
     async fn give_way(&self, sets: usize, tries: u32) {
         const STEP_MILLISECONDS: u64 = 25;
-        self.storage.telemetry().conflicts.inc_by(sets as u64);
+        self.inventory.storage.telemetry().conflicts.inc_by(sets as u64);
         tokio::time::sleep(Duration::from_millis(fastrand::u64(..STEP_MILLISECONDS << tries)))
             .await;
     }

@@ -63,7 +63,7 @@ pub(super) enum OfferResult {
     /// Not tried: another offer, or another writer, created the instance.
     #[default]
     Unused,
-    Created,
+    Created(Record),
     Refused(Box<Failure>),
 }
 
@@ -118,7 +118,7 @@ impl Engine {
             match fate {
                 Fate::Done => {
                     known.insert(offers[at].hrid, id);
-                    offers[at].result = OfferResult::Created;
+                    offers[at].result = OfferResult::Created(next);
                 }
                 Fate::Refused(refusal) => offers[at].result = refused(refusal, next),
                 Fate::Outdated(refusal) => overtaken.push((at, refusal, next)),
@@ -127,7 +127,7 @@ impl Engine {
         }
         ended?;
         let hrids: Vec<&str> = overtaken.iter().map(|(at, ..)| offers[*at].hrid.as_str()).collect();
-        known.learn(&self.storage.records_by(RecordKind::Instance, Field::Hrid, &hrids).await?);
+        known.learn(&self.inventory.records_by(RecordKind::Instance, Field::Hrid, &hrids).await?);
         for (at, refusal, next) in overtaken {
             if !known.by_hrid.contains_key(offers[at].hrid.folded()) {
                 offers[at].result = refused(refusal, next);

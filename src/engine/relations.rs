@@ -10,13 +10,15 @@ use uuid::Uuid;
 use super::{
     Engine,
     links::{CREATE_FAILED, Creation},
+    listing::listed_link,
     provisional::{Directory, Offer, OfferResult},
 };
 use crate::{
     folio::Outage,
     model::{
         failure::{Refusal, Transaction},
-        metrics::{Operation, Outcome},
+        listing::{ListedAction, ListedChange},
+        metrics::{Entity, Operation, Outcome},
         record::StoredRecord,
         relation::{Link, RelationEntry, RelationList, StatedList, StoredLink, Target},
         report::Report,
@@ -120,7 +122,7 @@ impl<'a> Relations<'a> {
             let mut seen = HashSet::new();
             for (entry, offer) in stated.entries.iter().zip(&mut results) {
                 let is_new = seen.insert((&entry.target, &entry.type_id));
-                if is_new || matches!(offer, OfferResult::Created) {
+                if is_new || matches!(offer, OfferResult::Created(_)) {
                     self.resolve_entry(entry, offer, &mut wanted, report);
                 }
             }
@@ -150,7 +152,18 @@ impl<'a> Relations<'a> {
         let other = self.known.find(&entry.target);
         let link = wanted.list.link(wanted.owner, other, entry.type_id.clone());
         let provisional = match (&offer, other, &entry.target) {
-            (OfferResult::Created, ..) => Some(Outcome::Completed),
+            (OfferResult::Created(instance), ..) => {
+                report.list(|| {
+                    [ListedChange::new(
+                        wanted.set,
+                        Entity::Instance,
+                        ListedAction::Create,
+                        instance,
+                    )
+                    .because("PROVISIONAL")]
+                });
+                Some(Outcome::Completed)
+            }
             (OfferResult::Refused(_), ..) | (_, None, Target::Hrid(_)) => Some(Outcome::Failed),
             _ => None,
         };
@@ -161,7 +174,11 @@ impl<'a> Relations<'a> {
         let failure = match (offer, other) {
             (OfferResult::Refused(failure), _) => *failure,
             (_, None) => refused(plan::unresolved(&entry.target).summarised(CREATE_FAILED)),
-            (_, Some(other)) if other == wanted.owner => refused(plan::self_link()),
+            (_, Some(other))
+                if other == wanted.owner && !self.links.has(other, wanted.list, &link) =>
+            {
+                refused(plan::self_link())
+            }
             (_, Some(_)) => return wanted.links.push(link),
         };
         report.metrics.count(entity, Operation::Create, Outcome::Failed);
@@ -217,6 +234,7 @@ impl<'a> Relations<'a> {
             None => Outcome::Pending,
             Some(Creation::Found(row)) => return self.links.insert(row),
             Some(Creation::Created(row)) => {
+                report.list(|| [listed_link(wanted.set, ListedAction::Create, link)]);
                 self.links.insert(row);
                 Outcome::Completed
             }

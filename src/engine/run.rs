@@ -7,6 +7,7 @@ use uuid::Uuid;
 use crate::{
     model::{
         failure::Refusal,
+        listing::{ListedAction, ListedChange},
         metrics::{Operation, Outcome},
         record::{Record, RecordKind},
         report::{Echo, EchoedHoldings, Report},
@@ -53,6 +54,7 @@ pub(super) struct Run {
 pub(super) struct EarlierTries {
     written: HashMap<(RecordKind, Uuid), Operation>,
     deleted: Vec<RecordKind>,
+    listed: Vec<ListedChange>,
     pub(super) memory: Memory,
 }
 
@@ -124,7 +126,10 @@ impl Run {
     }
 
     pub(super) fn into_earlier_tries(self) -> EarlierTries {
+        let done: Vec<_> =
+            self.listed().filter(|change| change.action != ListedAction::Keep).collect();
         let mut earlier = self.earlier;
+        earlier.listed.extend(done);
         earlier.memory.arrived.extend(self.plan.arriving);
         for (change, fate) in self.plan.changes.iter().zip(self.fates) {
             let key = (change.kind, change.id);
@@ -179,6 +184,7 @@ impl Run {
         {
             report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
+        report.list(|| self.earlier.listed.iter().cloned().chain(self.listed()));
         for failure in &self.plan.failures {
             report.fail(self.set, failure.clone());
         }

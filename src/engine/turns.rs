@@ -33,7 +33,7 @@ struct Request {
 }
 
 /// A place in the queues, given up when dropped.
-pub(super) struct Turn<'a> {
+pub(crate) struct Turn<'a> {
     turns: &'a Turns,
     ticket: Ticket,
     marks: HashSet<Mark>,
@@ -50,7 +50,7 @@ impl Engine {
         look_up: impl Fn() -> F,
         touched: impl Fn(&T) -> Vec<Mark>,
     ) -> Result<(Turn<'_>, T), Outage> {
-        let scope = self.storage.scope();
+        let scope = self.inventory.storage.scope();
         let scoped = |marks: Vec<Mark>| {
             marks.into_iter().map(|mark| mark.within(scope)).collect::<HashSet<_>>()
         };
@@ -67,7 +67,7 @@ impl Engine {
 }
 
 impl Turns {
-    async fn wait(&self, marks: HashSet<Mark>) -> Turn<'_> {
+    pub(crate) async fn wait(&self, marks: HashSet<Mark>) -> Turn<'_> {
         let wake = Arc::new(Notify::new());
         let turn = Turn { turns: self, ticket: self.state().enqueue(&marks, wake.clone()), marks };
         while !self.state().begin(turn.ticket) {

@@ -36,7 +36,12 @@ struct Upsert<'a> {
 }
 
 impl Engine {
-    pub(crate) async fn upsert(&self, submissions: &[Submission]) -> Result<Report, Interrupted> {
+    /// `on_turn` is called once no request that comes later can get ahead of this one.
+    pub(crate) async fn upsert(
+        &self,
+        submissions: &[Submission],
+        on_turn: impl FnOnce(),
+    ) -> Result<Report, Interrupted> {
         let mut upsert = Upsert {
             engine: self,
             sets: BTreeMap::new(),
@@ -44,7 +49,7 @@ impl Engine {
             claims: Claims::of(submissions),
             waiting: HashMap::new(),
             relations: Relations::default(),
-            report: Report::default(),
+            report: self.new_report(),
         };
         for (position, submission) in submissions.iter().enumerate() {
             match &submission.parsed {
@@ -59,10 +64,11 @@ impl Engine {
                 .flat_map(|set| Footprint::of_set(set, stored).with_targets(set).into_marks())
                 .collect()
         };
-        let first_look = || look_up(&self.storage, &sets);
+        let first_look = || look_up(&self.inventory, &sets);
         let (_turn, snapshot) = self
             .in_turn(marks(&Stored::default()), first_look, |found: &Snapshot| marks(&found.stored))
             .await?;
+        on_turn();
         let stored = upsert.learn(snapshot);
         let ended = upsert.apply_all(&positions, stored).await;
         for _ in upsert.waiting {
@@ -72,14 +78,14 @@ impl Engine {
                 Outcome::Pending,
             );
         }
-        self.conclude(upsert.report, ended)
+        self.conclude(upsert.report, ended).await
     }
 }
 
 impl Upsert<'_> {
     async fn look_up(&mut self, positions: &[usize]) -> Result<Stored, Outage> {
         let sets: Vec<&RecordSet> = positions.iter().map(|position| self.sets[position]).collect();
-        Ok(self.learn(look_up(&self.engine.storage, &sets).await?))
+        Ok(self.learn(look_up(&self.engine.inventory, &sets).await?))
     }
 
     fn learn(&mut self, Snapshot { stored, links, targets }: Snapshot) -> Stored {
@@ -183,7 +189,7 @@ impl Upsert<'_> {
     async fn apply_leftovers(&mut self) -> Result<(), Outage> {
         let ids: Vec<Uuid> = self.waiting.keys().copied().collect();
         let mut stored = Stored::default();
-        stored.extend(RecordKind::Item, self.engine.storage.items_of(&ids).await?);
+        stored.extend(RecordKind::Item, self.engine.inventory.items_of(&ids).await?);
         let run = |(set, holdings)| {
             Run::new(set, plan::leftover(&holdings, &stored), EarlierTries::default())
         };

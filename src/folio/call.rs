@@ -14,12 +14,14 @@ use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
 use reqwest::{
     Method,
-    header::{CONTENT_TYPE, HeaderMap, RETRY_AFTER},
+    header::{CONTENT_TYPE, HeaderMap, HeaderValue, RETRY_AFTER},
 };
 use uuid::Uuid;
 
 use super::{Outage, Storage};
 use crate::telemetry::Endpoint;
+
+pub(super) const TOKEN: &str = "x-okapi-token";
 
 const BACKOFF: ExponentialBuilder = ExponentialBuilder::new()
     .with_min_delay(Duration::from_millis(40))
@@ -43,6 +45,7 @@ pub(super) struct Call {
 
 pub(super) struct Reply {
     pub(super) status: u16,
+    pub(super) headers: HeaderMap,
     pub(super) body: Bytes,
     /// An earlier sending got no clear answer, and may have taken effect.
     pub(super) is_repeat: bool,
@@ -101,6 +104,21 @@ impl Reply {
         Outage::answered(call.name(), self.status, &self.text())
     }
 
+    /// An error may quote the token, and is itself quoted in our replies and on terminals.
+    fn without(self, token: Option<&HeaderValue>) -> Self {
+        /// Anything shorter is a placeholder, and may be part of any text.
+        const SHORTEST_TOKEN: usize = 6;
+        match token
+            .and_then(|token| token.to_str().ok())
+            .filter(|token| token.len() >= SHORTEST_TOKEN)
+        {
+            Some(token) if !self.is_success() => {
+                Self { body: self.text().replace(token, "***").into(), ..self }
+            }
+            _ => self,
+        }
+    }
+
     fn may_pass(&self) -> bool {
         match self.status {
             408 | 429 | 502..=504 => true,
@@ -116,6 +134,24 @@ impl Storage {
     /// Writes are safe to repeat too. Each names the id or version that it expects, so
     /// storage refuses one that has already taken effect, and the caller then checks.
     pub(super) async fn send(&self, call: &Call) -> Result<Reply, Outage> {
+        let Some(login) = &self.login else {
+            return self.send_as(call, self.headers.get(TOKEN)).await;
+        };
+        let token = login.token().await?;
+        let first = self.send_as(call, Some(&token)).await?;
+        if first.status != 401 {
+            return Ok(first);
+        }
+        login.discard(&token).await;
+        let second = self.send_as(call, Some(&login.token().await?)).await?;
+        Ok(Reply { is_repeat: first.is_repeat || second.is_repeat, ..second })
+    }
+
+    pub(super) async fn send_as(
+        &self,
+        call: &Call,
+        token: Option<&HeaderValue>,
+    ) -> Result<Reply, Outage> {
         let (first_sent, is_repeat) = (OnceLock::new(), AtomicBool::new(false));
         let pause = |setback: &Setback, backoff: Option<Duration>| {
             let pause = backoff?.saturating_add(setback.retry_after.unwrap_or_default());
@@ -126,7 +162,7 @@ impl Storage {
             is_repeat.store(true, Ordering::Relaxed);
             self.common.telemetry.storage_retries.get_or_create(&call.endpoint()).inc();
         };
-        let attempt = || self.send_once(call, &first_sent);
+        let attempt = || self.send_once(call, token, &first_sent);
         let reply = attempt
             .retry(BACKOFF)
             .adjust(pause)
@@ -139,32 +175,39 @@ impl Storage {
     async fn send_once(
         &self,
         call: &Call,
+        token: Option<&HeaderValue>,
         first_sent: &OnceLock<Instant>,
     ) -> Result<Reply, Setback> {
         let gate = if call.method == Method::GET { &self.gate.reads } else { &self.gate.writes };
         let _permit = gate.acquire().await;
-        let url = format!("{}{}", self.address, call.target());
-        let mut request = self.http.request(call.method.clone(), url).headers(self.headers.clone());
+        let mut headers = self.headers.clone();
+        token.map(|token| headers.insert(TOKEN, token.clone()));
+        let mut request = self
+            .http
+            .request(call.method.clone(), format!("{}{}", self.address, call.target()))
+            .headers(headers);
         if let Some(body) = &call.body {
             request = request.header(CONTENT_TYPE, "application/json").body(body.clone());
         }
         let sent = Instant::now();
         first_sent.get_or_init(|| sent);
         let exchange = async {
-            let response = request.send().await?;
-            let (status, retry_after) =
-                (response.status().as_u16(), retry_after(response.headers()));
-            Ok((Reply { status, body: response.bytes().await?, is_repeat: false }, retry_after))
+            let mut response = request.send().await?;
+            let (status, headers) =
+                (response.status().as_u16(), std::mem::take(response.headers_mut()));
+            Ok(Reply { status, headers, body: response.bytes().await?, is_repeat: false }
+                .without(token))
         };
-        let exchanged: reqwest::Result<_> = exchange.await;
-        let status = exchanged.as_ref().map_or(0, |(reply, _)| reply.status);
+        let exchanged: reqwest::Result<Reply> = exchange.await;
+        let status = exchanged.as_ref().map_or(0, |reply| reply.status);
         self.common.telemetry.storage_calls.observe(&call.endpoint(), status, sent.elapsed());
         tracing::debug!(call = call.name(), status, "called storage");
         match exchanged {
-            Ok((reply, retry_after)) if reply.may_pass() => {
-                Err(Setback { outage: reply.into_outage(call), retry_after })
-            }
-            Ok((reply, _)) => Ok(reply),
+            Ok(reply) if reply.may_pass() => Err(Setback {
+                retry_after: retry_after(&reply.headers),
+                outage: reply.into_outage(call),
+            }),
+            Ok(reply) => Ok(reply),
             Err(error) => Err(Setback {
                 outage: Outage::silence(call.name(), &error.without_url()),
                 retry_after: None,

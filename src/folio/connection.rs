@@ -14,7 +14,10 @@ use reqwest::{
 };
 use tokio::sync::Semaphore;
 
-use super::{Address, Outage, locations::LocationCache, memo::Memo, neighbours::AbsentRoutes};
+use super::{
+    Address, Login, Outage, call::TOKEN, locations::LocationCache, memo::Memo,
+    neighbours::AbsentRoutes,
+};
 use crate::{model::tenant::Tenant, telemetry::Telemetry};
 
 #[derive(Clone, Copy, Debug)]
@@ -59,11 +62,14 @@ pub(super) struct Gate {
 }
 
 /// One tenant's storage, for one caller.
+#[derive(Clone)]
 pub(crate) struct Storage {
     pub(super) http: Client,
     pub(super) address: Address,
     pub(super) tenant: Tenant,
     pub(super) headers: HeaderMap,
+    /// Gives the token, if the caller has not.
+    pub(super) login: Option<Arc<Login>>,
     pub(super) common: Arc<Common>,
     pub(super) gate: Arc<Gate>,
     pub(super) settings: ClientSettings,
@@ -88,6 +94,7 @@ impl Folio {
         Ok(Storage {
             http: self.client(&address)?,
             tenant: caller.tenant.clone(),
+            login: None,
             headers: headers(&address, caller),
             common: self.common.clone(),
             gate: self.gate(&address),
@@ -144,7 +151,7 @@ fn headers(address: &Address, caller: Caller) -> HeaderMap {
         // Storage calls back to this address when it writes holdings.
         ("x-okapi-url", address.as_str().parse().ok()),
         ("x-okapi-tenant", caller.tenant.as_str().parse().ok()),
-        ("x-okapi-token", token),
+        (TOKEN, token),
         ("x-okapi-user-id", caller.user_id),
         ("x-okapi-request-id", caller.request_id),
     ] {
@@ -156,6 +163,10 @@ fn headers(address: &Address, caller: Caller) -> HeaderMap {
 }
 
 impl Storage {
+    pub(crate) fn logged_in(self, login: Option<Arc<Login>>) -> Self {
+        Self { login, ..self }
+    }
+
     pub(crate) fn telemetry(&self) -> &Telemetry {
         &self.common.telemetry
     }

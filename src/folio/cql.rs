@@ -9,10 +9,11 @@ use crate::model::{chunks::chunks, fold};
 /// For one percent-encoded query. Storage takes request lines of 4096 bytes, which must also
 /// hold the path, its prefix and the other parameters.
 pub(super) const QUERY_BYTES: usize = 3450;
+pub(super) const ALL: &str = "cql.allRecords=1";
 const OR: &str = " or ";
 
 /// A property that only one record can have a given text in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Field {
     Hrid,
     MatchKey,
@@ -20,6 +21,8 @@ pub(crate) enum Field {
 }
 
 impl Field {
+    pub(super) const ALL: [Self; 3] = [Self::Hrid, Self::MatchKey, Self::Barcode];
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Hrid => "hrid",
@@ -97,6 +100,12 @@ pub(super) fn any_of(
     let room = QUERY_BYTES.saturating_sub(encoded_length(relation));
     let chunks = chunks(distinct, most, room, |term| encoded_length(term) + OR.len());
     chunks.iter().map(|terms| format!("{relation}({})", terms.join(OR))).collect()
+}
+
+/// A user's query without its `sortBy`, which cannot stand inside another query.
+pub(super) fn unsorted(query: &str) -> &str {
+    let start = query.to_ascii_lowercase().rfind(" sortby ");
+    start.filter(|&start| !query[start..].contains('"')).map_or(query, |start| &query[..start])
 }
 
 /// The next page of a query: unlike an offset, it skips nothing when records come and go.

@@ -28,7 +28,7 @@ impl Storage {
         }
         let started = Instant::now();
         let collection = Collection { path: "/locations", property: "locations" };
-        let rows = self.all_matching(collection, &["cql.allRecords=1".to_owned()]).await?;
+        let rows = self.all_rows(collection).await?;
         let institution = |row: &StoredRecord| {
             Some((row.id, row.json.text("institutionId")?.to_ascii_lowercase()))
         };

@@ -4,12 +4,16 @@ mod address;
 mod call;
 mod connection;
 mod cql;
+mod gateway;
 mod identifiers;
+mod inventory;
 mod locations;
+mod login;
 mod memo;
 mod neighbours;
 mod outage;
 mod read;
+mod rehearsal;
 mod rejection;
 mod write;
 
@@ -17,9 +21,13 @@ pub(crate) use self::{
     address::Address,
     connection::{Caller, ClientSettings, Folio, Storage},
     cql::Field,
+    gateway::{RemoteGateway, Verdict},
+    inventory::Inventory,
+    login::Login,
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     read::{InstanceSet, Parts},
+    rehearsal::Rehearsal,
     rejection::{Fault, Rejection},
     write::{Answer, WriteMode},
 };

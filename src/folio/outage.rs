@@ -39,6 +39,15 @@ impl Outage {
         Self { call, status: None, text: format!("Unusable answer from storage: {problem}") }
     }
 
+    /// For a text that may quote a token or a password.
+    pub(super) fn without(self, secret: &str) -> Self {
+        if secret.is_empty() {
+            self
+        } else {
+            Self { text: self.text.replace(secret, "***"), ..self }
+        }
+    }
+
     /// Whether the tenant lacks the module. Any answer that is not recognised means "down".
     pub(super) fn is_absent_module(&self) -> bool {
         let says = |words: &str| self.text.contains(words);

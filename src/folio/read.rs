@@ -100,7 +100,7 @@ impl RawInstanceSet {
     }
 }
 
-fn stored_link(kind: LinkKind, row: StoredRecord) -> StoredLink {
+pub(super) fn stored_link(kind: LinkKind, row: StoredRecord) -> StoredLink {
     StoredLink { id: row.id, link: Link::of_row(kind, &row.json), row: row.json }
 }
 
@@ -191,6 +191,24 @@ impl Storage {
         Ok(rows.pop().map(|row| stored_link(kind, row)))
     }
 
+    /// Some of the instances that a user's query matches, in the order of their ids.
+    pub(crate) async fn instances_after(
+        &self,
+        query: Option<&str>,
+        last: Uuid,
+        most: usize,
+    ) -> Result<Vec<StoredRecord>, Outage> {
+        let query = cql::after(query.map_or(cql::ALL, cql::unsorted), last);
+        self.page_of(RecordKind::Instance.into(), &query, most).await
+    }
+
+    pub(super) async fn all_rows(
+        &self,
+        collection: Collection,
+    ) -> Result<Vec<StoredRecord>, Outage> {
+        self.all_pages(collection, cql::ALL).await
+    }
+
     async fn all_with(
         &self,
         collection: Collection,
@@ -240,9 +258,18 @@ impl Storage {
         collection: Collection,
         query: &str,
     ) -> Result<Vec<StoredRecord>, Outage> {
+        self.page_of(collection, query, PAGE).await
+    }
+
+    async fn page_of(
+        &self,
+        collection: Collection,
+        query: &str,
+        limit: usize,
+    ) -> Result<Vec<StoredRecord>, Outage> {
         let call = Call::new(Method::GET, collection.path)
             .with("query", query)
-            .with("limit", &PAGE.to_string());
+            .with("limit", &limit.to_string());
         decode_list(&call, &self.read(&call).await?, collection.property)
     }
 

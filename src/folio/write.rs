@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::{Collection, Outage, Rejection, Storage, call::Call, cql::QUERY_BYTES};
 use crate::model::{
     chunks::chunks,
+    failure::Refusal,
     record::{Record, RecordKind, StoredRecord},
     relation::LinkKind,
 };
@@ -20,11 +21,13 @@ pub(crate) enum WriteMode {
     Replace,
 }
 
-/// A call is all or nothing.
+/// A call to storage is all or nothing.
 #[derive(Debug)]
 pub(crate) enum Answer {
     Done,
     Rejected(Rejection),
+    /// In a dry run: the records at these positions would be refused, and the others written.
+    Foreseen(Vec<(usize, Refusal)>),
 }
 
 impl Storage {

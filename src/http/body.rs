@@ -3,7 +3,7 @@
 use std::{io::Read, time::Duration};
 
 use actix_web::{HttpMessage, HttpRequest, http::StatusCode, web::Payload};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, Encoding, UTF_8};
 use flate2::read::MultiGzDecoder;
 use futures::StreamExt;
 use tokio::time::timeout;
@@ -15,7 +15,8 @@ use super::{
     problem::Problem,
 };
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+use crate::model::encoding::{self, GZIP_MAGIC};
+
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 #[derive(Debug, thiserror::Error)]
@@ -127,14 +128,8 @@ fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>, BodyError> {
     if bytes.len() > limit { Err(BodyError::TooLarge(limit)) } else { Ok(bytes) }
 }
 
-/// What the bytes themselves show wins over the declared charset.
 fn decode(mut bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String, BodyError> {
-    let (encoding, start) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
-        // JSON begins with an ASCII character, which UTF-16 pads with a zero.
-        [0, 1..=0x7f, ..] => (UTF_16BE, 0),
-        [1..=0x7f, 0, ..] => (UTF_16LE, 0),
-        _ => (declared.unwrap_or(UTF_8), 0),
-    });
+    let (encoding, start) = encoding::detect(&bytes, declared);
     let invalid = |offset| BodyError::Invalid { encoding: encoding.name(), offset: start + offset };
     bytes.drain(..start);
     if encoding == UTF_8 {

@@ -1,6 +1,6 @@
 //! From a request to the engine, and back.
 
-use std::time::Instant;
+use std::{sync::Arc, time::Instant};
 
 use actix_web::{
     HttpRequest, HttpResponse,
@@ -19,7 +19,8 @@ use super::{
     routes::{self, Found, Operation, Route},
 };
 use crate::{
-    engine::{Engine, Options},
+    engine::Engine,
+    folio::{self, Storage},
     model::{parse::Parser, scheme::Scheme},
     plan::WhenUnchanged,
     telemetry::Endpoint,
@@ -89,9 +90,7 @@ impl Inventory<'_> {
         Span::current().record("tenant", caller.tenant.as_str());
         let address = headers::storage_address(request, &gateway.storage)?;
         let engine = match gateway.folio.storage(address, caller) {
-            Ok(storage) => {
-                Engine { storage, turns: gateway.turns.clone(), options: self.options()? }
-            }
+            Ok(storage) => self.engine(storage)?,
             Err(outage) => return Ok(reply::interrupted(outage.into(), &[])),
         };
         let admission = gateway.admission.clone();
@@ -120,12 +119,18 @@ impl Inventory<'_> {
             .await
     }
 
-    fn options(&self) -> Result<Options, Problem> {
+    fn engine(&self, storage: Storage) -> Result<Engine, Problem> {
         let mut options = self.gateway.options.clone();
         if let Some(write) = switch(self.request, "writeUnchanged")? {
             options.when_unchanged = if write { WhenUnchanged::Write } else { WhenUnchanged::Skip };
         }
-        Ok(options)
+        options.lists_changes = switch(self.request, "listChanges")?.unwrap_or_default();
+        let rehearsal = switch(self.request, "dryRun")?.unwrap_or_default().then(Arc::default);
+        Ok(Engine {
+            inventory: folio::Inventory { storage, rehearsal },
+            turns: self.gateway.turns.clone(),
+            options,
+        })
     }
 }
 
@@ -153,7 +158,7 @@ async fn upsert(
     let is_batch = operation == Operation::Batch;
     let submissions = if is_batch { parser.batch(&text)? } else { vec![parser.single(&text)?] };
     drop(text);
-    Ok(match engine.upsert(&submissions).await {
+    Ok(match engine.upsert(&submissions, || ()).await {
         Ok(report) if is_batch => reply::upserted(&report, &submissions),
         Ok(report) => reply::upserted_one(&report, &submissions),
         Err(interrupted) => reply::interrupted(interrupted, &submissions),
@@ -162,7 +167,7 @@ async fn upsert(
 
 async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, Problem> {
     let request = parser.delete(&text)?;
-    Ok(match engine.delete(&request).await {
+    Ok(match engine.delete(&request, || ()).await {
         Ok(report) => reply::deleted(report.as_ref(), &request.subject, &text),
         Err(interrupted) => reply::interrupted(interrupted, &[]),
     })
@@ -170,7 +175,10 @@ async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, P
 
 fn switch(request: &HttpRequest, name: &'static str) -> Result<Option<bool>, Problem> {
     let mut parameters = url::form_urlencoded::parse(request.query_string().as_bytes());
-    let Some((_, value)) = parameters.find(|(found, _)| found == name) else {
+    // In any case, since `dryrun=true` must not turn out to be a real run.
+    let Some((_, value)) =
+        parameters.find(|(found, _)| found.replace(['-', '_'], "").eq_ignore_ascii_case(name))
+    else {
         return Ok(None);
     };
     match value.to_ascii_lowercase().as_str() {

@@ -35,7 +35,7 @@ pub(crate) enum Outcome {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+#[serde(default, rename_all = "SCREAMING_SNAKE_CASE")]
 pub(crate) struct Counts {
     pub(crate) completed: u64,
     pub(crate) failed: u64,
@@ -117,6 +117,16 @@ impl Metrics {
             Outcome::Failed => counts.failed += 1,
             Outcome::Skipped => counts.skipped += 1,
             Outcome::Pending => counts.pending += 1,
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        for (entity, operation, more) in other.rows() {
+            let counts = self.counts_mut(entity, operation);
+            counts.completed += more.completed;
+            counts.failed += more.failed;
+            counts.skipped += more.skipped;
+            counts.pending += more.pending;
         }
     }
 

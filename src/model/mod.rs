@@ -2,12 +2,14 @@
 
 pub(crate) mod chunks;
 pub(crate) mod effective;
+pub(crate) mod encoding;
 pub(crate) mod failure;
 pub(crate) mod fold;
 pub(crate) mod instant;
 pub(crate) mod instructions;
 pub(crate) mod java_text;
 pub(crate) mod key;
+pub(crate) mod listing;
 pub(crate) mod match_key;
 pub(crate) mod metrics;
 pub(crate) mod parse;

@@ -113,6 +113,8 @@ pub(crate) struct Link {
     pub(crate) type_id: Option<String>,
 }
 
+/// What a provisional instance needs.
+pub(crate) const PROVISIONAL_PROPERTIES: [&str; 3] = ["title", "source", "instanceTypeId"];
 pub(crate) const TYPE_PROPERTY: &str = "instanceRelationshipTypeId";
 
 impl Link {

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{
     failure::{Failure, Warning},
+    listing::ListedChange,
     metrics::Metrics,
     record::{PerKind, Record},
     relation::RelationList,
@@ -19,6 +20,9 @@ pub(crate) struct Report {
     pub(crate) warnings: Vec<OfSet<Warning>>,
     /// For a request of one set, unless that was refused whole.
     pub(crate) echo: Option<Echo>,
+    /// If the caller has asked for them.
+    pub(crate) changes: Option<Vec<ListedChange>>,
+    pub(crate) is_dry_run: bool,
 }
 
 /// Something about the set at this position of the request.
@@ -48,6 +52,16 @@ pub(crate) struct EchoedHoldings {
 impl Report {
     pub(crate) fn fail(&mut self, set: usize, failure: Failure) {
         self.failures.push(OfSet { set, value: failure });
+    }
+
+    /// The changes are made only if they are wanted.
+    pub(crate) fn list<C: IntoIterator<Item = ListedChange>>(
+        &mut self,
+        changes: impl FnOnce() -> C,
+    ) {
+        if let Some(listed) = &mut self.changes {
+            listed.extend(changes());
+        }
     }
 
     pub(crate) fn warn(&mut self, set: usize, warning: Warning) {

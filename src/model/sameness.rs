@@ -18,6 +18,14 @@ pub(crate) fn same_content(kind: RecordKind, stored: &Record, next: &Record) -> 
     same_object(kind.shape(), stored, next)
 }
 
+pub(crate) fn changed_properties<'a>(
+    kind: RecordKind,
+    stored: &'a Record,
+    next: &'a Record,
+) -> impl Iterator<Item = &'a str> {
+    differing(kind.shape(), stored, next)
+}
+
 /// Whether an item's effective location or call number no longer follows from its holdings.
 pub(crate) fn is_stale(item: &Record, holdings: &Record) -> bool {
     let location = effective::item_location(item, holdings);

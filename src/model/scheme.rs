@@ -24,6 +24,22 @@ pub(crate) enum Pairing {
 }
 
 impl Scheme {
+    pub(crate) const fn single_route(self) -> &'static str {
+        match self {
+            Self::Hrid => "/inventory-upsert-hrid",
+            Self::Shared(Pairing::Likeness) => "/shared-inventory-upsert-matchkey",
+            Self::Shared(Pairing::Hrid) => "/shared-inventory-upsert-matchkey-and-hrid",
+        }
+    }
+
+    pub(crate) const fn batch_route(self) -> &'static str {
+        match self {
+            Self::Hrid => "/inventory-batch-upsert-hrid",
+            Self::Shared(Pairing::Likeness) => "/shared-inventory-batch-upsert-matchkey",
+            Self::Shared(Pairing::Hrid) => "/shared-inventory-batch-upsert-matchkey-and-hrid",
+        }
+    }
+
     pub(crate) fn finds_holdings_by_hrid(self) -> bool {
         self != Self::Shared(Pairing::Likeness)
     }

@@ -61,7 +61,6 @@ pub(crate) enum Action {
     /// Due for deletion, but protected.
     Keep {
         stored: Held,
-        #[expect(dead_code, reason = "shown when a plan is debugged")]
         causes: BTreeSet<Cause>,
         /// Statistical codes that it does not have yet.
         codes: Vec<String>,

@@ -9,7 +9,7 @@ use crate::model::{
     failure::Refusal,
     key::Key,
     record::{Properties, Record},
-    relation::{Link, RelationList, StoredLink, Target},
+    relation::{Link, PROVISIONAL_PROPERTIES, RelationList, StoredLink, Target},
 };
 
 /// The stored relations of the instances that a request has looked up.
@@ -40,6 +40,10 @@ impl Links {
         list: RelationList,
     ) -> impl Iterator<Item = &StoredLink> {
         self.lists.get(&(owner, list)).into_iter().flatten().filter_map(|id| self.rows.get(id))
+    }
+
+    pub(crate) fn has(&self, owner: Uuid, list: RelationList, link: &Link) -> bool {
+        self.list(owner, list).any(|row| row.link == *link)
     }
 
     /// Every row that refers to an instance, each once.
@@ -82,7 +86,7 @@ pub(crate) fn row_id(link: &Link) -> Uuid {
 
 /// Whether there is enough to create a stand-in for a missing instance.
 pub(crate) fn is_usable(provisional: &Record) -> bool {
-    ["title", "source", "instanceTypeId"].into_iter().all(|name| provisional.scalar(name).is_some())
+    PROVISIONAL_PROPERTIES.into_iter().all(|name| provisional.scalar(name).is_some())
 }
 
 /// The stand-in for the instance with this HRID.

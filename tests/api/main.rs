@@ -10,3 +10,4 @@ mod shared;
 mod shared_data;
 mod storage;
 mod support;
+mod terminal;

@@ -15,7 +15,7 @@ use tokio::sync::Semaphore;
 use super::{OpenError, refusal::Refusal};
 pub(super) use store::{Columns, Entry, Row, Store};
 
-const FILE_NAME: &str = "inventory.sqlite";
+pub(super) const FILE_NAME: &str = "inventory.sqlite";
 const READERS: usize = 4;
 const MAX_TENANT_LENGTH: usize = 63;
 

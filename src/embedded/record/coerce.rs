@@ -9,6 +9,7 @@ use crate::{
         refusal::{Problem, Refusal},
     },
     model::{
+        instant,
         record::Record,
         schema::{Kind, Shape, Unknown},
     },
@@ -73,7 +74,7 @@ fn scalar(given: &Value, kind: Kind) -> Option<Value> {
             let whole = given.as_f64().map_or(text, |number| number.trunc().to_string());
             whole.trim().parse::<i32>().ok().map(Value::from)
         }
-        Kind::DateTime => time::parse(text.trim()).map(|time| time::with_offset(time).into()),
+        Kind::DateTime => instant::parse(text.trim()).map(|time| time::with_offset(time).into()),
         Kind::Object(_) | Kind::List(_) | Kind::Set(_) => None,
     }
 }

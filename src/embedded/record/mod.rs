@@ -27,8 +27,12 @@ const NOTE_TOO_LONG: &str = "A note has exceeded the 32,000 character limit.";
 
 /// Reads a request body of that shape, with its scalars coerced and its constraints checked.
 pub(super) fn parse(body: &[u8], shape: &Shape) -> Result<Record, Refusal> {
-    let mut record = serde_json::from_slice(body)
+    let record = serde_json::from_slice(body)
         .map_err(|error| Refusal::BadRequest(format!("Json content error {error}")))?;
+    check(record, shape)
+}
+
+pub(super) fn check(mut record: Record, shape: &Shape) -> Result<Record, Refusal> {
     coerce::object(&mut record, shape, &path::Path::Root)?;
     validate::record(&record, shape)?;
     Ok(record)

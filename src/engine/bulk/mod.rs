@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::{Engine, run::Fate};
 use crate::{
-    folio::{Answer, Fault, Outage, Rejection, Storage, WriteMode},
+    folio::{Answer, Fault, Inventory, Outage, Rejection, Storage, WriteMode},
     model::{
         chunks::chunks,
         record::{Record, RecordKind, StoredRecord},
@@ -70,7 +70,7 @@ struct Parcel {
 }
 
 pub(super) struct Bulk<'a> {
-    storage: &'a Storage,
+    inventory: &'a Inventory,
     kind: RecordKind,
     mode: Mode,
     errands: Vec<Errand<'a>>,
@@ -87,7 +87,7 @@ impl<'a> Bulk<'a> {
         errands: Vec<Errand<'a>>,
     ) -> Self {
         Self {
-            storage: &engine.storage,
+            inventory: &engine.inventory,
             kind,
             mode,
             fates: vec![Fate::Pending; errands.len()],
@@ -118,6 +118,13 @@ impl<'a> Bulk<'a> {
                     Ok(())
                 };
             }
+            Answer::Foreseen(refused) => {
+                parcel.members.iter().for_each(|&member| self.fates[member] = Fate::Done);
+                for (position, refusal) in refused {
+                    self.fates[parcel.members[position]] = Fate::Refused(refusal);
+                }
+                return Ok(());
+            }
             Answer::Rejected(rejection) => rejection,
         };
         parcel.in_doubt |= rejection.is_repeat;
@@ -142,10 +149,11 @@ impl<'a> Bulk<'a> {
         let errands = members.iter().map(|&member| &self.errands[member]);
         if self.mode == Mode::Delete {
             let records: Vec<&StoredRecord> = errands.filter_map(|errand| errand.stored).collect();
-            return self.storage.delete_records(self.kind, &records).await;
+            return self.inventory.delete(self.kind, &records).await;
         }
-        let records: Vec<&str> = errands.map(|errand| errand.json.as_str()).collect();
-        self.storage.write_records(self.kind, self.write_mode(), &records).await
+        let records: Vec<_> =
+            errands.map(|errand| (&*errand.record, errand.json.as_str())).collect();
+        self.inventory.write(self.kind, self.write_mode(), &records).await
     }
 
     fn write_mode(&self) -> WriteMode {
@@ -155,7 +163,7 @@ impl<'a> Bulk<'a> {
     /// A 500 is a record's doing only if it comes again while storage otherwise works.
     async fn try_again(&mut self, parcel: &Parcel, outage: &Outage) -> Result<bool, Outage> {
         let gives_up = self.mode == Mode::Delete && parcel.in_doubt;
-        if gives_up || !self.storage.is_working(self.kind, self.write_mode()).await {
+        if gives_up || !self.inventory.storage.is_working(self.kind, self.write_mode()).await {
             return Err(outage.clone());
         }
         if !parcel.in_doubt {

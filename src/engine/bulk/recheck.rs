@@ -75,7 +75,7 @@ impl Bulk<'_> {
     }
 
     async fn current(&self, parcel: &Parcel) -> Result<HashMap<Uuid, StoredRecord>, Outage> {
-        let records = self.storage.records_by_id(self.kind, &self.ids(parcel)).await?;
+        let records = self.inventory.records_by_id(self.kind, &self.ids(parcel)).await?;
         Ok(records.into_iter().map(|record| (record.id, record)).collect())
     }
 
@@ -139,14 +139,14 @@ impl Bulk<'_> {
         field: Option<Field>,
     ) -> Result<Vec<StoredRecord>, Outage> {
         let Some(field) = field else {
-            return self.storage.records_by_id(self.kind, &self.ids(parcel)).await;
+            return self.inventory.records_by_id(self.kind, &self.ids(parcel)).await;
         };
         let values = parcel
             .members
             .iter()
             .filter_map(|&member| self.errands[member].record.scalar(field.name()));
         let values: Vec<&str> = values.filter(|value| !value.contains('\0')).collect();
-        self.storage.records_by(self.kind, field, &values).await
+        self.inventory.records_by(self.kind, field, &values).await
     }
 
     fn has_created(&self, errand: &Errand, holder: &StoredRecord) -> bool {

@@ -14,6 +14,7 @@ use crate::{
     folio::Outage,
     model::{
         failure::{Category, Failure, Refusal, Transaction, Warning},
+        listing::ListedChange,
         metrics::Metrics,
         record::{PerKind, Properties, Record},
         report::{Echo, OfSet, Report},
@@ -68,6 +69,10 @@ struct Summary<'a> {
     errors: Vec<ErrorReport<'a>>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [OfSet<Warning>],
+    #[serde(rename = "dryRun", skip_serializing_if = "std::ops::Not::not")]
+    is_dry_run: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    changes: Option<&'a [ListedChange]>,
 }
 
 #[derive(Serialize)]
@@ -85,6 +90,8 @@ impl<'a> Summary<'a> {
             unchanged: None,
             errors,
             warnings: &report.warnings,
+            is_dry_run: report.is_dry_run,
+            changes: report.changes.as_deref(),
         }
     }
 

@@ -77,7 +77,7 @@ impl Parser {
     }
 
     pub(crate) fn single(&self, body: &str) -> Result<Submission, Malformed> {
-        let place = Place::Body;
+        let place = Place::BODY;
         let set = json::value(&place, body, self.settings.max_depth)?;
         let source: &RawValue =
             serde_json::from_str(body).map_err(|error| json::locate(&place, body, &error))?;
@@ -89,9 +89,9 @@ impl Parser {
 
     /// A set that is malformed costs only itself.
     pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, BatchError> {
-        let (list, limit) = (Place::Body.property(BATCH_PROPERTY), self.settings.max_sets);
+        let (list, limit) = (Place::BODY.property(BATCH_PROPERTY), self.settings.max_sets);
         let properties: HashMap<String, &RawValue> = serde_json::from_str(body)
-            .map_err(|_| json::wrong_type(&Place::Body, "an object", body))?;
+            .map_err(|_| json::wrong_type(&Place::BODY, "an object", body))?;
         let sets = properties.get(BATCH_PROPERTY).ok_or_else(|| list.error("is missing"))?.get();
         let (sets, found) =
             json::elements(sets, limit).map_err(|_| json::wrong_type(&list, "an array", sets))?;
@@ -105,6 +105,11 @@ impl Parser {
             .collect())
     }
 
+    /// A set that came by itself but is to be part of a batch.
+    pub(crate) fn entry(&self, source: &RawValue) -> Submission {
+        self.member(&Place::Root("the set"), source)
+    }
+
     fn member(&self, place: &Place, source: &RawValue) -> Submission {
         match json::value(place, source.get(), self.settings.max_depth) {
             Ok(set) => submission(source.to_owned(), set::read(place, set, self)),
@@ -116,7 +121,7 @@ impl Parser {
     }
 
     pub(crate) fn delete(&self, body: &str) -> Result<DeleteRequest, Malformed> {
-        let place = Place::Body;
+        let place = Place::BODY;
         let request = &mut object(&place, json::value(&place, body, self.settings.max_depth)?)?;
         let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
         let in_processing = place.property("processing");

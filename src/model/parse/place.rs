@@ -9,7 +9,7 @@ use crate::model::record::Record;
 /// A JSON path. It borrows its parent, so that it costs nothing until it is shown.
 #[derive(Clone, Copy)]
 pub(super) enum Place<'a> {
-    Body,
+    Root(&'static str),
     Property(&'a Place<'a>, &'a str),
     Element(&'a Place<'a>, usize),
 }
@@ -20,6 +20,8 @@ pub(super) enum Place<'a> {
 pub(crate) struct Malformed(pub(super) String);
 
 impl<'a> Place<'a> {
+    pub(super) const BODY: Self = Self::Root("the body");
+
     pub(super) fn property(&'a self, name: &'a str) -> Self {
         Self::Property(self, name)
     }
@@ -113,8 +115,8 @@ fn describe(value: Option<&Value>) -> String {
 impl fmt::Display for Place<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Body => f.write_str("the body"),
-            Self::Property(Self::Body, name) => f.write_str(name),
+            Self::Root(name) => f.write_str(name),
+            Self::Property(Self::Root(_), name) => f.write_str(name),
             Self::Property(parent, name) => write!(f, "{parent}.{name}"),
             Self::Element(parent, index) => write!(f, "{parent}[{index}]"),
         }

@@ -31,7 +31,7 @@ pub(crate) fn runner(cases: u32) -> TestRunner {
 pub(crate) fn for_all<S: Strategy>(
     cases: u32,
     strategy: &S,
-    check: impl AsyncFn(&Gateway, S::Value),
+    check: impl AsyncFn(&mut Gateway, S::Value),
 ) {
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let state = std::cell::RefCell::new((Gateway::start(), 0));

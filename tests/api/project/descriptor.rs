@@ -79,6 +79,7 @@ async fn each_route_has_the_permissions_for_its_calls() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     relay.play_empty_neighbours();
     for (method, route, body) in busy_requests() {
+        gateway.send(method.clone(), &format!("{route}?dryRun=true"), &body).await;
         let reply = gateway.send(method.clone(), &route.replace("{id}", "b"), &body).await;
         assert!(reply.status == 200 || method == Method::GET, "{route}: {}", reply.text);
         let is_route = |handler: &&Value| {

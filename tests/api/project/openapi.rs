@@ -57,11 +57,10 @@ async fn every_example_is_accepted_and_fits_with_its_reply() {
     );
     for (method, route, body) in examples {
         api.assert_fits(&api.operation(&method, &route)["requestBody"], "application/json", &body);
-        api.assert_reply(
-            &method,
-            &route,
-            &gateway.send(method.clone(), &route, &body).await.expect(200),
-        );
+        for query in ["?dryRun=true", ""] {
+            let reply = gateway.send(method.clone(), &format!("{route}{query}"), &body).await;
+            api.assert_reply(&method, &route, &reply.expect(200));
+        }
     }
     let ids = gateway.stored().await.instances.into_keys().chain(["unknown".to_owned()]);
     for id in ids {

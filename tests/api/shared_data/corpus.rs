@@ -6,7 +6,10 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::{lines, path};
-use crate::support::{Gateway, fixtures::*, members::*};
+use crate::{
+    support::{Gateway, Stored, fixtures::*, members::*},
+    terminal::Desk,
+};
 
 const BATCH: usize = 100;
 
@@ -14,6 +17,23 @@ pub(super) async fn add_reference_data(gateway: &Gateway) {
     for row in lines("cases/reference.jsonl") {
         gateway.insert(row["path"].as_str().unwrap(), row["body"].clone()).await;
     }
+}
+
+fn outcomes() -> BTreeMap<String, Value> {
+    let outcomes: BTreeMap<String, Value> =
+        serde_json::from_slice(&std::fs::read(path("corpus/outcomes.json")).unwrap()).unwrap();
+    assert!(!outcomes.is_empty());
+    outcomes
+}
+
+fn row_counts(stored: &Stored) -> Value {
+    json!({
+        "instances": stored.instances.len(),
+        "holdingsRecords": stored.holdings.len(),
+        "items": stored.items.len(),
+        "instanceRelationships": stored.relationships.len(),
+        "precedingSucceedingTitles": stored.titles.len(),
+    })
 }
 
 /// The errors, by line.
@@ -57,10 +77,7 @@ fn restated(sets: &[Value]) -> BTreeSet<String> {
 #[tokio::test]
 #[ignore = "needs the shared data"]
 async fn each_hrid_feed_has_its_outcome_and_a_reload_writes_only_its_own_changes() {
-    let outcomes: BTreeMap<String, Value> =
-        serde_json::from_slice(&std::fs::read(path("corpus/outcomes.json")).unwrap()).unwrap();
-    assert!(!outcomes.is_empty());
-    for (file, outcome) in outcomes {
+    for (file, outcome) in outcomes() {
         let gateway = Gateway::start();
         add_reference_data(&gateway).await;
         let sets = lines(&format!("corpus/{file}"));
@@ -68,13 +85,7 @@ async fn each_hrid_feed_has_its_outcome_and_a_reload_writes_only_its_own_changes
         for _ in 0..2 {
             let errors = load(&gateway, "/inventory-batch-upsert-hrid", &sets).await;
             let stored = gateway.stored().await;
-            let found = json!({"linesWithErrors": Vec::from_iter(errors.keys()), "stored": {
-                "instances": stored.instances.len(),
-                "holdingsRecords": stored.holdings.len(),
-                "items": stored.items.len(),
-                "instanceRelationships": stored.relationships.len(),
-                "precedingSucceedingTitles": stored.titles.len(),
-            }});
+            let found = json!({"linesWithErrors": Vec::from_iter(errors.keys()), "stored": row_counts(&stored)});
             assert_eq!(found, outcome, "{file}");
             states.push(stored);
         }
@@ -149,4 +160,36 @@ async fn four_libraries_share_an_index_and_a_reload_writes_no_holdings_or_items(
     let sent = feeds.iter().flatten().map(|set| set["holdingsRecords"].as_array().unwrap().len());
     assert_eq!(states[0].0.len(), sent.sum::<usize>());
     assert!(states[0] == states[1], "the reload changed holdings or items");
+}
+
+#[tokio::test]
+#[ignore = "needs the shared data"]
+async fn the_loader_gives_each_hrid_feed_its_outcome_through_every_target_and_foretells_it() {
+    let (desk, mut gateway) = (Desk::new(), Gateway::start());
+    for (number, (file, outcome)) in outcomes().into_iter().enumerate() {
+        let mut results = Vec::new();
+        for (target, flags) in [
+            format!("--data {}", gateway.data().display()),
+            format!("--storage-url {}", gateway.storage.address),
+            format!("--gateway {}", gateway.address),
+        ]
+        .iter()
+        .enumerate()
+        {
+            gateway.switch_tenant(&format!("t{number}_{target}"));
+            add_reference_data(&gateway).await;
+            let command = format!(
+                "load {} {flags} --tenant {} --json",
+                path(&format!("corpus/{file}")).display(),
+                gateway.tenant
+            );
+            let dry_runs = (target == 0).then(|| desk.run(&format!("{command} --dry-run")));
+            for ran in dry_runs.into_iter().chain([desk.run(&command)]) {
+                assert_eq!(json!(ran.failed_lines()), outcome["linesWithErrors"], "{command}");
+                results.push(ran.json()["metrics"].take());
+            }
+            assert_eq!(row_counts(&gateway.stored().await), outcome["stored"], "{command}");
+        }
+        assert!(results.iter().all(|metrics| *metrics == results[0]), "{file}: {results:?}");
+    }
 }

@@ -8,6 +8,8 @@ pub(crate) struct Client {
     http: reqwest::Client,
     pub(crate) address: String,
     pub(crate) tenant: String,
+    /// Added to each path.
+    pub(super) suffix: String,
 }
 
 #[derive(Debug)]
@@ -22,7 +24,12 @@ pub(crate) struct Reply {
 impl Client {
     pub(crate) fn new(address: &str, tenant: &str) -> Self {
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]);
-        Self { http: http.build().unwrap(), address: address.to_owned(), tenant: tenant.to_owned() }
+        Self {
+            http: http.build().unwrap(),
+            address: address.to_owned(),
+            tenant: tenant.to_owned(),
+            suffix: String::new(),
+        }
     }
 
     pub(crate) fn for_tenant(&self, tenant: &str) -> Self {
@@ -31,7 +38,7 @@ impl Client {
 
     /// A request without any header.
     pub(crate) fn bare(&self, method: Method, path: &str) -> RequestBuilder {
-        self.http.request(method, format!("{}{path}", self.address))
+        self.http.request(method, format!("{}{path}{}", self.address, self.suffix))
     }
 
     pub(crate) fn request(&self, method: Method, path: &str) -> RequestBuilder {

@@ -16,7 +16,7 @@ pub(crate) struct Gateway {
     pub(crate) storage: Client,
     pub(crate) process: Process,
     _storage_process: Option<Process>,
-    _data: Option<TempDir>,
+    data: Option<TempDir>,
 }
 
 impl Deref for Gateway {
@@ -40,7 +40,7 @@ impl Gateway {
         let mut process = Process::spawn(command);
         let storage = Client::new(&process.address_of("storage"), TENANT);
         let client = Client::new(&process.address_of("gateway"), TENANT);
-        Self { client, storage, process, _storage_process: None, _data: Some(data) }
+        Self { client, storage, process, _storage_process: None, data: Some(data) }
     }
 
     /// With a relay on the way to storage, which records calls and makes faults.
@@ -49,7 +49,7 @@ impl Gateway {
         let (storage_process, storage) = Process::storage(data.path());
         let relay = Relay::to(&storage).await;
         let gateway = Self::in_front_of(&relay.address(), Client::new(&storage, TENANT), flags);
-        (Self { _storage_process: Some(storage_process), _data: Some(data), ..gateway }, relay)
+        (Self { _storage_process: Some(storage_process), data: Some(data), ..gateway }, relay)
     }
 
     pub(crate) fn in_front_of(address: &str, storage: Client, flags: &[&str]) -> Self {
@@ -57,7 +57,16 @@ impl Gateway {
         command.args(flags);
         let mut process = Process::spawn(command);
         let client = Client::new(&process.address_of("gateway"), &storage.tenant);
-        Self { client, storage, process, _storage_process: None, _data: None }
+        Self { client, storage, process, _storage_process: None, data: None }
+    }
+
+    pub(crate) fn data(&self) -> &std::path::Path {
+        self.data.as_ref().unwrap().path()
+    }
+
+    /// Sends these parameters with each request from now on.
+    pub(crate) fn set_query(&mut self, query: &str) {
+        self.client.suffix = if query.is_empty() { String::new() } else { format!("?{query}") };
     }
 
     /// Moves on to an empty tenant, which is quicker than a new process.

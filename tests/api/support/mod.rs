@@ -10,3 +10,5 @@ pub(crate) mod relay;
 pub(crate) use client::{Client, Reply};
 pub(crate) use gateway::{Gateway, Stored};
 pub(crate) use process::Process;
+#[cfg(unix)]
+pub(crate) use process::signal;

@@ -1,0 +1,156 @@
+//! How `load` and `export` reach storage: embedded, or FOLIO with a login.
+
+use std::{
+    net::{Ipv4Addr, TcpListener},
+    path::PathBuf,
+    sync::Arc,
+};
+
+use clap::Args;
+use reqwest::header::HeaderValue;
+use tempfile::TempDir;
+
+use super::{Error, settings::DEFAULT_DATA};
+use crate::{
+    embedded,
+    folio::{Address, Caller, ClientSettings, Folio, Login, Storage},
+    model::tenant::Tenant,
+};
+
+/// No flag takes it, as other users can read a command line.
+const PASSWORD_VARIABLE: &str = "INVENTORY_GATEWAY_PASSWORD";
+
+#[derive(Args)]
+#[command(next_help_heading = "Storage")]
+pub(super) struct Access {
+    /// The folder of the embedded storage
+    #[arg(long, env = "INVENTORY_GATEWAY_DATA", default_value = DEFAULT_DATA, value_name = "DIR")]
+    data: PathBuf,
+
+    /// Use this FOLIO (its Okapi or Kong address) instead
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_URL", value_name = "URL", hide_env_values = true)]
+    pub(super) storage_url: Option<Address>,
+
+    /// Required with --storage-url [default: local]
+    #[arg(long, env = "INVENTORY_GATEWAY_TENANT")]
+    tenant: Option<Tenant>,
+
+    /// Log in as this user, with the password in INVENTORY_GATEWAY_PASSWORD or from a prompt
+    #[arg(long, env = "INVENTORY_GATEWAY_USERNAME", value_name = "NAME")]
+    username: Option<String>,
+
+    /// A ready access token, which is not renewed
+    #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+}
+
+/// What to do if the folder has no embedded storage yet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum IfMissing {
+    Create,
+    /// Leaves the folder alone, and uses an empty storage elsewhere.
+    Pretend,
+    Fail,
+}
+
+/// Keeps what a connection needs alive.
+pub(super) struct Connection {
+    pub(super) client: Storage,
+    /// For people.
+    pub(super) name: String,
+    embedded: Option<Embedded>,
+}
+
+struct Embedded {
+    server: actix_web::dev::ServerHandle,
+    _scratch: Option<TempDir>,
+}
+
+impl Access {
+    /// Connects to `gateway` if there is one, and else to storage.
+    pub(super) async fn connect(
+        &self,
+        gateway: Option<&Address>,
+        settings: ClientSettings,
+        if_missing: IfMissing,
+    ) -> Result<Connection, Error> {
+        let tenant = match (&self.tenant, &self.storage_url) {
+            (None, Some(_)) => return Err(Error::Usage("--storage-url needs --tenant".to_owned())),
+            (tenant, _) => tenant.clone().unwrap_or_else(Tenant::local),
+        };
+        let folio = Folio::new(settings, Arc::default());
+        let caller = Caller {
+            tenant: tenant.clone(),
+            token: self.token()?,
+            user_id: None,
+            request_id: None,
+        };
+        let Some(address) = gateway.or(self.storage_url.as_ref()) else {
+            let (address, server) = self.start_embedded(if_missing)?;
+            let name = format!("tenant {tenant} in {}", self.data.display());
+            return Ok(Connection {
+                client: folio.storage(address, caller)?,
+                name,
+                embedded: Some(server),
+            });
+        };
+        let mut login = None;
+        if let Some(username) = &self.username {
+            let okapi = folio
+                .storage(self.storage_url.as_ref().unwrap_or(address).clone(), caller.clone())?;
+            let login =
+                login.insert(Arc::new(Login::new(okapi, username.clone(), password(username)?)));
+            login
+                .token()
+                .await
+                .map_err(|outage| Error::Login { username: username.clone(), outage })?;
+        }
+        let client = folio.storage(address.clone(), caller)?.logged_in(login);
+        Ok(Connection { client, name: format!("tenant {tenant} at {address}"), embedded: None })
+    }
+
+    fn token(&self) -> Result<Option<HeaderValue>, Error> {
+        let token = self.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
+        token.map(HeaderValue::from_str).transpose().map_err(|_| {
+            Error::Usage("the token has characters that a header cannot carry".to_owned())
+        })
+    }
+
+    fn start_embedded(&self, if_missing: IfMissing) -> Result<(Address, Embedded), Error> {
+        let scratch = match if_missing {
+            _ if embedded::exists(&self.data) => None,
+            IfMissing::Create => None,
+            IfMissing::Pretend => Some(TempDir::new()?),
+            IfMissing::Fail => {
+                return Err(Error::Usage(format!(
+                    "{} holds no embedded storage. Give --data or --storage-url.",
+                    self.data.display()
+                )));
+            }
+        };
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        let address = listener.local_addr()?.into();
+        let server = embedded::serve(listener, scratch.as_ref().map_or(&self.data, TempDir::path))?;
+        let handle = server.handle();
+        tokio::spawn(server);
+        Ok((address, Embedded { server: handle, _scratch: scratch }))
+    }
+}
+
+impl Connection {
+    pub(super) async fn close(self) {
+        if let Some(embedded) = &self.embedded {
+            embedded.server.stop(false).await;
+        }
+    }
+}
+
+fn password(username: &str) -> Result<String, Error> {
+    std::env::var(PASSWORD_VARIABLE).or_else(|_| {
+        rpassword::prompt_password(format!("Password for {username}: ")).map_err(|_| {
+            Error::Usage(format!(
+                "there is no terminal to ask for the password. Set {PASSWORD_VARIABLE}."
+            ))
+        })
+    })
+}

@@ -1,0 +1,81 @@
+//! From a file as it was saved to UTF-8: gzip, byte-order marks, UTF-16 and code pages.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use flate2::read::MultiGzDecoder;
+
+use crate::model::encoding::{self, GZIP_MAGIC};
+
+pub(super) type Source = Box<dyn Read + Send>;
+
+/// Stands for bytes that the encoding does not have. It is never valid UTF-8,
+/// so the entry that has it is reported, and no character is replaced silently.
+const INVALID: u8 = 0xff;
+
+const UNREADABLE: [(&[u8], &str); 6] = [
+    (b"PK\x03\x04", "a zip archive or a spreadsheet"),
+    (b"\xfd7zXZ\0", "compressed with xz"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
+    (b"BZh", "compressed with bzip2"),
+    (b"\xff\xfe\0\0", "UTF-32"),
+    (b"\0\0\xfe\xff", "UTF-32"),
+];
+
+/// What the bytes themselves show wins over `declared`.
+pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
+    let (mut start, mut source) = peek(source)?;
+    if start.starts_with(&GZIP_MAGIC) {
+        (start, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
+    }
+    if let Some((_, what)) = UNREADABLE.iter().find(|(magic, _)| start.starts_with(magic)) {
+        return Err(io::Error::other(format!(
+            "it is {what}. Save it as JSON in UTF-8 or UTF-16, gzipped or not."
+        )));
+    }
+    let (encoding, _) = encoding::detect(&start, declared);
+    if encoding == UTF_8 {
+        return Ok(source);
+    }
+    let decoder = Some(encoding.new_decoder_without_bom_handling());
+    Ok(Box::new(Transcoder { source: BufReader::new(source), decoder, ready: Cursor::default() }))
+}
+
+/// The first bytes, and the source with them still in it.
+fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
+    let mut start = Vec::new();
+    source.by_ref().take(6).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
+}
+
+struct Transcoder {
+    source: BufReader<Source>,
+    /// `None` after the end.
+    decoder: Option<Decoder>,
+    ready: Cursor<Vec<u8>>,
+}
+
+impl Read for Transcoder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let given = self.ready.read(buffer)?;
+            let Some(decoder) = self.decoder.as_mut().filter(|_| given == 0 && !buffer.is_empty())
+            else {
+                return Ok(given);
+            };
+            let input = self.source.fill_buf()?;
+            let mut output = vec![0; 3 * input.len() + 16];
+            let is_last = input.is_empty();
+            let (result, read, written) =
+                decoder.decode_to_utf8_without_replacement(input, &mut output, is_last);
+            self.source.consume(read);
+            output.truncate(written);
+            match result {
+                DecoderResult::Malformed(..) => output.push(INVALID),
+                DecoderResult::InputEmpty if is_last => self.decoder = None,
+                DecoderResult::InputEmpty | DecoderResult::OutputFull => {}
+            }
+            self.ready = Cursor::new(output);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Input files, read by their content and as a stream.
+
+mod decode;
+mod split;
+#[cfg(test)]
+mod tests;
+mod window;
+
+use std::{
+    collections::{HashMap, VecDeque},
+    fmt,
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use encoding_rs::Encoding;
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use self::{
+    decode::Source,
+    split::{Piece, Splitter},
+};
+
+/// A set or a delete, or what was meant as one.
+pub(super) struct Entry {
+    pub(super) origin: Origin,
+    /// As it stands in the file, in UTF-8 as far as it could be decoded.
+    pub(super) text: Vec<u8>,
+    fault: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Origin {
+    pub(super) file: Arc<str>,
+    pub(super) line: u64,
+}
+
+pub(super) enum Content<'a> {
+    Set(&'a RawValue),
+    Delete(&'a RawValue),
+    Broken(String),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read {place}: {source}")]
+pub(super) struct InputError {
+    place: String,
+    source: io::Error,
+}
+
+impl Entry {
+    pub(super) fn content(&self) -> Content<'_> {
+        let text = match (str::from_utf8(&self.text), &self.fault) {
+            (Ok(text), None) => text,
+            (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
+            (Err(error), _) => {
+                return Content::Broken(format!(
+                    "not valid UTF-8 or UTF-16 at byte {}. If the file is in a legacy code page, \
+                     name it with --encoding, as in --encoding windows-1252",
+                    error.valid_up_to() + 1
+                ));
+            }
+        };
+        let members: HashMap<String, &RawValue> = serde_json::from_str(text).unwrap_or_default();
+        match (members.get("delete"), serde_json::from_str(text)) {
+            (Some(request), _) if members.len() == 1 => Content::Delete(request),
+            // Whatever else it has, such as a protection, would be overlooked.
+            (Some(_), _) if !members.contains_key("instance") => Content::Broken(
+                "a delete must have everything inside `delete`, and nothing beside it".to_owned(),
+            ),
+            (_, Ok(set)) => Content::Set(set),
+            (_, Err(error)) => Content::Broken(format!("not valid JSON: {error}")),
+        }
+    }
+
+    pub(super) fn is_json(&self) -> bool {
+        self.fault.is_none()
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, line {}", self.file, self.line)
+    }
+}
+
+/// The entries of several files, one after the other.
+pub(super) struct Input {
+    files: VecDeque<PathBuf>,
+    current: Option<(Arc<str>, Splitter)>,
+    encoding: Option<&'static Encoding>,
+    /// Before decompression, to go with `size`.
+    pub(super) bytes_read: Arc<AtomicU64>,
+    /// `None` if some of it is a pipe.
+    pub(super) size: Option<u64>,
+}
+
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Input {
+    /// Fails at once for a file that is missing, rather than hours into the load.
+    pub(super) fn open(
+        files: &[PathBuf],
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Self, InputError> {
+        let size = |path: &PathBuf| {
+            if is_standard_input(path) {
+                return Ok(None);
+            }
+            let metadata = path.metadata().and_then(|metadata| match metadata.is_dir() {
+                true => Err(io::Error::other("it is a folder")),
+                false if metadata.is_file() => File::open(path).map(|_| Some(metadata.len())),
+                false => Ok(None),
+            });
+            metadata.map_err(|source| InputError { place: path.display().to_string(), source })
+        };
+        let size = files.iter().map(size).collect::<Result<Vec<_>, _>>()?.into_iter().sum();
+        Ok(Self {
+            files: files.iter().cloned().collect(),
+            current: None,
+            encoding,
+            bytes_read: Arc::default(),
+            size,
+        })
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<Entry>, InputError> {
+        loop {
+            if let Some((file, splitter)) = &mut self.current {
+                let piece = splitter.next().map_err(|source| InputError {
+                    place: format!("{file}, line {}", splitter.line()),
+                    source,
+                })?;
+                if let Some(Piece { line, text, fault }) = piece {
+                    return Ok(Some(Entry {
+                        origin: Origin { file: file.clone(), line },
+                        text,
+                        fault,
+                    }));
+                }
+            }
+            let Some(path) = self.files.pop_front() else { return Ok(None) };
+            let name = if is_standard_input(&path) {
+                "standard input".to_owned()
+            } else {
+                path.display().to_string()
+            };
+            let source =
+                self.source(&path).map_err(|source| InputError { place: name.clone(), source })?;
+            self.current = Some((name.into(), Splitter::new(source)));
+        }
+    }
+
+    fn source(&self, path: &Path) -> io::Result<Source> {
+        let source: Source = if is_standard_input(path) {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path)?)
+        };
+        decode::as_utf8(Box::new(Counted { source, bytes: self.bytes_read.clone() }), self.encoding)
+    }
+}
+
+struct Counted {
+    source: Source,
+    bytes: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.source.read(buffer)?;
+        self.bytes.fetch_add(read as u64, Ordering::Relaxed);
+        Ok(read)
+    }
+}

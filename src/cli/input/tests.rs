@@ -1,0 +1,103 @@
+use std::io::Cursor;
+
+use proptest::{prelude::*, test_runner::RngSeed};
+
+use super::*;
+
+/// Gives one byte at a time, so that every token is cut.
+struct Trickle(Cursor<Vec<u8>>);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(&mut buffer[..1])
+    }
+}
+
+fn pieces(source: Source) -> Vec<Piece> {
+    let mut splitter = Splitter::new(source);
+    std::iter::from_fn(|| splitter.next().unwrap()).collect()
+}
+
+/// The line of each entry, with `!` if it is broken and else its digits.
+fn split(text: &str) -> String {
+    let show = |piece: &Piece| match piece.fault {
+        Some(_) => format!("{}!", piece.line),
+        None => format!(
+            "{}:{}",
+            piece.line,
+            String::from_iter(
+                piece.text.iter().map(|&byte| char::from(byte)).filter(char::is_ascii_digit)
+            )
+        ),
+    };
+    let bytes = || Cursor::new(text.as_bytes().to_vec());
+    let [whole, trickled] = [Box::new(bytes()) as Source, Box::new(Trickle(bytes()))]
+        .map(|source| pieces(source).iter().map(show).collect::<Vec<_>>().join(" "));
+    assert_eq!(whole, trickled);
+    whole
+}
+
+#[test]
+fn every_layout_gives_its_entries() {
+    for (text, expected) in [
+        ("", ""),
+        ("{\"a\":1}\r\n\r\n{\"a\":2}\r{\"a\":33}", "1:1 3:2 4:33"),
+        ("\u{feff}{\"a\":1}\n\u{feff}{\"a\":2}{\"a\":3},\n\u{1a}", "1:1 2:2 2:3"),
+        ("[\n {\"a\":1},\n {\"a\":[2]},\n]\n[]", "2:1 3:2"),
+        ("{\n  \"a\": {\n    \"b\": 1\n  }\n}\n{\n\"a\": [\n{\n\"b\": 2\n}\n]\n}", "1:1 6:2"),
+        (
+            r#"{"n":9, "inventoryRecordSets": [{"a":1}, {"a":"}2"}], "m":{"o":9}} {"a":3}"#,
+            "1:1 1:2 1:3",
+        ),
+        ("{\"inventoryRecordSets\":[]}\n{\"inventoryRecordSets\":[{\"a\":1}]}", "2:1"),
+    ] {
+        assert_eq!(split(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_broken_entry_costs_only_itself() {
+    for (text, expected) in [
+        ("{\"a\":\n{\"a\":2}\n{\"a\":3}", "1! 2:2 3:3"),
+        ("{\"a\":[{\n{\"a\":2}\n{\"a\":\"x\n{\"a\":4}", "1! 2:2 3! 4:4"),
+        ("Export of May\nnull\n{\"a\":3}\n{\"a\":", "1! 2! 3:3 4!"),
+        ("{\"a\":{\"b\":1}},\"protection\":1}\n{\"a\":2}", "1! 2:2"),
+        ("{\n  \"a\": [\n    {\n      \"b\": tru\n    }\n  ]\n}\n{\n  \"a\": 2\n}", "1! 8:2"),
+        ("[{\"a\":1},{\"a\":tru,\"b\":\"]\"},null,{\"a\":4}]", "1:1 1! 1! 1:4"),
+        ("[\n  {\n    \"a\": 1,\n  },\n  {\n    \"a\": 2\n  }\n]", "2! 5:2"),
+        ("[{\n  \"a\": x\n}, {\n  \"a\": 2\n}]", "1! 3:2"),
+        ("[\n{\"a\":[1,\n{\"a\":2},\n{\"a\":3}\n]", "2! 3:2 4:3"),
+        (
+            "{\"inventoryRecordSets\":[{\"a\":1},{\"a\n{\"inventoryRecordSets\":[{\"a\":2}]}",
+            "1:1 1! 2:2",
+        ),
+        ("[\n{\"a\":1},\n", "2:1 1!"),
+        ("{\"a\":1}\n}\n{\"a\":3}", "1:1 2! 3:3"),
+    ] {
+        assert_eq!(split(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn bytes_that_an_encoding_lacks_are_never_replaced() {
+    let lone_surrogate = [0xff, 0xfe, b'a', 0, 0, 0xd8, b'b', 0, b'c'].to_vec();
+    let mut text = Vec::new();
+    decode::as_utf8(Box::new(Trickle(Cursor::new(lone_surrogate))), None)
+        .unwrap()
+        .read_to_end(&mut text)
+        .unwrap();
+    assert_eq!(text, b"\xef\xbb\xbfa\xffb\xff");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_whole_line_is_read_whatever_the_line_before_it(
+        junk in prop::collection::vec(prop::sample::select(vec!["{", "}", "[", "]", "\"a\"", "\"", ":", ",", " ", "1", "\\", "\"inventoryRecordSets\":["]), 0..12),
+    ) {
+        let text = format!("{}\n{{\"b\":7}}\n{{\"b\":8}}\n", junk.concat());
+        let found = split(&text);
+        prop_assert!(found.contains("2:7 3:8"), "{text:?}: {found}");
+    }
+}

@@ -1,0 +1,197 @@
+// @ts-check
+// Shows the lists a page at a time, so that hundreds of thousands of rows stay quick.
+
+/**
+ * @typedef {{ name: string, before: unknown, after: unknown, beforeHrid?: string, afterHrid?: string }} Property
+ * @typedef {object} Row A change, an error or a warning.
+ * @property {string} file
+ * @property {number} line
+ * @property {string} [action]
+ * @property {string} [entity]
+ * @property {string} [entityType]
+ * @property {string | null} [hrid]
+ * @property {string} [label]
+ * @property {string} [message]
+ * @property {string[]} [reasons]
+ * @property {Property[]} [properties]
+ * @property {string} [text] What a search looks through, made at the first search.
+ * @typedef {object} Report
+ * @property {boolean} dryRun
+ * @property {string} target
+ * @property {string[]} files
+ * @property {string} started
+ * @property {number} entries
+ * @property {number} failed
+ * @property {string | null} stopped
+ * @property {{ cause: string, count: number }[]} causes
+ * @property {Row[]} changes
+ * @property {Row[]} errors
+ * @property {Row[]} warnings
+ */
+
+const PAGE_SIZE = 25;
+const CAUSES_SHOWN = 10;
+
+/** @type {Record<string, string>} */
+const WORDS = {
+  CREATE: "Create",
+  UPDATE: "Update",
+  DELETE: "Delete",
+  KEEP: "Keep",
+  ERROR: "Error",
+  WARNING: "Warning",
+  INSTANCE: "Instance",
+  HOLDINGS_RECORD: "Holdings",
+  ITEM: "Item",
+  INSTANCE_RELATIONSHIP: "Relationship",
+  INSTANCE_TITLE_SUCCESSION: "Title link",
+  PROVISIONAL: "a stand-in until its own record arrives",
+  ITEM_STATUS: "an item is in circulation",
+  ITEM_PATTERN_MATCH: "an item is protected by a pattern",
+  HOLDINGS_RECORD_PATTERN_MATCH: "holdings are protected by a pattern",
+  INSTANCE_PATTERN_MATCH: "the instance is protected by a pattern",
+  PO_LINE_REFERENCE: "on an order",
+  PIECE_REFERENCE: "has a piece in receiving",
+  OPEN_LOAN: "on loan",
+  OPEN_REQUEST: "has an open request",
+  COURSE_RESERVE: "on a course reserve",
+  CHECK_FAILED: "another module could not be asked",
+  SET_HAS_REFUSAL: "another record of its set has an error",
+  MOVE_REFUSED: "an item could not be moved out",
+};
+
+/** @type {(code: string | undefined) => string} */
+const words = (code = "") => WORDS[code] ?? code;
+
+/** @type {(count: number) => string} */
+const number = (count) => count.toLocaleString("en");
+
+/** @type {(text: string) => string} */
+const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+/** @type {(id: string) => HTMLElement} */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * Strings become text nodes, never markup.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} className
+ * @param {...(Node | string)} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+/** @type {(value: unknown) => string} */
+function plain(value) {
+  if (value === null || typeof value !== "object") return String(value);
+  return Object.entries(value)
+    .map(([name, inner]) => (Array.isArray(value) ? plain(inner) : `${name}: ${plain(inner)}`))
+    .join(", ");
+}
+
+/** @type {(value: unknown, hrid?: string) => string[]} */
+const lines = (value, hrid) => (hrid ? [hrid] : [value ?? []].flat().map(plain));
+
+/**
+ * Of a list, only the elements that come or go, unless it is their order that changes.
+ * @type {(property: Property) => HTMLElement}
+ */
+function difference({ name, before, after, beforeHrid, afterHrid }) {
+  const [old, next] = [lines(before, beforeHrid), lines(after, afterHrid)];
+  let [gone, come] = [old.filter((line) => !next.includes(line)), next.filter((line) => !old.includes(line))];
+  if (gone.length + come.length === 0) [gone, come] = [old, next];
+  const marked = [...gone.map((line) => element("del", "", line)), ...come.map((line) => element("ins", "", line))];
+  return element("div", "property", element("span", "muted", name), ...marked);
+}
+
+/** @type {(row: Row, hasSeveralFiles: boolean) => HTMLElement} */
+function tableRow(row, hasSeveralFiles) {
+  const reasons = row.reasons ? [element("div", "muted", row.reasons.map(words).join("; "))] : [];
+  const properties = row.action === "UPDATE" || row.action === "KEEP" ? (row.properties ?? []) : [];
+  return element(
+    "tr",
+    "",
+    element("td", `action ${row.action}`, words(row.action)),
+    element("td", "", words(row.entity ?? row.entityType)),
+    element("td", "", row.hrid ?? ""),
+    element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...reasons, ...properties.map(difference)),
+    element("td", "muted", `${hasSeveralFiles ? `${row.file}, ` : ""}line ${number(row.line)}`),
+  );
+}
+
+/** @type {(row: Row) => string} */
+function searchable(row) {
+  const names = [row.action, row.entity ?? row.entityType, ...(row.reasons ?? [])].map(words);
+  const values = (row.properties ?? []).map((property) => plain(Object.values(property)));
+  return (row.text ??= fold([...names, row.hrid, row.label, row.message, ...values].join(" ")));
+}
+
+/**
+ * Adds a list to the page, and returns the function that filters it.
+ * @type {(title: string, rows: Row[], report: Report, ...lead: Node[]) => (terms: string[]) => void}
+ */
+function addList(title, rows, report, ...lead) {
+  const [heading, jump, body, range] = [element("h2", ""), element("a", ""), element("tbody", ""), element("span", "muted")];
+  const [previous, next] = [element("button", "", "Previous"), element("button", "", "Next")];
+  const columns = ["Action", "Record", "HRID", "Details", "Input"].map((name) => element("th", "", name));
+  const table = element("div", "scrolls", element("table", "", element("thead", "", element("tr", "", ...columns)), body));
+  heading.id = title.toLowerCase();
+  jump.href = `#${heading.id}`;
+  byId("jumps").append(jump);
+  byId("lists").append(element("section", "", heading, ...lead, table, element("div", "pager", previous, next, range)));
+
+  let [shown, first] = [rows, 0];
+  /** @type {(start: number) => void} */
+  function turnTo(start) {
+    first = start;
+    const page = shown.slice(first, first + PAGE_SIZE);
+    body.replaceChildren(...page.map((row) => tableRow(row, report.files.length > 1)));
+    heading.textContent = jump.textContent = `${title} (${number(shown.length)})`;
+    range.textContent = page.length ? `${number(first + 1)}–${number(first + page.length)} of ${number(shown.length)}` : "None.";
+    table.hidden = page.length === 0;
+    previous.hidden = next.hidden = shown.length <= PAGE_SIZE;
+    previous.disabled = first === 0;
+    next.disabled = first + PAGE_SIZE >= shown.length;
+  }
+  previous.addEventListener("click", () => turnTo(first - PAGE_SIZE));
+  next.addEventListener("click", () => turnTo(first + PAGE_SIZE));
+  turnTo(0);
+  return (terms) => {
+    shown = rows.filter((row) => terms.every((term) => searchable(row).includes(term)));
+    turnTo(0);
+  };
+}
+
+/** @type {Report} */
+const report = JSON.parse(byId("data").textContent ?? "");
+byId("about").textContent =
+  `${report.files.join(", ")} into ${report.target}, ${new Date(report.started).toLocaleString()}. ` +
+  `${number(report.entries)} entries, ${number(report.failed)} with errors.${report.dryRun ? " Nothing was written." : ""}`;
+byId("stopped").textContent = `Stopped: ${report.stopped}`;
+byId("stopped").hidden = report.stopped === null;
+
+/** @type {(action: string) => (row: Row) => Row} */
+const as = (action) => (row) => Object.assign(row, { action });
+/** @type {(...actions: string[]) => Row[]} */
+const changes = (...actions) => actions.flatMap((action) => report.changes.filter((row) => row.action === action));
+const causes = report.causes.slice(0, CAUSES_SHOWN).map(({ cause, count }) => element("li", "", `${number(count)} × ${cause}`));
+const filters = [
+  addList("Changes", changes("UPDATE", "CREATE"), report),
+  addList("Deletions", changes("DELETE", "KEEP"), report),
+  addList("Errors", report.errors.map(as("ERROR")), report, element("ul", "causes", ...causes)),
+  addList("Warnings", report.warnings.map(as("WARNING")), report),
+];
+
+const search = /** @type {HTMLInputElement} */ (byId("search"));
+let pending = 0;
+search.addEventListener("input", () => {
+  window.clearTimeout(pending);
+  const terms = fold(search.value).split(/\s+/).filter(Boolean);
+  pending = window.setTimeout(() => filters.forEach((filter) => filter(terms)), 150);
+});

@@ -1,0 +1,208 @@
+//! The totals of a load, for people and for scripts.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    io::{self, BufWriter, Write},
+    time::Duration,
+};
+
+use console::style;
+use indicatif::HumanCount;
+use serde::Serialize;
+
+use super::{
+    spool::Lists,
+    text::{names, printable},
+};
+use crate::{
+    cli::{
+        input::{Entry, Origin},
+        load::{
+            Load, Stop,
+            outcome::{Counts, Outcome},
+        },
+    },
+    model::{
+        metrics::{Entity, Operation},
+        record::RecordKind,
+    },
+};
+
+const MOST_CAUSES: usize = 500;
+const CAUSES_SHOWN: usize = 20;
+const EXAMPLES: usize = 3;
+
+pub(super) const COLUMNS: [&str; 6] =
+    ["Created", "Updated", "Unchanged", "Deleted", "Skipped", "Failed"];
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Summary {
+    pub(super) dry_run: bool,
+    target: String,
+    files: Vec<String>,
+    started: String,
+    seconds: f64,
+    /// The sets and deletes that were dealt with, and how many of them had an error.
+    pub(super) entries: u64,
+    pub(super) failed: u64,
+    #[serde(flatten)]
+    pub(super) counts: Counts,
+    /// Most frequent first.
+    causes: Vec<Cause>,
+    #[serde(skip)]
+    cause_positions: HashMap<String, usize>,
+    pub(super) stopped: Option<String>,
+    pub(super) resume_with_skip: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Cause {
+    cause: String,
+    count: u64,
+    examples: Vec<Origin>,
+}
+
+impl Summary {
+    pub(super) fn new(settings: &Load, target: &str) -> Self {
+        Self {
+            dry_run: settings.dry_run,
+            target: target.to_owned(),
+            files: settings.files.iter().map(|file| file.display().to_string()).collect(),
+            started: format!("{:.0}", jiff::Timestamp::now()),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn add(&mut self, entries: &[Entry], failed: usize, outcome: &Outcome) {
+        self.entries += entries.len() as u64;
+        self.failed += failed as u64;
+        self.counts.add(&outcome.counts);
+        for problem in &outcome.problems {
+            let is_listed = self.causes.len() < MOST_CAUSES
+                || self.cause_positions.contains_key(&problem.value.cause);
+            let text = if is_listed { &problem.value.cause } else { "other causes" };
+            let position =
+                *self.cause_positions.entry(text.to_owned()).or_insert(self.causes.len());
+            if position == self.causes.len() {
+                self.causes.push(Cause { cause: text.to_owned(), count: 0, examples: Vec::new() });
+            }
+            let (cause, origin) = (&mut self.causes[position], &entries[problem.set].origin);
+            cause.count += 1;
+            if cause.examples.len() < EXAMPLES
+                && cause.examples.last().is_none_or(|last| last.line != origin.line)
+            {
+                cause.examples.push(origin.clone());
+            }
+        }
+    }
+
+    pub(super) fn conclude(&mut self, settings: &Load, stop: Option<&Stop>, elapsed: Duration) {
+        self.seconds = elapsed.as_millis() as f64 / 1000.0;
+        self.causes.sort_by_key(|cause| std::cmp::Reverse(cause.count));
+        let deletes = self.counts.metrics.rows().filter(|(entity, operation, _)| {
+            matches!(entity, Entity::HoldingsRecord | Entity::Item)
+                && *operation == Operation::Delete
+        });
+        let deletes: u64 = deletes.map(|(.., counts)| counts.completed).sum();
+        let too_many = settings.max_deletes.filter(|&limit| deletes > limit as u64);
+        self.stopped = stop.map(Stop::to_string).or_else(|| {
+            too_many.map(|limit| format!("this load would delete {deletes} holdings and items, more than --max-deletes {limit}"))
+        });
+        self.resume_with_skip =
+            stop.filter(|_| !self.dry_run).map(|_| settings.skip + self.entries);
+    }
+
+    /// For each entity, the numbers that go with `COLUMNS`.
+    pub(super) fn table(&self) -> BTreeMap<Entity, [u64; 6]> {
+        let mut table: BTreeMap<Entity, [u64; 6]> = BTreeMap::new();
+        for (entity, operation, counts) in self.counts.metrics.rows() {
+            let (entity, column) = match operation {
+                Operation::Create => (entity, 0),
+                Operation::ProvisionalInstance => (Entity::Instance, 0),
+                Operation::Update => (entity, 1),
+                Operation::Delete => (entity, 3),
+            };
+            let row = table.entry(entity).or_default();
+            row[column] += counts.completed;
+            row[4] += counts.skipped + counts.pending;
+            // A provisional instance that fails is its relation's failure.
+            row[5] += if operation == Operation::ProvisionalInstance { 0 } else { counts.failed };
+        }
+        for kind in RecordKind::ALL {
+            let (row, unchanged) =
+                (table.entry(kind.into()).or_default(), self.counts.unchanged[kind]);
+            (row[1], row[2]) = (row[1].saturating_sub(unchanged), unchanged);
+        }
+        table
+    }
+
+    pub(super) fn write_text(&self, output: &mut impl Write, settings: &Load) -> io::Result<()> {
+        let heading: String = COLUMNS.iter().map(|name| format!("{name:>11}")).collect();
+        writeln!(output, "\n{:14}{}", "", style(heading).bold())?;
+        for (entity, row) in self.table() {
+            let cells: String =
+                row.iter().map(|count| format!("{:>11}", HumanCount(*count).to_string())).collect();
+            writeln!(output, "{:14}{cells}", names(entity).1)?;
+        }
+        if !self.causes.is_empty() {
+            writeln!(output, "\n{}", style("Errors by cause").bold())?;
+        }
+        for Cause { cause, count, examples } in self.causes.iter().take(CAUSES_SHOWN) {
+            let places: Vec<String> = examples.iter().map(Origin::to_string).collect();
+            writeln!(
+                output,
+                "{:>8}  {}\n{:10}{}",
+                HumanCount(*count).to_string(),
+                printable(cause),
+                "",
+                style(printable(&places.join("; "))).dim()
+            )?;
+        }
+        if self.causes.len() > CAUSES_SHOWN {
+            writeln!(output, "{:10}and {} more causes", "", self.causes.len() - CAUSES_SHOWN)?;
+        }
+        write!(
+            output,
+            "\n{} entries, {} with errors.",
+            HumanCount(self.entries),
+            HumanCount(self.failed)
+        )?;
+        if self.counts.nothing_to_delete > 0 {
+            write!(
+                output,
+                " {} deletes found nothing to delete.",
+                HumanCount(self.counts.nothing_to_delete)
+            )?;
+        }
+        if let Some(path) = settings.failed.as_ref().filter(|_| self.failed > 0) {
+            write!(output, " Those with errors are in {}.", path.display())?;
+        }
+        writeln!(output, "{}", if self.dry_run { " Nothing was written." } else { "" })
+    }
+
+    /// One object. Its lists are streamed, as they may not fit in memory.
+    pub(super) fn write_json(&self, output: &mut impl Write, lists: &mut Lists) -> io::Result<()> {
+        self.write_escaped(&mut BufWriter::new(output), lists, |json| json)
+    }
+
+    pub(super) fn write_escaped(
+        &self,
+        output: &mut impl Write,
+        lists: &mut Lists,
+        escape: fn(String) -> String,
+    ) -> io::Result<()> {
+        let totals = escape(serde_json::to_string(self)?);
+        output.write_all(totals.strip_suffix('}').unwrap_or(&totals).as_bytes())?;
+        for (name, spool) in [
+            ("errors", &mut lists.errors),
+            ("warnings", &mut lists.warnings),
+            ("changes", &mut lists.changes),
+        ] {
+            write!(output, ",\n\"{name}\":")?;
+            spool.write_array(output, escape)?;
+        }
+        writeln!(output, "}}")?;
+        output.flush()
+    }
+}

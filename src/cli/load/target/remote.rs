@@ -1,0 +1,199 @@
+//! Sends a load to a deployed gateway, which may be the Java module.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::{
+    cli::{
+        Error,
+        load::{
+            Load,
+            outcome::{Counts, Outcome, Problem},
+            units::Work,
+        },
+    },
+    engine::{Options, Turn, Turns},
+    folio::{Outage, RemoteGateway, Storage, Verdict},
+    model::{record::Record, report::OfSet, request::Submission, scheme::Scheme},
+    plan::{Stored, WhenUnchanged, footprint::Footprint},
+};
+
+const DRY_RUN: &str = "dryRun";
+
+pub(super) struct Remote {
+    gateway: RemoteGateway,
+    scheme: Scheme,
+    /// The query parameters of each request.
+    switches: Vec<&'static str>,
+    turns: Turns,
+}
+
+impl Remote {
+    pub(super) async fn new(
+        client: Storage,
+        settings: &Load,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let gateway = RemoteGateway::new(client, settings.access.storage_url.as_ref());
+        let scheme = settings.scheme();
+        if settings.dry_run || settings.max_deletes.is_some() {
+            // The Java module ignores the parameter, and would write.
+            let probe = gateway.upsert(scheme, &[], &[DRY_RUN]).await?;
+            if !matches!(probe, Verdict::Handled(reply) if reply[DRY_RUN] == true) {
+                let text = "that gateway has no dry run, which --dry-run and --max-deletes need. Use --storage-url without --gateway.";
+                return Err(Error::Usage(text.to_owned()));
+            }
+        }
+        let switches = [
+            (DRY_RUN, settings.dry_run),
+            ("listChanges", options.lists_changes),
+            ("writeUnchanged", options.when_unchanged == WhenUnchanged::Write),
+        ];
+        let switches =
+            switches.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect();
+        Ok(Self { gateway, scheme, switches, turns: Turns::default() })
+    }
+
+    /// Waits for the requests in flight that name any of the same records.
+    pub(super) async fn turn(&self, work: &Work) -> Turn<'_> {
+        let nothing = Stored::default();
+        let marks = match work {
+            Work::Upsert(submissions) => {
+                let sets =
+                    submissions.iter().filter_map(|submission| submission.parsed.as_ref().ok());
+                sets.flat_map(|set| Footprint::of_set(set, &nothing).with_targets(set).into_marks())
+                    .collect()
+            }
+            Work::Delete { request, .. } => {
+                Footprint::of_subject(&request.subject, &nothing).into_marks().into_iter().collect()
+            }
+        };
+        self.turns.wait(marks).await
+    }
+
+    pub(super) async fn preview(&self, work: &Work) -> Result<Outcome, Outage> {
+        self.send_with(work, &[DRY_RUN]).await
+    }
+
+    pub(super) async fn send(&self, work: &Work) -> Result<Outcome, Outage> {
+        self.send_with(work, &self.switches).await
+    }
+
+    async fn send_with(&self, work: &Work, switches: &[&str]) -> Result<Outcome, Outage> {
+        match work {
+            Work::Upsert(submissions) => self.upsert(submissions, switches).await,
+            Work::Delete { body, .. } => {
+                Ok(outcome_of_one(self.gateway.delete(self.scheme, body, switches).await?))
+            }
+        }
+    }
+
+    async fn upsert(
+        &self,
+        submissions: &[Submission],
+        switches: &[&str],
+    ) -> Result<Outcome, Outage> {
+        let (mut outcome, mut readable) = (Outcome::default(), Vec::new());
+        for (position, submission) in submissions.iter().enumerate() {
+            match &submission.parsed {
+                Ok(_) => readable.push(position),
+                // The Java module would refuse the whole batch for it.
+                Err(rejected) => outcome.fail(position, Problem::from(&rejected.failure)),
+            }
+        }
+        let mut due: Vec<&[usize]> =
+            Vec::from_iter((!readable.is_empty()).then_some(&readable[..]));
+        while let Some(positions) = due.pop() {
+            let numbered: Vec<String> = positions
+                .iter()
+                .enumerate()
+                .map(|(index, &at)| numbered(&submissions[at], index))
+                .collect();
+            let sets: Vec<&str> = numbered.iter().map(String::as_str).collect();
+            match self.gateway.upsert(self.scheme, &sets, switches).await? {
+                verdict if positions.len() == 1 => outcome.add(outcome_of_one(verdict), positions),
+                Verdict::Handled(reply) if accounts_for_each_set(&reply) => {
+                    outcome.add(outcome_of(&reply), positions)
+                }
+                // Sending again does no harm, and tells which set it was.
+                _ => {
+                    let (first, second) = positions.split_at(positions.len() / 2);
+                    due.extend([second, first]);
+                }
+            }
+        }
+        Ok(outcome)
+    }
+}
+
+/// The batch index is the only link from an error back to its set.
+fn numbered(submission: &Submission, index: usize) -> String {
+    let mut set: Record = serde_json::from_str(submission.source.get()).unwrap_or_default();
+    if let Some(processing) =
+        set.entry("processing").or_insert_with(|| Record::new().into()).as_object_mut()
+    {
+        processing.insert("batchIndex".to_owned(), index.into());
+    }
+    Value::from(set).to_string()
+}
+
+fn list<'a>(reply: &'a Value, name: &str) -> &'a [Value] {
+    reply[name].as_array().map_or(&[], Vec::as_slice)
+}
+
+fn index_of(error: &Value) -> Option<usize> {
+    usize::deserialize(&error["requestJson"]["processing"]["batchIndex"]).ok()
+}
+
+/// After some failures the Java module names no set, and leaves the work of other sets undone.
+fn accounts_for_each_set(reply: &Value) -> bool {
+    let leaves_work_undone =
+        counts_of(reply).metrics.rows().any(|(_, _, counts)| counts.pending > 0);
+    let errors = list(reply, "errors");
+    errors.iter().all(|error| index_of(error).is_some())
+        && !(leaves_work_undone && errors.len() == 1)
+}
+
+fn counts_of(reply: &Value) -> Counts {
+    Counts {
+        metrics: Deserialize::deserialize(&reply["metrics"]).unwrap_or_default(),
+        unchanged: Deserialize::deserialize(&reply["unchanged"]).unwrap_or_default(),
+        nothing_to_delete: 0,
+    }
+}
+
+fn outcome_of(reply: &Value) -> Outcome {
+    let problem = |error: &Value| OfSet {
+        set: index_of(error).unwrap_or_default(),
+        value: Problem::of_report(error),
+    };
+    let warning = |warning: &Value| {
+        Some(OfSet {
+            set: usize::deserialize(&warning["set"]).ok()?,
+            value: warning["message"].as_str()?.to_owned(),
+        })
+    };
+    Outcome {
+        counts: counts_of(reply),
+        problems: list(reply, "errors").iter().map(problem).collect(),
+        warnings: list(reply, "warnings").iter().filter_map(warning).collect(),
+        changes: list(reply, "changes")
+            .iter()
+            .filter_map(|change| Deserialize::deserialize(change).ok())
+            .collect(),
+    }
+}
+
+fn outcome_of_one(verdict: Verdict) -> Outcome {
+    match verdict {
+        Verdict::Handled(reply) => outcome_of(&reply),
+        Verdict::NothingToDelete => Outcome::of_nothing_to_delete(),
+        Verdict::Refused { status, text } => {
+            let problem = match serde_json::from_str::<Record>(&text) {
+                Ok(report) => Problem::of_report(&report.into()),
+                Err(_) => Problem::saying(format!("the gateway answered {status}: {text}")),
+            };
+            Outcome { problems: vec![OfSet { set: 0, value: problem }], ..Outcome::default() }
+        }
+    }
+}
