@@ -196,6 +196,16 @@ fn too_much_work_is_an_error_even_without_backtracking() {
 }
 
 #[test]
+fn rounds_that_skip_their_body_count_as_steps() {
+    for round in ["a{0}", "(?:a*+){0}", "(?>(?:)??)", "(?>(?:)*?)", "(?>(?:){0,2}?)"] {
+        let endless = format!("(?:(?:{round}){{2147483647}}){{2147483647}}");
+        assert_eq!(outcome(&endless, ""), Err(MatchLimitExceeded::Steps), "{endless}");
+        let brief = format!("(?:{round}){{300}}b");
+        assert_eq!((outcome(&brief, "b"), outcome(&brief, "ab")), (Ok(true), Ok(false)), "{brief}");
+    }
+}
+
+#[test]
 fn a_repeated_pattern_is_compiled_once_but_few_are_kept() {
     let program = |source: &str| JavaPattern::parse(source).unwrap().program;
     // Other tests share the memory and may empty it between two calls.

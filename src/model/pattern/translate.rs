@@ -41,6 +41,19 @@ fn referenced_groups(node: &Node) -> BTreeSet<usize> {
     }
 }
 
+/// Every way through a node has to meet a toll, or a loop around it would run uncounted.
+fn pays_toll(node: &Node) -> bool {
+    match node {
+        // A toll also lets a lookaround be repeated, which the engine refuses for a bare one.
+        Node::Look(_) => true,
+        // These get past their body without trying it.
+        Node::Repeat(Repeat { count, order, .. }) => {
+            count.max == 0 || (count.min == 0 && *order == Order::Lazy)
+        }
+        _ => node.children().is_empty(),
+    }
+}
+
 struct Writer {
     /// No other group needs to capture.
     referenced: BTreeSet<usize>,
@@ -50,9 +63,7 @@ struct Writer {
 
 impl Writer {
     fn node(&mut self, node: &Node) -> Result<(), PatternError> {
-        // A toll also lets a lookaround be repeated, which the engine refuses for a bare one.
-        let pays = node.children().is_empty() || matches!(node, Node::Look(_));
-        if self.mode == Mode::Metered && pays {
+        if self.mode == Mode::Metered && pays_toll(node) {
             self.out += TOLL;
         }
         match node {
