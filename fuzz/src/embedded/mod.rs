@@ -1,0 +1,15 @@
+//! The parts of the embedded storage that read a query and need no database.
+
+#[path = "../../../src/embedded/cql/mod.rs"]
+mod cql;
+mod search;
+#[path = "../../../src/embedded/tables/mod.rs"]
+mod tables;
+
+/// A stand-in, since the real one would bring in the web server and SQLite.
+mod refusal {
+    pub(crate) struct Refusal;
+}
+
+pub(crate) use search::{check_query, clause_literal, clause_matches};
+pub(crate) use tables::Folding;
