@@ -11,8 +11,8 @@ use super::{
     side_writes::Released,
 };
 use crate::{
-    folio::Outage,
-    model::record::RecordKind,
+    folio::{Field, Outage},
+    model::{record::RecordKind, scheme::Scheme},
     plan::{Action, Change, barcodes},
 };
 
@@ -115,7 +115,15 @@ impl Lane<'_> {
                         Action::Update { stored, next } | Action::Withdraw { stored, next, .. },
                         Mode::Update,
                     ) => Errand::update(stored, next),
-                    (Action::Create(next), Mode::Create) => Errand::create(change.id, next),
+                    (Action::Create(next), Mode::Create) => {
+                        let is_shared = kind == RecordKind::Instance
+                            && self.runs[at.0].plan.scheme != Scheme::Hrid;
+                        Errand::create(change.id, next).found_by(if is_shared {
+                            Field::MatchKey
+                        } else {
+                            Field::Hrid
+                        })
+                    }
                     _ => return None,
                 };
                 (!self.runs[at.0].is_outdated).then_some((at, errand))

@@ -3,6 +3,7 @@
 use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
+    dependencies::FailedChecks,
     lookup::{Snapshot, look_up_subject},
     run::{EarlierTries, Fate, Run},
 };
@@ -35,6 +36,7 @@ impl Engine {
         let Some(mut plan) = plan::delete(subject, &snapshot.stored) else { return Ok(None) };
 
         let (mut report, mut earlier) = (self.new_report(), EarlierTries::default());
+        let mut failed_checks = FailedChecks::default();
         for tries in 1.. {
             let protected = match Protected::new(plan, &request.instructions) {
                 Ok(protected) => protected,
@@ -43,7 +45,7 @@ impl Engine {
                     break;
                 }
             };
-            let references = self.references(&[&protected]).await;
+            let references = self.references(&[&protected], &mut failed_checks).await;
             let mut runs = [Run::new(0, protected.finish(&references), earlier)];
             let on_conflict =
                 if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };

@@ -1,18 +1,28 @@
 //! Asks other modules whether they need the records that are due for deletion.
 
+use std::collections::HashMap;
+
 use futures::future::join_all;
 use uuid::Uuid;
 
 use super::Engine;
 use crate::{
-    folio::{CHECKS, Check},
+    folio::{CHECKS, Check, Outage},
     model::record::PerKind,
     plan::protect::{Finding, Protected, References},
 };
 
+/// The routes that have failed within a request. Its later rounds do not wait for them again.
+#[derive(Default)]
+pub(super) struct FailedChecks(HashMap<&'static str, Outage>);
+
 impl Engine {
     /// A check that fails protects every record that it was about.
-    pub(super) async fn references(&self, plans: &[&Protected<'_>]) -> References {
+    pub(super) async fn references(
+        &self,
+        plans: &[&Protected<'_>],
+        failed: &mut FailedChecks,
+    ) -> References {
         let mut candidates: PerKind<Vec<Uuid>> = PerKind::default();
         for (kind, id) in plans.iter().flat_map(|plan| plan.to_check()) {
             candidates[kind].push(id);
@@ -21,16 +31,18 @@ impl Engine {
             self.options.checks.contains(&check.dependency()) && !candidates[check.kind].is_empty()
         };
         let checks: Vec<&Check> = CHECKS.iter().filter(is_due).collect();
-        let asked: Vec<_> = checks
-            .iter()
-            .map(|check| self.inventory.storage.referenced(check, &candidates[check.kind]))
-            .collect();
+        let ask = async |check: &Check| match failed.0.get(check.route()) {
+            Some(outage) => Err(outage.clone()),
+            None => self.inventory.storage.referenced(check, &candidates[check.kind]).await,
+        };
+        let answers = join_all(checks.iter().map(|&check| ask(check)).collect::<Vec<_>>()).await;
 
         let mut references = References::default();
-        for (check, answer) in checks.iter().zip(join_all(asked).await) {
+        for (check, answer) in checks.iter().zip(answers) {
             let (ids, finding) = match &answer {
                 Ok(referenced) => (referenced, Finding::Needed(check.dependency().cause())),
                 Err(outage) => {
+                    failed.0.insert(check.route(), outage.clone());
                     tracing::warn!(
                         call = outage.call,
                         status = outage.reply_status(),

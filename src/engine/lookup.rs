@@ -9,7 +9,7 @@ use crate::{
         key::Key,
         record::{Properties, RecordKind, StoredRecord, parse_uuid},
         relation::{StoredLink, Target},
-        request::{DeleteSubject, Incoming, RecordSet},
+        request::{DeleteSubject, Incoming, RecordSet, SharedIdentity},
     },
     plan::Stored,
 };
@@ -85,6 +85,7 @@ async fn look_up_shared(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Sn
     let mut snapshot = Snapshot::default();
     snapshot.add(instance_sets);
     add_carriers(inventory, &carriers, &mut snapshot).await?;
+    add_namesakes(inventory, sets, &mut snapshot).await?;
 
     let stored = &mut snapshot.stored;
     add_from_elsewhere(inventory, sets, stored).await?;
@@ -110,6 +111,28 @@ async fn add_carriers(
     let unseen: Vec<Uuid> =
         ids.filter(|&id| snapshot.stored.by_id(RecordKind::Instance, id).is_none()).collect();
     snapshot.add(inventory.sets_by_id(&unseen, Parts::RECORDS).await?);
+    Ok(())
+}
+
+/// Instances that have the id or HRID which a record with a shifted key sends, from an earlier shift.
+async fn add_namesakes(
+    inventory: &Inventory,
+    sets: &[&RecordSet],
+    snapshot: &mut Snapshot,
+) -> Result<(), Outage> {
+    let stored = &snapshot.stored;
+    let shifts = |identity: &SharedIdentity| {
+        let mut carriers =
+            identity.contributor.identifier.iter().flat_map(|own| stored.carriers_of(own));
+        stored.by_match_key(&identity.key).is_none() && carriers.next().is_some()
+    };
+    let (mut hrids, mut ids) = (Vec::new(), Vec::new());
+    for set in sets.iter().filter(|set| set.shared().is_some_and(shifts)) {
+        hrids.extend(set.instance.text("hrid").filter(|hrid| Key::new(hrid).is_ok()));
+        ids.extend(set.instance.uuid("id"));
+    }
+    snapshot.add(inventory.sets_by(Field::Hrid, &hrids, Parts::RECORDS).await?);
+    snapshot.add(inventory.sets_by_id(&ids, Parts::RECORDS).await?);
     Ok(())
 }
 

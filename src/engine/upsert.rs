@@ -7,6 +7,7 @@ use uuid::Uuid;
 use super::{
     Engine, Interrupted, TRIES,
     apply::OnConflict,
+    dependencies::FailedChecks,
     lookup::{Snapshot, look_up},
     relations::Relations,
     run::{EarlierTries, Fate, Run},
@@ -19,6 +20,7 @@ use crate::{
         record::RecordKind,
         report::Report,
         request::{RecordSet, Submission},
+        scheme::LocalIdentifier,
     },
     plan::{self, Action, Claims, Context, Held, Stored, footprint::Footprint, protect::Protected},
 };
@@ -31,6 +33,9 @@ struct Upsert<'a> {
     claims: Claims<'a>,
     /// Dropped holdings whose items another set takes, with the set that dropped them.
     waiting: HashMap<Uuid, (usize, Held)>,
+    /// Records that have yet to leave an old instance, with their latest set.
+    withdrawing: HashMap<&'a LocalIdentifier, usize>,
+    failed_checks: FailedChecks,
     relations: Relations<'a>,
     report: Report,
 }
@@ -48,6 +53,8 @@ impl Engine {
             wants_echo: submissions.len() == 1,
             claims: Claims::of(submissions),
             waiting: HashMap::new(),
+            withdrawing: HashMap::new(),
+            failed_checks: FailedChecks::default(),
             relations: Relations::default(),
             report: self.new_report(),
         };
@@ -105,7 +112,8 @@ impl Upsert<'_> {
             };
             self.apply_round(&round, stored).await?;
         }
-        self.apply_leftovers().await?;
+        self.drop_waiting_holdings().await?;
+        self.finish_withdrawals().await?;
         self.relations.apply(self.engine, &mut self.report).await
     }
 
@@ -153,7 +161,7 @@ impl Upsert<'_> {
             }
         }
         let plans: Vec<&Protected> = planned.iter().map(|(_, plan, _)| plan).collect();
-        let references = self.engine.references(&plans).await;
+        let references = self.engine.references(&plans, &mut self.failed_checks).await;
         planned
             .into_iter()
             .map(|(set, plan, earlier)| Run::new(set, plan.finish(&references), earlier))
@@ -183,17 +191,39 @@ impl Upsert<'_> {
                 self.waiting.insert(change.id, (run.set, stored.clone()));
             }
         }
+        if let Some(identifier) =
+            set.shared().and_then(|shared| shared.contributor.identifier.as_ref())
+        {
+            self.withdrawing.remove(identifier);
+            if run.plan.withdraws_later && run.fates.first() == Some(&Fate::Done) {
+                self.withdrawing.insert(identifier, run.set);
+            }
+        }
         self.relations.add(run.set, set, run.instance());
     }
 
-    async fn apply_leftovers(&mut self) -> Result<(), Outage> {
+    async fn drop_waiting_holdings(&mut self) -> Result<(), Outage> {
         let ids: Vec<Uuid> = self.waiting.keys().copied().collect();
         let mut stored = Stored::default();
         stored.extend(RecordKind::Item, self.engine.inventory.items_of(&ids).await?);
         let run = |(set, holdings)| {
             Run::new(set, plan::leftover(&holdings, &stored), EarlierTries::default())
         };
-        let mut runs: Vec<Run> = self.waiting.drain().map(|(_, waiting)| run(waiting)).collect();
+        let runs = self.waiting.drain().map(|(_, waiting)| run(waiting)).collect();
+        self.apply_once(runs).await
+    }
+
+    /// One by one, since they may concern the same instance.
+    async fn finish_withdrawals(&mut self) -> Result<(), Outage> {
+        for position in std::mem::take(&mut self.withdrawing).into_values() {
+            let stored = self.look_up(&[position]).await?;
+            let plan = plan::late_withdrawals(self.sets[&position], &stored);
+            self.apply_once(vec![Run::new(position, plan, EarlierTries::default())]).await?;
+        }
+        Ok(())
+    }
+
+    async fn apply_once(&mut self, mut runs: Vec<Run>) -> Result<(), Outage> {
         let applied = self.engine.apply(&mut runs, OnConflict::Refuse).await;
         runs.iter().for_each(|run| run.report_to(&mut self.report));
         applied

@@ -122,6 +122,8 @@ impl Reply {
     fn may_pass(&self) -> bool {
         match self.status {
             408 | 429 | 502..=504 => true,
+            // Storage quotes a record's text there, which may say anything.
+            500 if self.text().contains("invalid input syntax") => false,
             500 => PASSING_500.iter().any(|words| self.text().contains(words)),
             _ => false,
         }

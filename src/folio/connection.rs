@@ -59,6 +59,8 @@ pub(super) struct Common {
 pub(super) struct Gate {
     pub(super) reads: Semaphore,
     pub(super) writes: Semaphore,
+    /// The share of the reads that other modules get, so that a slow one cannot take them all.
+    pub(super) neighbours: Semaphore,
 }
 
 /// One tenant's storage, for one caller.
@@ -133,6 +135,7 @@ impl Folio {
         gates.retain(|_, gate| gate.strong_count() > 0);
         let gate = Arc::new(Gate {
             reads: Semaphore::new(self.settings.reads.get().into()),
+            neighbours: Semaphore::new(usize::from(self.settings.reads.get() - 1).max(1)),
             writes: Semaphore::new(self.settings.writes.get().into()),
         });
         gates.insert(address.clone(), Arc::downgrade(&gate));

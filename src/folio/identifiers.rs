@@ -17,6 +17,7 @@ use super::{
 };
 use crate::model::{
     chunks::chunks,
+    fold,
     record::{RecordKind, StoredRecord, parse_uuid},
     scheme::LocalIdentifier,
 };
@@ -91,15 +92,20 @@ impl Storage {
 
 /// The words by which a value is sure to be found, and which need no escaping.
 ///
-/// Storage indexes the JSON text of the identifiers, where some characters stand escaped,
-/// and PostgreSQL leaves out what looks like a tag or an entity of XML.
+/// Storage indexes the JSON text of the identifiers, where some characters stand escaped. It
+/// turns some signs into others, and PostgreSQL reads some as the start of a tag or a path.
 fn words(value: &str) -> impl Iterator<Item = &str> {
-    let is_plain = |c: char| !c.is_control() && !c.is_whitespace() && !r#""\*?^&"#.contains(c);
+    let has_tag = fold::case_and_accents(value).contains('<');
+    let is_plain = |c: char| {
+        if c.is_ascii() {
+            c.is_ascii_graphic() && !r#""\*?^&~"#.contains(c)
+        } else {
+            c.is_alphabetic()
+        }
+    };
     value.split(' ').filter(move |word| {
-        !value.contains('<')
-            && word.len() <= LONGEST_WORD
-            && word.chars().all(is_plain)
-            && word.contains(|c: char| c.is_ascii_alphanumeric())
+        let is_telling = word.len() <= LONGEST_WORD && word.contains(char::is_alphanumeric);
+        !has_tag && is_telling && !word.starts_with('.') && word.chars().all(is_plain)
     })
 }
 

@@ -110,6 +110,10 @@ impl Check {
         self.source.dependency
     }
 
+    pub(crate) fn route(&self) -> &'static str {
+        self.source.route
+    }
+
     fn query(&self, ids: &[Uuid]) -> String {
         let ids = ids.iter().map(|id| format!("\"{id}\"")).collect::<Vec<_>>().join(" or ");
         let clause = |path: &&[&str]| match path {
@@ -152,6 +156,7 @@ impl Storage {
         const MOST_IDLE_PAGES: usize = 100;
         let (absent, route) = (&self.common.absent_routes, check.source.route);
         let (mut open, mut referenced, mut offset) = (ids.to_vec(), Vec::new(), 0);
+        let _share = self.gate.neighbours.acquire().await;
         while !open.is_empty() && absent.get(self, route).is_none() {
             let call = Call::new(Method::GET, route)
                 .with("query", &check.query(&open))

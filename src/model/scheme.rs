@@ -7,8 +7,9 @@ use uuid::Uuid;
 
 use super::record::{Properties, Record};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scheme {
+    #[default]
     Hrid,
     /// The instance is found by its match key.
     Shared(Pairing),

@@ -22,7 +22,12 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(context: Context<'a>, set: &'a RecordSet) -> Self {
-        Self { plan: Plan::default(), context, set, planned: PerKind::default() }
+        Self {
+            plan: Plan { scheme: set.scheme(), ..Plan::default() },
+            context,
+            set,
+            planned: PerKind::default(),
+        }
     }
 
     /// Creates a record or updates its stored counterpart, and returns the change's position.
@@ -89,9 +94,14 @@ impl<'a> Builder<'a> {
         self.plan.changes[position].id
     }
 
-    /// `None` if some of the holdings have no change, as another set takes them.
+    /// `None` if some of the holdings depend on what another set takes.
     pub(super) fn positions_of(&self, holdings: &[&Held]) -> Option<Vec<usize>> {
-        holdings.iter().map(|holdings| self.planned.holdings.get(&holdings.id).copied()).collect()
+        let is_decided =
+            |position: &usize| !matches!(self.plan.changes[*position].action, Action::Await(_));
+        holdings
+            .iter()
+            .map(|holdings| self.planned.holdings.get(&holdings.id).copied().filter(is_decided))
+            .collect()
     }
 
     fn update(&self, kind: RecordKind, stored: Held, next: Record) -> Action {
@@ -108,8 +118,15 @@ impl<'a> Builder<'a> {
         let claims = self.context.claims;
         let position = match self.planned.holdings.get(&holdings.id) {
             Some(&position) => position,
-            // Another set takes them, with all their items.
-            None if claims.moves_holdings(holdings, self.set) => return,
+            // Another set takes them with their items. Those that it lists may give up their barcodes.
+            None if claims.moves_holdings(holdings, self.set) => {
+                for item in self.unplanned_items(holdings.id) {
+                    if claims.moves_item(item, holdings, self.set) {
+                        self.push(RecordKind::Item, item.id, None, Action::Yield(item.clone()));
+                    }
+                }
+                return;
+            }
             None => self.push(
                 RecordKind::Holdings,
                 holdings.id,

@@ -10,11 +10,13 @@ use crate::model::{
     instructions::Cause,
     metrics::Operation,
     record::{Record, RecordKind},
+    scheme::Scheme,
 };
 
 /// The changes for one set. A parent comes before the records under it.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
+    pub(crate) scheme: Scheme,
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<Warning>,
     /// Failures that no change stands for.
@@ -23,6 +25,8 @@ pub(crate) struct Plan {
     pub(crate) vital: Option<usize>,
     /// Holdings that move in with their unlisted items.
     pub(crate) arriving: Vec<Uuid>,
+    /// An identifier can leave an old instance only after another set has taken records off it.
+    pub(crate) withdraws_later: bool,
 }
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 //! A set must not delete a record that another set moves. A claim stays open until
 //! its record is in place, so a record whose taker is refused stays where it is.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::model::{
     fold,
@@ -13,9 +13,17 @@ use crate::model::{
     scheme::LocalIdentifier,
 };
 
-/// By the folded HRID of a record, the number of open claims for each home.
+/// By the folded HRID of a record.
 #[derive(Debug, Default)]
-pub(crate) struct Claims<'a>(PerKind<HashMap<&'a str, HashMap<Home<'a>, usize>>>);
+pub(crate) struct Claims<'a>(PerKind<HashMap<&'a str, Wishes<'a>>>);
+
+#[derive(Debug, Default)]
+struct Wishes<'a> {
+    /// How many sets that have not been applied want each home.
+    open: HashMap<Home<'a>, usize>,
+    /// Since the record was last put in place.
+    refused: HashSet<Home<'a>>,
+}
 
 /// Where a record is to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,7 +71,7 @@ impl<'a> Claims<'a> {
             };
             for Claim { kind, hrid, home } in listed(name, holdings) {
                 if let Some(hrid) = hrid {
-                    *claims.0[kind].entry(hrid).or_default().entry(home).or_default() += 1;
+                    *claims.0[kind].entry(hrid).or_default().open.entry(home).or_default() += 1;
                 }
             }
         }
@@ -73,11 +81,16 @@ impl<'a> Claims<'a> {
     /// Closes a set's claims, given whether each of its records is in place, in the set's order.
     pub(crate) fn settle(&mut self, set: &'a RecordSet, in_place: impl Iterator<Item = bool>) {
         let claims = listed(set.into(), set.holdings_by_hrid()).zip(in_place);
-        for (Claim { kind, hrid, home }, _) in claims.filter(|(_, in_place)| *in_place) {
-            let Some(homes) = hrid.and_then(|hrid| self.0[kind].get_mut(hrid)) else { continue };
-            match homes.get_mut(&home) {
+        for (Claim { kind, hrid, home }, is_in_place) in claims {
+            let Some(wishes) = hrid.and_then(|hrid| self.0[kind].get_mut(hrid)) else { continue };
+            match wishes.open.get_mut(&home) {
                 Some(open) if *open > 1 => *open -= 1,
-                _ => drop(homes.remove(&home)),
+                _ => drop(wishes.open.remove(&home)),
+            }
+            if is_in_place {
+                wishes.refused.clear();
+            } else {
+                wishes.refused.insert(home);
             }
         }
     }
@@ -100,7 +113,9 @@ impl<'a> Claims<'a> {
     fn moves(&self, kind: RecordKind, record: &StoredRecord, present: Home) -> bool {
         let homes =
             record.hrid().and_then(|hrid| self.0[kind].get(fold::case_and_accents(hrid).as_str()));
-        homes.is_some_and(|homes| homes.keys().any(|wanted| *wanted != present))
+        homes.is_some_and(|homes| {
+            homes.open.keys().chain(&homes.refused).any(|wanted| *wanted != present)
+        })
     }
 }
 

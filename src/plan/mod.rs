@@ -24,6 +24,7 @@ pub(crate) use self::{
     claims::Claims,
     merge::is_result_of,
     rounds::rounds,
+    shared::late_withdrawals,
     stored::{Held, Stored},
 };
 use crate::model::{

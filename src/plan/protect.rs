@@ -80,7 +80,9 @@ impl<'a> Protected<'a> {
         for (change, causes) in self.plan.changes.iter_mut().zip(self.causes) {
             change.action = match &change.action {
                 _ if causes.is_empty() => continue,
-                Action::Delete(stored) | Action::Await(stored) => {
+                Action::Delete(stored)
+                | Action::Await(stored)
+                | Action::Withdraw { stored, .. } => {
                     let codes = missing_codes(stored, &causes, &self.instructions[change.kind]);
                     Action::Keep { stored: stored.clone(), causes, codes }
                 }
@@ -139,7 +141,10 @@ fn is_dropped(change: &Change) -> bool {
 
 fn own_causes(change: &Change, instructions: &RecordInstructions) -> Result<Causes, Box<Failure>> {
     let mut causes = Causes::new();
-    let (Action::Delete(stored) | Action::Await(stored) | Action::Yield(stored)) = &change.action
+    let (Action::Delete(stored)
+    | Action::Await(stored)
+    | Action::Yield(stored)
+    | Action::Withdraw { stored, .. }) = &change.action
     else {
         return Ok(causes);
     };
@@ -186,6 +191,15 @@ fn inherit(changes: &[Change], causes: &mut [Causes]) {
     for &(child, parent) in edges.iter().rev() {
         let inherited = causes[child].clone();
         causes[parent].extend(inherited);
+    }
+    for (position, change) in changes.iter().enumerate() {
+        if let Action::Withdraw { after, .. } = &change.action
+            && !causes[position].is_empty()
+        {
+            after
+                .iter()
+                .for_each(|&holdings| causes[holdings].extend([Cause::InstancePatternMatch]));
+        }
     }
     for &(child, parent) in &edges {
         if causes[parent].contains(&Cause::InstancePatternMatch) {

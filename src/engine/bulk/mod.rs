@@ -4,14 +4,16 @@
 //! rest is sent again; if it names none, the call is halved. The order is kept throughout.
 
 mod recheck;
+mod unexplained;
 
 use std::{borrow::Cow, collections::VecDeque};
 
 use uuid::Uuid;
 
+use self::unexplained::Suspects;
 use super::{Engine, run::Fate};
 use crate::{
-    folio::{Answer, Fault, Inventory, Outage, Rejection, Storage, WriteMode},
+    folio::{Answer, Fault, Field, Inventory, Outage, Rejection, Storage, WriteMode},
     model::{
         chunks::chunks,
         record::{Record, RecordKind, StoredRecord},
@@ -21,8 +23,6 @@ use crate::{
 const RECORDS_PER_CALL: usize = 250;
 /// Kong's default limit is 1 MB.
 const BYTES_PER_CALL: usize = 900_000;
-/// So many records in a row that each draw a 500 in unknown words are an outage after all.
-const MOST_UNEXPLAINED: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -38,13 +38,26 @@ pub(super) struct Errand<'a> {
     /// What it was planned against.
     stored: Option<&'a StoredRecord>,
     json: String,
+    /// By what a look-up would find it, if another writer has created it meanwhile.
+    found_by: Field,
     /// How often it has followed a new version that changed nothing.
     readdressed: u8,
 }
 
 impl<'a> Errand<'a> {
     pub(super) fn create(id: Uuid, next: &'a Record) -> Self {
-        Self { id, record: Cow::Borrowed(next), stored: None, json: to_json(next), readdressed: 0 }
+        Self {
+            id,
+            record: Cow::Borrowed(next),
+            stored: None,
+            json: to_json(next),
+            found_by: Field::Hrid,
+            readdressed: 0,
+        }
+    }
+
+    pub(super) fn found_by(self, found_by: Field) -> Self {
+        Self { found_by, ..self }
     }
 
     pub(super) fn update(stored: &'a StoredRecord, next: &'a Record) -> Self {
@@ -53,7 +66,14 @@ impl<'a> Errand<'a> {
 
     pub(super) fn delete(stored: &'a StoredRecord) -> Self {
         let record = Cow::Borrowed(&stored.json);
-        Self { id: stored.id, record, stored: Some(stored), json: String::new(), readdressed: 0 }
+        Self {
+            id: stored.id,
+            record,
+            stored: Some(stored),
+            json: String::new(),
+            found_by: Field::Hrid,
+            readdressed: 0,
+        }
     }
 }
 
@@ -76,7 +96,7 @@ pub(super) struct Bulk<'a> {
     errands: Vec<Errand<'a>>,
     fates: Vec<Fate>,
     queue: VecDeque<Parcel>,
-    unexplained: Vec<usize>,
+    suspects: Suspects,
 }
 
 impl<'a> Bulk<'a> {
@@ -93,25 +113,25 @@ impl<'a> Bulk<'a> {
             fates: vec![Fate::Pending; errands.len()],
             queue: parcels(mode, &errands),
             errands,
-            unexplained: Vec::new(),
+            suspects: Suspects::default(),
         }
     }
 
     /// One fate for each errand. After an outage, those not yet decided are pending.
     pub(super) async fn send(mut self) -> (Vec<Fate>, Result<(), Outage>) {
-        while let Some(parcel) = self.queue.pop_front() {
-            if let Err(outage) = self.deliver(parcel).await {
-                return (self.fates, Err(outage));
-            }
+        let mut ended = Ok(());
+        while let Some(parcel) = self.queue.pop_front().filter(|_| ended.is_ok()) {
+            ended = self.deliver(parcel).await;
         }
-        (self.fates, Ok(()))
+        let ended = self.judge_suspects(ended);
+        (self.fates, ended)
     }
 
     async fn deliver(&mut self, mut parcel: Parcel) -> Result<(), Outage> {
         let rejection = match self.call(&parcel.members).await? {
             Answer::Done => {
                 parcel.members.iter().for_each(|&member| self.fates[member] = Fate::Done);
-                self.unexplained.clear();
+                self.suspects.note_success();
                 return if self.mode == Mode::Delete {
                     self.recheck_deletes(&parcel).await
                 } else {
@@ -158,26 +178,6 @@ impl<'a> Bulk<'a> {
 
     fn write_mode(&self) -> WriteMode {
         if self.mode == Mode::Create { WriteMode::Insert } else { WriteMode::Replace }
-    }
-
-    /// A 500 is a record's doing only if it comes again while storage otherwise works.
-    async fn try_again(&mut self, parcel: &Parcel, outage: &Outage) -> Result<bool, Outage> {
-        let gives_up = self.mode == Mode::Delete && parcel.in_doubt;
-        if gives_up || !self.inventory.storage.is_working(self.kind, self.write_mode()).await {
-            return Err(outage.clone());
-        }
-        if !parcel.in_doubt {
-            self.queue.push_front(Parcel { members: parcel.members.clone(), in_doubt: true });
-            return Ok(true);
-        }
-        if let [alone] = parcel.members[..] {
-            self.unexplained.push(alone);
-        }
-        if self.unexplained.len() > MOST_UNEXPLAINED {
-            self.unexplained.iter().for_each(|&member| self.fates[member] = Fate::Pending);
-            return Err(outage.clone());
-        }
-        Ok(false)
     }
 
     fn isolate(&mut self, parcel: Parcel, rejection: &Rejection) {

@@ -170,11 +170,11 @@ fn is_in_effect(kind: RecordKind, now: &StoredRecord, was: &StoredRecord, next: 
 
 /// Whether a look-up would now pair the new record with the stored one.
 fn is_same_record(errand: &Errand, holder: &StoredRecord) -> bool {
-    let matches = |field: Field| {
-        let sent = errand.record.scalar(field.name())?;
-        Some(
-            holder.json.text(field.name()).is_some_and(|held| field.fold(held) == field.fold(sent)),
-        )
-    };
-    matches(Field::MatchKey) == Some(true) || matches(Field::Hrid).unwrap_or(holder.id == errand.id)
+    let field = errand.found_by;
+    match errand.record.scalar(field.name()).filter(|sent| !sent.is_empty()) {
+        Some(sent) => {
+            holder.json.text(field.name()).is_some_and(|held| field.fold(held) == field.fold(sent))
+        }
+        None => holder.id == errand.id,
+    }
 }

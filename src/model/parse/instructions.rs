@@ -139,7 +139,10 @@ fn retention(place: &Place, value: Value) -> Result<Retention, Malformed> {
 fn status(place: &Place, value: Value) -> Result<StatusPolicy, Malformed> {
     let block = &mut object(place, value)?;
     let policy = block.text("policy").map(str::to_ascii_lowercase);
-    let name = |at: &Place, entry| at.required(&mut object(at, entry)?, "name", string);
+    // An entry without a name is an empty element, and lists no status.
+    let name = |at: &Place, entry| {
+        at.nullable(&mut object(at, entry)?, "name", string).map(Option::unwrap_or_default)
+    };
     let mut names = || place.optional(block, "ifStatusWas", |at, all| at.array(all, name));
     Ok(match policy.as_deref() {
         Some("retain") => names()?.map_or(StatusPolicy::Retain, StatusPolicy::RetainOnly),

@@ -52,6 +52,9 @@ pub(super) fn check_delete(place: &Place, request: &Record) -> Result<(), Malfor
     {
         return Err(place.property(missing).error("is missing"));
     }
+    if request.text("institutionId") == Some("") {
+        return Err(place.property("institutionId").error("is empty"));
+    }
     if has(LOCAL) == has(OAI) {
         return Err(place.error(format_args!("must have either {LOCAL} or {OAI}")));
     }

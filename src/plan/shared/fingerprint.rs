@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use serde_json::Value;
 
 use crate::model::{
-    record::{Record, RecordKind, scalar_text},
+    record::{Properties, Record, RecordKind, parse_uuid, scalar_text},
     schema::Origin,
     scheme::LocalIdentifier,
 };
@@ -26,20 +26,23 @@ pub(super) fn fingerprint(kind: RecordKind, record: &Record) -> u64 {
 }
 
 fn collect(name: &str, value: &Value, leaves: &mut Vec<u64>) {
-    match value {
-        _ if matches!(name, "id" | "date" | "dateTime")
-            || LocalIdentifier::of_mark(value).is_some() => {}
-        Value::Array(elements) => {
+    match (name, value) {
+        // Storage assigns or rewrites these.
+        ("id" | "dateTime", _) => {}
+        ("status", Value::Object(status)) => leaves.push(hash(status.scalar("name"))),
+        _ if LocalIdentifier::of_mark(value).is_some() => {}
+        (_, Value::Array(elements)) => {
             elements.iter().for_each(|element| collect(name, element, leaves))
         }
-        Value::Object(object) => {
+        (_, Value::Object(object)) => {
             object.iter().for_each(|(name, value)| collect(name, value, leaves))
         }
-        _ => match scalar_text(value).unwrap_or_default().to_ascii_lowercase().as_str() {
+        _ => match scalar_text(value).unwrap_or_default() {
             // Storage may fill these in or leave them out, and reads 1 as true.
-            "" | "false" | "0" => {}
-            "true" | "1" => leaves.push(hash(name)),
-            text => leaves.push(hash((name, text))),
+            "" | "false" | "False" | "FALSE" | "0" => {}
+            "true" | "True" | "TRUE" | "1" => leaves.push(hash(name)),
+            text => leaves
+                .push(parse_uuid(text).map_or_else(|| hash((name, text)), |id| hash((name, id)))),
         },
     }
 }

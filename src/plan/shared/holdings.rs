@@ -26,19 +26,20 @@ pub(super) struct Listed<'a> {
     pub(super) owner: &'a Owner<'a>,
     /// The record's stored holdings, on its instance and on those that its key has left.
     pub(super) owned: Vec<&'a Held>,
-    pub(super) target: Option<&'a Held>,
+    /// All other holdings on those instances.
+    pub(super) others: Vec<&'a Held>,
     pub(super) context: Context<'a>,
 }
 
 impl<'a> Listed<'a> {
     pub(super) fn plan(&self, builder: &mut Builder, top: usize) {
         let owned_ids: HashSet<Uuid> = self.owned.iter().map(|holdings| holdings.id).collect();
-        let on_target =
-            self.target.into_iter().flat_map(|target| self.context.stored.holdings_of(target.id));
-        let others: Vec<&Held> =
-            on_target.filter(|holdings| !owned_ids.contains(&holdings.id)).collect();
-        let marks =
-            others.iter().filter_map(|other| LocalIdentifier::marked_on(&other.json)).collect();
+        let others = &self.others;
+        let marks = others
+            .iter()
+            .filter_map(|other| LocalIdentifier::marked_on(&other.json))
+            .filter(|mark| Some(mark) != self.owner.identifier)
+            .collect();
 
         let listed = self.set.listed_holdings();
         let objections: Vec<Option<Refusal>> =
@@ -53,7 +54,7 @@ impl<'a> Listed<'a> {
         };
         let mut own_pairs = self.pairs(&select(true));
         let mut other_pairs =
-            likeness::pair(&select(false), &others, self.context.stored, &Instructions::default());
+            likeness::pair(&select(false), others, self.context.stored, &Instructions::default());
 
         let mut ids = Ids::new(self.context, builder.id_at(top), &self.owner.name());
         let mut moving_in = Vec::new();
@@ -74,7 +75,7 @@ impl<'a> Listed<'a> {
             }
         }
         moving_in.iter().for_each(|holdings| builder.bring_along(holdings));
-        for holdings in &self.owned {
+        for holdings in self.owned.iter().filter(|holdings| self.owner.may_drop(&holdings.json)) {
             builder.drop_unlisted(None, holdings);
         }
     }

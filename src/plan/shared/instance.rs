@@ -2,23 +2,23 @@
 
 use std::collections::HashSet;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{
     model::{
         failure::{Warning, WarningCode},
-        fold,
+        key::Key,
         match_key::script::{essence, has_other_script},
         record::{Properties, Record, RecordKind},
         scheme::LocalIdentifier,
     },
-    plan::Held,
+    plan::{Held, Stored},
 };
 
 const IDENTIFIERS: &str = "identifiers";
 
 /// Keeps the stored key's spelling, and every library's identifiers.
-pub(super) fn merge(next: &mut Record, stored: &Held) {
+pub(super) fn merge(next: &mut Record, stored: &Held, own: Option<&LocalIdentifier>) {
     next.extend(
         stored.json.get_key_value("matchKey").map(|(name, key)| (name.clone(), key.clone())),
     );
@@ -37,16 +37,22 @@ pub(super) fn merge(next: &mut Record, stored: &Held) {
         merged.extend(
             next.list(IDENTIFIERS).iter().filter(|entry| known.insert(sign(entry))).cloned(),
         );
+        // Even if the instructions retain the stored list, or no later request would find the record.
+        let missing = own.filter(|&own| !known.contains(&Ok(own.clone())));
+        merged.extend(
+            missing.map(|own| json!({ "identifierTypeId": own.type_id(), "value": own.value() })),
+        );
         next.insert(IDENTIFIERS.to_owned(), merged.into());
     }
 }
 
-/// After a key shift, the old instance keeps the id and HRID that the record still sends.
-pub(super) fn yield_names(new: &mut Record, old: &Held) {
-    if new.uuid("id") == Some(old.id) {
+/// After a key shift, an old instance keeps the id and HRID that the record still sends.
+pub(super) fn yield_names(new: &mut Record, stored: &Stored) {
+    if new.uuid("id").is_some_and(|id| stored.by_id(RecordKind::Instance, id).is_some()) {
         new.remove("id");
     }
-    if new.text("hrid").map(fold::case_and_accents) == old.hrid().map(fold::case_and_accents) {
+    let hrid = new.text("hrid").and_then(|hrid| Key::new(hrid).ok());
+    if hrid.is_some_and(|hrid| stored.by_hrid(RecordKind::Instance, &hrid).is_some()) {
         new.remove("hrid");
     }
 }

@@ -24,6 +24,8 @@ use crate::{
 
 /// Retention makes records alike that no hash can tell, so each is tried against each, up to this.
 const MOST_TRIALS: usize = 10_000;
+/// Records that share a hash are nearly always alike. Where they are not, this keeps the time linear.
+const LEAST_TRIALS_EACH: usize = 8;
 
 /// The stored counterparts of a set's holdings, and of all its items, in the set's order.
 pub(super) struct Pairs<'a> {
@@ -186,6 +188,10 @@ impl<'r, 'a> Matcher<'r, 'a> {
         self.taken.len() < self.incoming.len().min(self.candidates.len())
     }
 
+    fn unpaired(&self) -> usize {
+        self.incoming.len() - self.taken.len()
+    }
+
     fn by_identity(&mut self) {
         self.by_key(|_, record| record.uuid("id"), |held| Some(held.id));
         self.by_key(|_, record| hrid(record), |held| hrid(&held.json));
@@ -238,12 +244,14 @@ impl<'r, 'a> Matcher<'r, 'a> {
                 buckets.entry(key).or_default().push_back(held);
             }
         }
+        let trials = (MOST_TRIALS / self.unpaired().max(1)).max(LEAST_TRIALS_EACH);
         for (at, (record, pair)) in self.incoming.iter().zip(&mut self.pairs).enumerate() {
             if pair.is_none()
                 && let Some(bucket) = of_incoming(at, record).and_then(|key| buckets.get_mut(&key))
             {
                 *pair = bucket
                     .iter()
+                    .take(trials)
                     .position(|held| fits(record, held))
                     .and_then(|found| bucket.remove(found));
                 self.taken.extend(pair.map(|held| held.id));

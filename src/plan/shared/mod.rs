@@ -16,25 +16,37 @@ use crate::model::{
     scheme::Contributor,
 };
 
-pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Context) -> Plan {
-    let owner = Owner::new(&identity.contributor, set.listed_holdings(), context.stored);
-    let target = context.stored.by_match_key(&identity.key);
-    let old: Vec<&Held> =
+/// A set's record, the instance of its key, and the instances that its key has left.
+fn locate<'a>(
+    set: &RecordSet,
+    identity: &'a SharedIdentity,
+    stored: &'a Stored,
+) -> (Owner<'a>, Option<&'a Held>, Vec<&'a Held>) {
+    let target = stored.by_match_key(&identity.key);
+    let owner = Owner::new(&identity.contributor, set.listed_holdings(), target, stored);
+    let old =
         owner.instances().filter(|old| Some(old.id) != target.map(|target| target.id)).collect();
+    (owner, target, old)
+}
 
+pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Context) -> Plan {
+    let (owner, target, old) = locate(set, identity, context.stored);
     let mut builder = Builder::new(context, set);
     let mut incoming = set.instance.clone();
-    old.iter().for_each(|old| instance::yield_names(&mut incoming, old));
+    if !old.is_empty() {
+        instance::yield_names(&mut incoming, context.stored);
+    }
     let top = builder.put_adjusted(Instance, None, incoming, target, |next| {
         if let Some(stored) = target {
-            instance::merge(next, stored);
+            instance::merge(next, stored, owner.identifier.filter(|own| own.is_on(&set.instance)));
         }
     });
 
     if set.holdings.is_some() {
-        let owned =
-            target.iter().chain(&old).flat_map(|instance| owner.holdings_on(instance)).collect();
-        holdings::Listed { set, pairing: identity.pairing, owner: &owner, owned, target, context }
+        let on_instances =
+            target.iter().chain(&old).flat_map(|instance| context.stored.holdings_of(instance.id));
+        let (owned, others) = on_instances.partition(|holdings| owner.owns(&holdings.json));
+        holdings::Listed { set, pairing: identity.pairing, owner: &owner, owned, others, context }
             .plan(&mut builder, top);
     } else {
         for holdings in old.iter().flat_map(|old| owner.holdings_on(old)) {
@@ -53,8 +65,11 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
         old.iter().map(|old| builder.positions_of(&owner.holdings_on(old))).collect();
     let mut plan = builder.finish();
     for (old, holdings) in old.into_iter().zip(withdrawals) {
-        if let Some(holdings) = holdings {
-            plan.push_withdrawal(&owner, old, [top].into_iter().chain(holdings).collect());
+        match holdings {
+            Some(holdings) => {
+                plan.push_withdrawal(&owner, old, [top].into_iter().chain(holdings).collect())
+            }
+            None => plan.withdraws_later = true,
         }
     }
     plan.warnings.extend(
@@ -72,8 +87,19 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
     plan
 }
 
+/// Takes a set's identifier off the old instances that other sets have emptied since.
+pub(crate) fn late_withdrawals(set: &RecordSet, stored: &Stored) -> Plan {
+    let mut plan = Plan::default();
+    if let Some((owner, _, old)) = set.shared().map(|identity| locate(set, identity, stored)) {
+        for old in old.into_iter().filter(|old| owner.holdings_on(old).is_empty()) {
+            plan.push_withdrawal(&owner, old, Vec::new());
+        }
+    }
+    plan
+}
+
 pub(super) fn delete(contributor: &Contributor, stored: &Stored) -> Option<Plan> {
-    let owner = Owner::new(contributor, &[], stored);
+    let owner = Owner::new(contributor, &[], None, stored);
     let mut plan = Plan::default();
     for instance in owner.instances() {
         let owned = owner.holdings_on(instance).into_iter();
@@ -86,7 +112,9 @@ pub(super) fn delete(contributor: &Contributor, stored: &Stored) -> Option<Plan>
 impl Plan {
     /// Takes the record's identifier off an instance, once the changes in `after` are done.
     fn push_withdrawal(&mut self, owner: &Owner, stored: &Held, after: Vec<usize>) {
-        if let Some(identifier) = owner.identifier.filter(|_| !owner.shares_identifier_on(stored)) {
+        if let Some(identifier) =
+            owner.identifier.filter(|_| !owner.must_leave_identifier_on(stored))
+        {
             let action = Action::Withdraw {
                 stored: stored.clone(),
                 next: instance::without(identifier, stored),

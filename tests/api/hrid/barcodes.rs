@@ -84,3 +84,15 @@ async fn in_a_batch_a_barcode_is_free_only_after_the_set_that_drops_it() {
     gateway.put_all([of([]), taker()]).await.expect(200);
     assert_eq!(barcodes(&gateway).await, "new=x");
 }
+
+#[tokio::test]
+async fn an_item_whose_holdings_a_later_set_takes_gives_up_its_barcode() {
+    let gateway = Gateway::start();
+    gateway.put(of([coded("old", "x")])).await.expect(200);
+    let sets = [
+        set("a", [holdings("g", [coded("new", "x")])]),
+        set("b", [holdings("h", [coded("old", "y")])]),
+    ];
+    gateway.put_all(sets).await.expect(200);
+    assert_eq!(barcodes(&gateway).await, "new=x old=y");
+}

@@ -89,3 +89,14 @@ async fn a_malformed_set_is_reported_with_its_place_even_in_a_batch_of_one() {
     );
     assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i))");
 }
+
+#[tokio::test]
+async fn a_refusal_no_longer_protects_a_record_that_has_since_been_put_in_place() {
+    let gateway = Gateway::start();
+    gateway.put(simple("a")).await.expect(200);
+    let in_b = |items: &[Value]| set("b", [holdings("g", items.to_vec())]);
+    let sets =
+        [set("a", [holdings("a-h", [refused(item("a-i"))])]), in_b(&[item("a-i")]), in_b(&[])];
+    gateway.put_all(sets).await.expect(207);
+    assert_eq!(gateway.stored().await.outline(), "a(a-h) b(g)");
+}

@@ -50,6 +50,7 @@ async fn the_status_policy_looks_at_the_stored_status() {
         (json!({"policy": "retain", "ifStatusWas": []}), "Available"),
         (json!({"policy": "overwrite", "ifStatusWas": loan}), "Available"),
         (json!({"policy": "overwrite", "ifStatusWas": order}), "Checked out"),
+        (json!({"policy": "retain", "ifStatusWas": [{"name": null}, {}]}), "Available"),
         (json!({"policy": "other", "ifStatusWas": order}), "Available"),
     ] {
         gateway.put(set("a", [holdings("a-h", [on_loan("a-i")])])).await.expect(200);

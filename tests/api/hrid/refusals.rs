@@ -84,7 +84,7 @@ async fn barcodes_that_are_taken_cost_few_calls_however_many_they_are() {
 
 #[tokio::test]
 async fn a_record_that_no_error_names_is_found_by_halving() {
-    let (gateway, relay) = Gateway::relayed(&["--storage-writes", "1"]).await;
+    let (mut gateway, relay) = Gateway::relayed(&["--storage-writes", "1"]).await;
     for (status, most_calls) in [(422, 13), (500, 21)] {
         relay.follow(move |call, _| {
             match call.records().iter().any(|record| record["hrid"] == "i37") {
@@ -92,7 +92,8 @@ async fn a_record_that_no_error_names_is_found_by_halving() {
                 false => Treatment::Pass,
             }
         });
-        let reply = gateway.put_all(sixty(|_, item| item.with("volume", status))).await.expect(207);
+        gateway.switch_tenant(&format!("t{status}"));
+        let reply = gateway.put_all(sixty(|_, item| item)).await.expect(207);
         assert_eq!(reply.refused_hrids(), ["i37"]);
         assert!(
             relay.take_calls().iter().filter(|call| call.is_batch("item")).count() <= most_calls
@@ -171,4 +172,17 @@ async fn many_errors_of_a_large_set_do_not_each_repeat_it() {
     );
     assert!(errors[0]["requestJson"]["holdingsRecords"].is_array());
     assert_eq!(errors[599]["requestJson"], errors[0]["requestJson"]);
+}
+
+#[tokio::test]
+async fn a_match_key_that_is_taken_or_a_text_that_sounds_like_an_outage_is_just_a_bad_record() {
+    let gateway = Gateway::start();
+    gateway.put(bare("a").with("instance.matchKey", "k")).await.expect(200);
+    let sets = [
+        bare("b").with("instance.matchKey", "k"),
+        set("c", [holdings("h", [item("i").with("materialTypeId", "deadlock detected")])]),
+    ];
+    assert_eq!(gateway.put_all(sets).await.expect(207).refused_hrids(), ["b", "i"]);
+    let metrics = gateway.get("/admin/metrics").await.text;
+    assert!(metrics.contains("conflicts_total 0\n") && !metrics.contains("storage_retries_total{"));
 }

@@ -111,3 +111,20 @@ async fn a_title_that_a_cataloguer_typed_survives_an_empty_list() {
     gateway.put(stating("a", "precedingTitles", [])).await.expect(200);
     assert_eq!(gateway.stored().await.links(), ["-~a"]);
 }
+
+#[tokio::test]
+async fn a_stored_link_to_the_instance_itself_can_be_sent_back() {
+    let gateway = Gateway::start();
+    gateway.put(bare("a").with("instance.id", UNKNOWN)).await.expect(200);
+    gateway
+        .insert(
+            "/preceding-succeeding-titles",
+            json!({"succeedingInstanceId": UNKNOWN, "precedingInstanceId": UNKNOWN}),
+        )
+        .await;
+    gateway
+        .put(gateway.fetch("a").await.json)
+        .await
+        .expect(200)
+        .counted("INSTANCE_TITLE_SUCCESSION", "");
+}

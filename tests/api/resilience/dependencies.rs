@@ -150,3 +150,17 @@ async fn nothing_is_asked_when_the_checks_are_off_or_nothing_is_to_go() {
         assert!(!relay.take_calls().iter().any(Call::is_to_neighbour));
     }
 }
+
+#[tokio::test]
+async fn a_module_that_is_down_is_asked_once_in_a_request() {
+    let (gateway, relay) = Gateway::relayed(&["--dependency-checks", "loans"]).await;
+    relay.follow(|call, _| if call.path == LOANS { answer(403, "No") } else { Treatment::Pass });
+    let reply = gateway.put_all([simple("a"), set("a", []), set("a", [])]).await.expect(207);
+    assert_eq!(
+        (
+            reply.errors().len(),
+            relay.take_calls().iter().filter(|call| call.is_to_neighbour()).count()
+        ),
+        (2, 1)
+    );
+}

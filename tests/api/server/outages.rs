@@ -70,3 +70,20 @@ async fn a_storage_that_does_not_answer_runs_into_the_timeout() {
     relay.follow(|_, _| Treatment::Delay(std::time::Duration::from_secs(600)));
     assert_eq!(gateway.put(bare("a")).await.expect(500).json["statusCode"], 0);
 }
+
+#[tokio::test]
+async fn a_500_for_every_record_is_an_outage_even_if_storage_takes_an_empty_batch() {
+    let (gateway, relay) = Gateway::relayed(&["--storage-writes", "1"]).await;
+    relay.follow(|call, _| {
+        if call.records().is_empty() {
+            Treatment::Pass
+        } else {
+            answer(500, "The database is read-only")
+        }
+    });
+    for count in [1, 2, 100] {
+        let reply = gateway.put_all((0..count).map(|n| bare(&n.to_string()))).await.expect(500);
+        reply.counted("INSTANCE", &format!("CREATE PENDING {count}"));
+        assert!(relay.take_writes().len() < 20);
+    }
+}

@@ -119,3 +119,46 @@ async fn locations_are_read_once_and_again_when_one_is_unknown() {
     gateway.admit(SOUTH).await;
     assert_eq!([reads(SOUTH).await, reads(SOUTH).await], [1, 0]);
 }
+
+fn without_institution(mut set: Value) -> Value {
+    set["processing"].as_object_mut().unwrap().remove("institutionId");
+    set
+}
+
+#[tokio::test]
+async fn unmarked_holdings_are_neither_dropped_nor_stranded_on_a_guess() {
+    let gateway = Gateway::consortium().await;
+    gateway.contribute(BY_KEY, [NORTH.bare("n", "k")]).await.expect(200);
+    leave_unmarked(&gateway, NORTH, "N").await;
+    leave_unmarked(&gateway, SOUTH, "S").await;
+    let sets = [
+        NORTH.record("n", "k", [SOUTH.shelf("stray", []), NORTH.shelf("N", [])]),
+        NORTH.bare("m", "k"),
+    ];
+    gateway.contribute(BY_KEY, sets.map(without_institution)).await.expect(200);
+    gateway.contribute(BY_KEY, [without_institution(NORTH.bare("m", "new"))]).await.expect(200);
+    assert_eq!(gateway.index().await, "k[m n](N S stray) new[m]");
+    gateway.withdraw(NORTH.naming("m").with("institutionId", "")).await.expect(400);
+}
+
+#[tokio::test]
+async fn a_withdrawal_without_an_institution_takes_only_the_holdings_under_its_key() {
+    let gateway = Gateway::consortium().await;
+    let sets = [
+        NORTH.record("1", "a", [NORTH.shelf("N", [])]),
+        NORTH.record("1", "b", [SOUTH.shelf("S", [])]),
+        NORTH.record("1", "b", []),
+    ];
+    gateway.contribute(BY_KEY, sets.map(without_institution)).await.expect(200);
+    assert_eq!(gateway.index().await, "a[1](N) b[1]");
+}
+
+#[tokio::test]
+async fn a_record_joins_an_instance_whose_identifiers_are_retained() {
+    let gateway = Gateway::start();
+    let retaining = SOUTH
+        .bare("s", "k")
+        .with("processing.instance.retainExistingValues.forTheseProperties", ["identifiers"]);
+    gateway.contribute(BY_KEY, [NORTH.bare("n", "k"), retaining]).await.expect(200);
+    assert_eq!(gateway.index().await, "k[n s]");
+}

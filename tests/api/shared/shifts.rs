@@ -65,7 +65,7 @@ async fn any_text_is_a_local_identifier_and_matches_only_itself() {
     let long = "9".repeat(1500);
     let locals = [
         "1", "1 2", " 1 ", "A", "a", "a*", "---", "\"a\\", "a\nb", "<a>", "(X)1/2", "書", "value",
-        &long,
+        "a＼", "~1", "./1", "«a» b", &long,
     ];
     let under = |prefix: &str| -> Vec<Value> {
         locals
@@ -78,12 +78,12 @@ async fn any_text_is_a_local_identifier_and_matches_only_itself() {
         .contribute(BY_KEY, under("old"))
         .await
         .expect(200)
-        .counted("HOLDINGS_RECORD", "CREATE COMPLETED 14");
+        .counted("HOLDINGS_RECORD", "CREATE COMPLETED 18");
     gateway
         .contribute(BY_KEY, under("new"))
         .await
         .expect(200)
-        .counted("HOLDINGS_RECORD", "UPDATE COMPLETED 14");
+        .counted("HOLDINGS_RECORD", "UPDATE COMPLETED 18");
     gateway.withdraw(NORTH.naming("")).await.expect(404);
     gateway.withdraw(SOUTH.naming("1")).await.expect(404);
     for local in locals {
@@ -121,4 +121,44 @@ async fn a_record_that_does_not_list_its_own_identifier_gets_a_warning() {
         Gateway::start().contribute(BY_KEY, [sent]).await.warning_codes(),
         ["IDENTIFIER_NOT_IN_INSTANCE"]
     );
+}
+
+#[tokio::test]
+async fn a_record_with_an_id_and_hrid_of_its_own_shifts_again_and_again() {
+    let gateway = Gateway::start();
+    let under = |key| {
+        NORTH
+            .record("n", key, [NORTH.shelf("N", [])])
+            .with("instance.hrid", "own")
+            .with("instance.id", UNKNOWN)
+    };
+    gateway.contribute(BY_KEY, ["a", "b", "c"].map(under)).await.expect(200);
+    assert_eq!(gateway.index().await, "a[] b[] c[n](N)");
+}
+
+#[tokio::test]
+async fn a_fetched_set_under_a_new_key_takes_only_its_own_holdings_along() {
+    let gateway = with_two_libraries().await;
+    gateway
+        .contribute(BY_KEY, [NORTH.record("m", "old", [NORTH.shelf("M", [])])])
+        .await
+        .expect(200);
+    let fetched = gateway.get("/shared-inventory-upsert-matchkey/fetch/in00000000001").await.json;
+    gateway
+        .contribute(
+            BY_KEY,
+            [fetched.with("instance.matchKey", "new").with("processing", NORTH.naming("n"))],
+        )
+        .await
+        .expect(200);
+    assert_eq!(gateway.index().await, "new[m n s](N(1)) old[m s](M S)");
+}
+
+#[tokio::test]
+async fn a_blocked_instance_keeps_the_record() {
+    let gateway = with_two_libraries().await;
+    let blocked =
+        NORTH.naming("n").with("processing.instance.blockDeletion", matching("title", "Tide.*"));
+    gateway.withdraw(blocked).await.expect(200).counted("ITEM", "DELETE SKIPPED 1");
+    assert_eq!(gateway.index().await, "old[n s](N(1) S)");
 }

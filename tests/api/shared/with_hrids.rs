@@ -52,3 +52,22 @@ async fn another_librarys_hrid_is_an_error_with_or_without_locations() {
         assert_eq!(gateway.index().await, "a[n](h(1)) b[s](g(2))");
     }
 }
+
+#[tokio::test]
+async fn the_identifier_leaves_an_old_instance_that_a_later_set_empties() {
+    for taken in ["h", "g"] {
+        let gateway = Gateway::consortium().await;
+        gateway
+            .contribute(BY_KEY_AND_HRID, [NORTH.record("n", "a", [shelf(NORTH, "h", &["1"])])])
+            .await
+            .expect(200);
+        let sets =
+            [NORTH.record("n", "b", []), NORTH.record("m", "c", [shelf(NORTH, taken, &["1"])])];
+        gateway
+            .contribute(BY_KEY_AND_HRID, sets)
+            .await
+            .expect(200)
+            .counted("INSTANCE", "CREATE COMPLETED 2, UPDATE COMPLETED 1");
+        assert_eq!(gateway.index().await, format!("a[] b[n] c[m]({taken}(1))"));
+    }
+}

@@ -24,6 +24,7 @@ struct Batch<'a> {
     wishes: Vec<(usize, String, String)>,
     /// Dropped holdings from which another set is to take an item.
     waiting: BTreeSet<String>,
+    malformed: Vec<usize>,
     has_refusal: bool,
 }
 
@@ -57,6 +58,7 @@ impl Catalogue {
             position: 0,
             wishes: Vec::new(),
             waiting: BTreeSet::new(),
+            malformed: Vec::new(),
             has_refusal: false,
         };
         for (position, set) in sets.iter().enumerate() {
@@ -73,6 +75,7 @@ impl Catalogue {
             (batch.position, batch.has_refusal) = (position, false);
             if set.is_malformed {
                 batch.expected.errors.push(position);
+                batch.malformed.push(position);
             } else {
                 self.upsert_set(set, &mut batch)?;
             }
@@ -222,9 +225,9 @@ impl Catalogue {
             }
             Verdict::Accepted => {
                 batch.expected.count(entity, operation, "COMPLETED");
-                batch
-                    .wishes
-                    .retain(|(set, record, _)| (*set, record.as_str()) != (batch.position, hrid));
+                batch.wishes.retain(|(set, record, _)| {
+                    record != hrid || *set > batch.position || batch.malformed.contains(set)
+                });
                 match table.get_mut(hrid) {
                     Some(old) if old.content == content => {
                         *batch.expected.unchanged.entry(entity).or_default() += 1
