@@ -452,6 +452,10 @@ components:
               properties:
                 id: { $ref: "#/components/schemas/OwnId" }
                 hrid: { type: string, description: "Required, except by match key." }
+                boundWithHoldings:
+                  description: Other titles' holdings in the same volume. Absent leaves them alone. On the HRID routes only.
+                  type: array
+                  items: { type: object, properties: { hrid: { type: string } } }
     OwnId:
       description: The UUID for a new record. A stored record keeps its own.
       type: [string, "null"]
@@ -463,6 +467,28 @@ components:
         childInstances: { type: array, items: { $ref: "#/components/schemas/Relation" } }
         precedingTitles: { type: array, items: { $ref: "#/components/schemas/Relation" } }
         succeedingTitles: { type: array, items: { $ref: "#/components/schemas/Relation" } }
+        unconnectedPrecedingTitles: { type: array, items: { $ref: "#/components/schemas/UnconnectedTitle" } }
+        unconnectedSucceedingTitles: { type: array, items: { $ref: "#/components/schemas/UnconnectedTitle" } }
+        siblings:
+          type: array
+          items:
+            allOf: [{ $ref: "#/components/schemas/Relation" }]
+            required: [instanceIdentifier, type]
+            properties:
+              type: { enum: [language, edition, other] }
+              note: { type: [string, "null"], description: "Absent leaves it alone. `null` or an empty text removes it." }
+              derived: { type: boolean, description: "In a fetch, a sibling's sibling. A PUT ignores the entry." }
+    UnconnectedTitle:
+      type: object
+      properties:
+        title: { type: string, description: Required for a new one. }
+        hrid: { type: [string, "null"] }
+        identifiers:
+          type: array
+          items:
+            type: object
+            required: [identifierTypeId, value]
+            properties: { identifierTypeId: { type: string }, value: { type: string } }
     Relation:
       type: object
       properties:
@@ -472,6 +498,13 @@ components:
             hrid: { type: string, description: Wins over `uuid`. }
             uuid: { type: string }
         instanceRelationshipTypeId: { type: [string, "null"], description: Required for parents and children. }
+        volume:
+          description: For parents and children. Absent leaves it alone. `null` or an empty text removes it.
+          type: [string, number, "null"]
+        related:
+          description: In a fetch, the other instance as it is now. A PUT ignores it.
+          type: object
+          properties: { title: { type: string }, hrid: { type: string }, identifiers: { type: array, items: { type: object } } }
         provisionalInstance:
           description: Created under the HRID if no instance has it.
           type: object
@@ -521,6 +554,7 @@ components:
                   - OPEN_LOAN
                   - OPEN_REQUEST
                   - COURSE_RESERVE
+                  - BOUND_WITH
               setCode: { type: string }
     Protection:
       description: Keeps a stored record whose property matches a Java regular expression in full.
@@ -552,6 +586,7 @@ components:
         instanceRelations: { type: object, additionalProperties: { type: array, items: { type: object } } }
         processing: { type: [object, "null"] }
         metrics: { $ref: "#/components/schemas/Metrics" }
+        boundWith: { $ref: "#/components/schemas/RelationCounts" }
         unchanged:
           description: How many of the completed updates needed no write.
           type: object
@@ -567,6 +602,7 @@ components:
       additionalProperties: false
       properties:
         metrics: { $ref: "#/components/schemas/Metrics" }
+        boundWith: { $ref: "#/components/schemas/RelationCounts" }
         errors: { $ref: "#/components/schemas/Errors" }
         warnings: { $ref: "#/components/schemas/Warnings" }
         dryRun: { const: true }
@@ -620,7 +656,7 @@ components:
         category: { enum: [VALIDATION, STORAGE] }
         message: { type: object, description: "Storage's own JSON, or text as `{\"errors\": [{\"message\": …}]}`." }
         shortMessage: { type: string }
-        entityType: { type: string, description: "A key of `metrics`, or empty." }
+        entityType: { type: string, description: "A key of `metrics`, `BOUND_WITH_PART`, or empty." }
         transaction: { enum: [CREATE, UPDATE, DELETE, GET, ""] }
         entity: { type: object, description: The record that failed. }
         statusCode: { type: integer, description: "Storage's status, 422 for validation, or 0 if storage gave no usable answer." }
@@ -642,6 +678,8 @@ components:
               - SIDE_WRITE_REFUSED
               - DIFFERENT_TITLES_MERGED
               - IDENTIFIER_NOT_IN_INSTANCE
+              - SECOND_MULTIPART_PARENT
+              - RELATION_CYCLE
           message: { type: string }
     Changes:
       description: Unchanged and refused records are left out.

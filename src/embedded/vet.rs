@@ -23,6 +23,7 @@ fn table(entity: Entity) -> &'static tables::Table {
         Entity::Item => &tables::ITEMS,
         Entity::InstanceRelationship => &tables::RELATIONSHIPS,
         Entity::InstanceTitleSuccession => &tables::TITLE_LINKS,
+        Entity::BoundWithPart => &tables::BOUND_WITH_PARTS,
     }
 }
 

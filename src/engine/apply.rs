@@ -55,7 +55,8 @@ impl Engine {
         let applied: Vec<_> =
             lanes.map(|runs| Lane { engine: self, runs, on_conflict }.apply()).collect();
         // No lane is cancelled when another fails, so that every write is accounted for.
-        join_all(applied).await.into_iter().collect()
+        join_all(applied).await.into_iter().collect::<Result<(), Outage>>()?;
+        self.dissolve_lone_parts(runs).await
     }
 }
 
@@ -138,6 +139,7 @@ impl Lane<'_> {
 
     pub(super) async fn delete(&mut self, kind: RecordKind) -> Result<(), Outage> {
         let due = self.gather(|run| due_deletes(run, kind));
+        let due = self.unbind(kind, due).await?;
         let stored = due.iter().filter_map(|&at| self.change(at).action.stored());
         let errands = stored.map(|stored| Errand::delete(stored)).collect();
         let (fates, ended) = Bulk::new(self.engine, kind, Mode::Delete, errands).send().await;

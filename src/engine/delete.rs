@@ -1,5 +1,7 @@
 //! A DELETE request.
 
+use std::collections::HashSet;
+
 use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
@@ -10,13 +12,18 @@ use super::{
 use crate::{
     folio::Outage,
     model::{
+        link::StoredLink,
         metrics::{Operation, Outcome},
         record::RecordKind,
-        relation::StoredLink,
         report::Report,
         request::DeleteRequest,
     },
-    plan::{self, Stored, footprint::Footprint, protect::Protected, relations::Links},
+    plan::{
+        self, Stored,
+        footprint::Footprint,
+        protect::Protected,
+        relations::{Links, remarks::RemarkEdit},
+    },
 };
 
 impl Engine {
@@ -86,15 +93,19 @@ impl Engine {
         else {
             return Ok(());
         };
-        let mut links = Links::default();
+        let (instance, mut links) = (instance.id, Links::default());
         stored_links.into_iter().for_each(|link| links.insert(link));
-        let rows = links.all_of(instance.id);
+        let rows = links.all_of(instance);
         if due_deletes(run, RecordKind::Instance).is_empty() {
             for row in rows {
                 report.metrics.count(row.link.kind.into(), Operation::Delete, Outcome::Skipped);
             }
             return Ok(());
         }
+        // Remarks that other instances keep. Its own go with it.
+        let edits = rows.iter().filter_map(|row| RemarkEdit::new(0, instance, &row.link, None));
+        let edits = edits.filter_map(|edit| edit.sparing(instance)).collect();
+        self.edit_remarks(edits, &mut HashSet::new(), report).await?;
         let rows: Vec<_> = rows.into_iter().map(|row| (0, row)).collect();
         if self.delete_links(&rows, report).await?.len() < rows.len() {
             run.fates[position] = Fate::Skipped;

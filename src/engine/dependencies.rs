@@ -1,14 +1,14 @@
-//! Asks other modules whether they need the records that are due for deletion.
+//! Asks other modules, and storage for bound-withs, whether they need the records that are due for deletion.
 
 use std::collections::HashMap;
 
-use futures::future::join_all;
+use futures::future::{join, join_all};
 use uuid::Uuid;
 
 use super::Engine;
 use crate::{
     folio::{CHECKS, Check, Outage},
-    model::record::PerKind,
+    model::record::{PerKind, RecordKind},
     plan::protect::{Finding, Protected, References},
 };
 
@@ -35,31 +35,34 @@ impl Engine {
             Some(outage) => Err(outage.clone()),
             None => self.inventory.storage.referenced(check, &candidates[check.kind]).await,
         };
-        let answers = join_all(checks.iter().map(|&check| ask(check)).collect::<Vec<_>>()).await;
+        let answers = join_all(checks.iter().map(|&check| ask(check)).collect::<Vec<_>>());
+        let (answers, parts) = join(answers, self.parts_by_item(&candidates.item)).await;
 
         let mut references = References::default();
-        for (check, answer) in checks.iter().zip(answers) {
-            let (ids, finding) = match &answer {
-                Ok(referenced) => (referenced, Finding::Needed(check.dependency().cause())),
-                Err(outage) => {
-                    failed.0.insert(check.route(), outage.clone());
-                    tracing::warn!(
-                        call = outage.call,
-                        status = outage.reply_status(),
-                        "a dependency check failed"
-                    );
-                    let summary =
-                        format!("Kept, as a check before deleting failed: {}", outage.call);
-                    (
-                        &candidates[check.kind],
-                        Finding::Unknown(outage.to_refusal().summarised(&summary).into()),
-                    )
-                }
-            };
+        let mut add = |kind: RecordKind, ids: &[Uuid], finding: Finding| {
             for id in ids {
-                references[check.kind].entry(*id).or_default().push(finding.clone());
+                references.findings[kind].entry(*id).or_default().push(finding.clone());
             }
+        };
+        for (check, answer) in checks.iter().zip(answers) {
+            match answer {
+                Ok(ids) => add(check.kind, &ids, Finding::Needed(check.dependency().cause())),
+                Err(outage) => {
+                    add(check.kind, &candidates[check.kind], unknown(&outage));
+                    failed.0.insert(check.route(), outage);
+                }
+            }
+        }
+        match parts {
+            Ok(parts) => references.parts = parts,
+            Err(outage) => add(RecordKind::Item, &candidates.item, unknown(&outage)),
         }
         references
     }
+}
+
+fn unknown(outage: &Outage) -> Finding {
+    tracing::warn!(call = outage.call, status = outage.reply_status(), "a dependency check failed");
+    let summary = format!("Kept, as a check before deleting failed: {}", outage.call);
+    Finding::Unknown(outage.to_refusal().summarised(&summary).into())
 }

@@ -1,8 +1,8 @@
-//! Creates and deletes relation rows. Storage has no bulk call for either.
+//! Creates and deletes the rows of relations and bound-withs. Storage has no bulk call for either.
 
 use std::sync::OnceLock;
 
-use futures::{StreamExt, stream};
+use futures::{FutureExt, StreamExt, stream};
 use uuid::Uuid;
 
 use super::{Engine, listing::listed_link, run::Fate};
@@ -10,13 +10,13 @@ use crate::{
     folio::{Answer, Fault, Outage},
     model::{
         failure::{Refusal, Transaction},
+        link::{Link, StoredLink},
         listing::ListedAction,
-        metrics::{Operation, Outcome},
+        metrics::Operation,
         record::Properties,
-        relation::{Link, StoredLink},
+        relation::SiblingKind,
         report::Report,
     },
-    plan::relations::row_id,
 };
 
 pub(super) const CREATE_FAILED: &str =
@@ -36,11 +36,17 @@ impl Engine {
         &self,
         links: &[&Link],
     ) -> (Vec<Option<Creation>>, Result<(), Outage>) {
+        let is_used =
+            |kind: &SiblingKind| links.iter().any(|link| link.sibling_kind() == Some(*kind));
+        let kinds: Vec<SiblingKind> = SiblingKind::ALL.into_iter().filter(is_used).collect();
+        if let Err(outage) = self.inventory.provide_types(&kinds).await {
+            return (links.iter().map(|_| None).collect(), Err(outage));
+        }
         self.until_outage(links.iter().map(|link| self.create_link(link)).collect()).await
     }
 
     async fn create_link(&self, link: &Link) -> Result<Creation, Outage> {
-        let mut id = row_id(link);
+        let mut id = link.derived_id();
         loop {
             let mut row = link.to_row();
             row.set_uuid("id", id);
@@ -55,7 +61,7 @@ impl Engine {
             };
             match rejection.fault {
                 Fault::Unexplained(outage) => return Err(outage),
-                Fault::DuplicateId if id == row_id(link) || rejection.is_repeat => {
+                Fault::DuplicateId if id == link.derived_id() || rejection.is_repeat => {
                     match self.inventory.storage.link_by_id(link.kind, id).await? {
                         Some(existing) if existing.link == *link => {
                             return Ok(if rejection.is_repeat {
@@ -79,38 +85,31 @@ impl Engine {
         rows: &'a [(usize, StoredLink)],
         report: &mut Report,
     ) -> Result<Vec<&'a StoredLink>, Outage> {
-        let (fates, ended) =
-            self.until_outage(rows.iter().map(|(_, row)| self.delete_link(row)).collect()).await;
+        let (fates, ended) = self.delete_rows(rows.iter().map(|(_, row)| row)).await;
         let mut gone = Vec::new();
         for ((set, row), fate) in rows.iter().zip(fates) {
-            let entity = row.link.kind.into();
-            report.metrics.count(
-                entity,
-                Operation::Delete,
-                fate.as_ref().map_or(Outcome::Pending, Fate::outcome),
-            );
-            match fate {
-                Some(Fate::Refused(refusal)) => {
-                    report.fail(*set, refusal.of(entity, Transaction::Delete, row.row.clone()))
-                }
-                Some(_) => {
-                    report.list(|| [listed_link(*set, ListedAction::Delete, &row.link)]);
-                    gone.push(row);
-                }
-                None => {}
-            }
+            report_deletion(*set, row, &fate, report);
+            gone.extend((fate == Fate::Done).then_some(row));
         }
         ended.map(|()| gone)
     }
 
+    /// One fate for each row.
+    pub(super) fn delete_rows<'a, Rows: Iterator<Item = &'a StoredLink>>(
+        &'a self,
+        rows: Rows,
+    ) -> impl Future<Output = (Vec<Fate>, Result<(), Outage>)> + use<'a, Rows> {
+        let deletes = self.until_outage(rows.map(|row| self.delete_link(row)).collect());
+        deletes.map(|(fates, ended)| {
+            (fates.into_iter().map(|fate| fate.unwrap_or(Fate::Pending)).collect(), ended)
+        })
+    }
+
     async fn delete_link(&self, row: &StoredLink) -> Result<Fate, Outage> {
-        match self.inventory.delete_link(row).await? {
-            Answer::Done | Answer::Foreseen(_) => Ok(Fate::Done),
-            Answer::Rejected(rejection) => match rejection.fault {
-                Fault::Unexplained(outage) => Err(outage),
-                _ => Ok(Fate::Refused(rejection.refusal)),
-            },
-        }
+        Ok(match self.inventory.delete_link(row).await?.unless_unexplained()? {
+            Answer::Done | Answer::Foreseen(_) => Fate::Done,
+            Answer::Rejected(rejection) => Fate::Refused(rejection.refusal),
+        })
     }
 
     /// Runs writes side by side. After an outage, none is started and none is cancelled.
@@ -124,6 +123,18 @@ impl Engine {
         let results =
             stream::iter(guarded).buffered(self.inventory.storage.write_lanes()).collect().await;
         (results, outage.into_inner().map_or(Ok(()), Err))
+    }
+}
+
+pub(super) fn report_deletion(set: usize, row: &StoredLink, fate: &Fate, report: &mut Report) {
+    let entity = row.link.kind.into();
+    report.metrics.count(entity, Operation::Delete, fate.outcome());
+    match fate {
+        Fate::Done => report.list(|| [listed_link(set, ListedAction::Delete, &row.link)]),
+        Fate::Refused(refusal) => {
+            report.fail(set, refusal.clone().of(entity, Transaction::Delete, row.row.clone()));
+        }
+        _ => {}
     }
 }
 

@@ -11,10 +11,11 @@ use super::{
 };
 use crate::{
     model::{
+        link::{Link, TYPE_PROPERTY},
         listing::{ChangedProperty, HELD_BACK, ListedAction, ListedChange},
         metrics::Entity,
-        record::{Record, RecordKind, parse_uuid},
-        relation::Link,
+        record::{Record, RecordKind, StoredRecord, parse_uuid},
+        relation::SiblingKind,
         sameness,
     },
     plan::{Action, Change},
@@ -35,12 +36,7 @@ impl Run {
             (
                 Action::Update { stored, next } | Action::Withdraw { stored, next, .. },
                 Fate::Done,
-            ) => {
-                let changed = sameness::changed_properties(change.kind, &stored.json, next);
-                let properties = changed
-                    .map(|name| ChangedProperty::new(name, stored.json.get(name), next.get(name)));
-                ListedChange { properties: properties.collect(), ..of(ListedAction::Update, next) }
-            }
+            ) => listed_update(self.set, change.kind, stored, next),
             (Action::Delete(stored), Fate::Done) => of(ListedAction::Delete, &stored.json),
             (Action::Keep { stored, causes, codes }, _) => {
                 let mut kept =
@@ -64,6 +60,19 @@ impl Run {
     }
 }
 
+pub(super) fn listed_update(
+    set: usize,
+    kind: RecordKind,
+    stored: &StoredRecord,
+    next: &Record,
+) -> ListedChange {
+    let changed = sameness::changed_properties(kind, &stored.json, next);
+    let properties =
+        changed.map(|name| ChangedProperty::new(name, stored.json.get(name), next.get(name)));
+    let update = ListedChange::new(set, kind.into(), ListedAction::Update, next);
+    ListedChange { properties: properties.collect(), ..update }
+}
+
 pub(super) fn listed_link(set: usize, action: ListedAction, link: &Link) -> ListedChange {
     let property = |(name, value): (&String, &Value)| match action {
         ListedAction::Create => ChangedProperty::new(name, None, Some(value)),
@@ -76,6 +85,7 @@ pub(super) fn listed_link(set: usize, action: ListedAction, link: &Link) -> List
 /// The kind of record that a property refers to.
 fn referent(property: &ChangedProperty) -> Option<RecordKind> {
     match property.name.as_str() {
+        "itemId" => Some(RecordKind::Item),
         "holdingsRecordId" => Some(RecordKind::Holdings),
         name => {
             (name == "instanceId" || name.ends_with("InstanceId")).then_some(RecordKind::Instance)
@@ -90,7 +100,7 @@ fn as_id(value: &Value) -> Option<Uuid> {
 impl Engine {
     /// Adds the HRIDs of the records that changes refer to, as people know no UUIDs.
     pub(super) async fn add_names(&self, changes: &mut [ListedChange]) {
-        for kind in [RecordKind::Instance, RecordKind::Holdings] {
+        for kind in RecordKind::ALL {
             let own = changes.iter().filter(|change| change.entity == kind.into());
             let mut hrids: HashMap<Uuid, String> =
                 own.filter_map(|change| change.id.zip(change.hrid.clone())).collect();
@@ -119,19 +129,23 @@ impl Engine {
 }
 
 fn label_link(change: &mut ListedChange) {
-    let end = |name: &str| {
-        let property = change.properties.iter().find(|property| property.name == name);
-        property
-            .and_then(|end| end.after_hrid.as_deref().or(end.before_hrid.as_deref()))
-            .unwrap_or("another title")
+    let property = |name: &str| change.properties.iter().find(|property| property.name == name);
+    let text = |name| property(name).and_then(|own| own.after.as_str().or(own.before.as_str()));
+    let end = |name| {
+        let hrid =
+            property(name).and_then(|end| end.after_hrid.as_deref().or(end.before_hrid.as_deref()));
+        hrid.or(text("title")).unwrap_or("another title")
     };
-    change.label = match change.entity {
-        Entity::InstanceRelationship => {
-            format!("{} is part of {}", end("subInstanceId"), end("superInstanceId"))
-        }
+    let (first, verb, second) = match change.entity {
+        Entity::InstanceRelationship => match text(TYPE_PROPERTY).and_then(SiblingKind::of_type) {
+            Some(_) => ("subInstanceId", "is a sibling of", "superInstanceId"),
+            None => ("subInstanceId", "is part of", "superInstanceId"),
+        },
         Entity::InstanceTitleSuccession => {
-            format!("{} continues {}", end("succeedingInstanceId"), end("precedingInstanceId"))
+            ("succeedingInstanceId", "continues", "precedingInstanceId")
         }
+        Entity::BoundWithPart => ("itemId", "is bound with", "holdingsRecordId"),
         Entity::Instance | Entity::HoldingsRecord | Entity::Item => return,
     };
+    change.label = format!("{} {verb} {}", end(first), end(second));
 }

@@ -1,5 +1,7 @@
 //! Reads what storage holds of the records that sets name.
 
+use std::collections::HashSet;
+
 use futures::try_join;
 use uuid::Uuid;
 
@@ -7,8 +9,9 @@ use crate::{
     folio::{Field, InstanceSet, Inventory, Outage, Parts},
     model::{
         key::Key,
+        link::StoredLink,
         record::{Properties, RecordKind, StoredRecord, parse_uuid},
-        relation::{StoredLink, Target},
+        relation::Target,
         request::{DeleteSubject, Incoming, RecordSet, SharedIdentity},
     },
     plan::Stored,
@@ -18,7 +21,7 @@ use crate::{
 pub(super) struct Snapshot {
     pub(super) stored: Stored,
     pub(super) links: Vec<StoredLink>,
-    /// Instances that relations name.
+    /// Instances that relations name, other than those of the sets.
     pub(super) targets: Vec<StoredRecord>,
 }
 
@@ -186,11 +189,13 @@ fn unseen<'a>(
 }
 
 async fn targets(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {
+    let own: HashSet<&Key> = sets.iter().filter_map(|set| set.hrid()).collect();
     let (mut hrids, mut ids) = (Vec::new(), Vec::new());
     for entry in sets.iter().flat_map(|set| &set.relations).flat_map(|list| &list.entries) {
         match &entry.target {
-            Target::Hrid(hrid) => hrids.push(hrid.as_str()),
+            Target::Hrid(hrid) if !own.contains(hrid) => hrids.push(hrid.as_str()),
             Target::Uuid(text) => ids.extend(parse_uuid(text)),
+            Target::Hrid(_) | Target::Unconnected(_) => {}
         }
     }
     let (mut by_hrid, by_id) = try_join!(

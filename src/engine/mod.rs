@@ -1,6 +1,7 @@
 //! Takes a request down the road: look up, plan, apply, and plan again after a conflict.
 
 mod apply;
+mod bound_with;
 mod bulk;
 mod delete;
 mod dependencies;
@@ -9,11 +10,11 @@ mod fetch;
 mod links;
 mod listing;
 mod lookup;
-mod provisional;
 mod relations;
 mod run;
 mod side_writes;
 mod turns;
+mod unbind;
 mod upsert;
 
 use std::{sync::Arc, time::Duration};

@@ -4,9 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
+use super::links::report_deletion;
 use crate::{
     model::{
         failure::Refusal,
+        link::StoredLink,
         listing::{ListedAction, ListedChange},
         metrics::{Operation, Outcome},
         record::{Record, RecordKind},
@@ -45,6 +47,8 @@ pub(super) struct Run {
     /// One for each change.
     pub(super) fates: Vec<Fate>,
     pub(super) earlier: EarlierTries,
+    /// The bound-with parts that had to go before their holdings or items could.
+    pub(super) unbound: Vec<(StoredLink, Fate)>,
     /// Set by a conflict: nothing more is applied, and the set is planned again.
     pub(super) is_outdated: bool,
 }
@@ -54,6 +58,7 @@ pub(super) struct Run {
 pub(super) struct EarlierTries {
     written: HashMap<(RecordKind, Uuid), Operation>,
     deleted: Vec<RecordKind>,
+    unbound: Vec<(StoredLink, Fate)>,
     listed: Vec<ListedChange>,
     pub(super) memory: Memory,
 }
@@ -69,6 +74,7 @@ impl Run {
             fates: plan.changes.iter().map(fate).collect(),
             plan,
             earlier,
+            unbound: Vec::new(),
             is_outdated: false,
         }
     }
@@ -101,6 +107,15 @@ impl Run {
         self.can_hold(position).then_some(change.id)
     }
 
+    /// The set's instance, if it is counted as unchanged.
+    pub(super) fn unchanged_instance(&self) -> Option<Uuid> {
+        let (position, change) = self.plan.of_kind(RecordKind::Instance).next()?;
+        let is_unchanged = matches!(change.action, Action::Unchanged { .. })
+            && self.fates[position] == Fate::Done
+            && !self.earlier.written.contains_key(&(change.kind, change.id));
+        is_unchanged.then_some(change.id)
+    }
+
     /// The plan's holdings as storage has them now.
     pub(super) fn current_holdings(&self) -> HashMap<Uuid, &Record> {
         let current = self.plan.of_kind(RecordKind::Holdings).filter_map(|(position, change)| {
@@ -130,6 +145,7 @@ impl Run {
             self.listed().filter(|change| change.action != ListedAction::Keep).collect();
         let mut earlier = self.earlier;
         earlier.listed.extend(done);
+        earlier.unbound.extend(self.unbound.into_iter().filter(|(_, fate)| *fate == Fate::Done));
         earlier.memory.arrived.extend(self.plan.arriving);
         for (change, fate) in self.plan.changes.iter().zip(self.fates) {
             let key = (change.kind, change.id);
@@ -185,6 +201,9 @@ impl Run {
             report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
         report.list(|| self.earlier.listed.iter().cloned().chain(self.listed()));
+        for (row, fate) in self.earlier.unbound.iter().chain(&self.unbound) {
+            report_deletion(self.set, row, fate, report);
+        }
         for failure in &self.plan.failures {
             report.fail(self.set, failure.clone());
         }

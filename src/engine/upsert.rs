@@ -7,9 +7,11 @@ use uuid::Uuid;
 use super::{
     Engine, Interrupted, TRIES,
     apply::OnConflict,
+    bound_with::Bindings,
     dependencies::FailedChecks,
     lookup::{Snapshot, look_up},
     relations::Relations,
+    unbind::wait_for_unbinding,
     run::{EarlierTries, Fate, Run},
 };
 use crate::{
@@ -22,7 +24,10 @@ use crate::{
         request::{RecordSet, Submission},
         scheme::LocalIdentifier,
     },
-    plan::{self, Action, Claims, Context, Held, Stored, footprint::Footprint, protect::Protected},
+    plan::{
+        self, Action, Claims, Context, Held, Stored, footprint::Footprint,
+        protect::Protected,
+    },
 };
 
 struct Upsert<'a> {
@@ -37,6 +42,7 @@ struct Upsert<'a> {
     withdrawing: HashMap<&'a LocalIdentifier, usize>,
     failed_checks: FailedChecks,
     relations: Relations<'a>,
+    bindings: Bindings<'a>,
     report: Report,
 }
 
@@ -56,6 +62,7 @@ impl Engine {
             withdrawing: HashMap::new(),
             failed_checks: FailedChecks::default(),
             relations: Relations::default(),
+            bindings: Bindings::default(),
             report: self.new_report(),
         };
         for (position, submission) in submissions.iter().enumerate() {
@@ -96,7 +103,8 @@ impl Upsert<'_> {
     }
 
     fn learn(&mut self, Snapshot { stored, links, targets }: Snapshot) -> Stored {
-        self.relations.learn(links, &targets);
+        let own = stored.all(RecordKind::Instance).map(|instance| &**instance);
+        self.relations.learn(links, targets.iter().chain(own));
         stored
     }
 
@@ -114,6 +122,7 @@ impl Upsert<'_> {
         }
         self.drop_waiting_holdings().await?;
         self.finish_withdrawals().await?;
+        self.bindings.apply(self.engine, &mut self.report).await?;
         self.relations.apply(self.engine, &mut self.report).await
     }
 
@@ -123,6 +132,9 @@ impl Upsert<'_> {
             let mut runs = self.plan(due, &stored).await;
             let on_conflict =
                 if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };
+            if on_conflict == OnConflict::PlanAgain {
+                wait_for_unbinding(&mut runs);
+            }
             let applied = self.engine.apply(&mut runs, on_conflict).await;
             let outdated: Vec<usize> =
                 runs.iter().filter(|run| run.is_outdated).map(|run| run.set).collect();
@@ -199,7 +211,8 @@ impl Upsert<'_> {
                 self.withdrawing.insert(identifier, run.set);
             }
         }
-        self.relations.add(run.set, set, run.instance());
+        self.relations.add(set, run);
+        self.bindings.add(set, run);
     }
 
     async fn drop_waiting_holdings(&mut self) -> Result<(), Outage> {

@@ -6,11 +6,14 @@ use uuid::Uuid;
 
 use super::{
     Answer, Field, InstanceSet, Outage, Parts, Storage, WriteMode,
+    links::stored_link,
     rehearsal::{Handle, Rehearsal},
 };
 use crate::model::{
+    link::{LinkKind, StoredLink},
+    metrics::Entity,
     record::{Record, RecordKind, StoredRecord},
-    relation::{LinkKind, StoredLink},
+    relation::SiblingKind,
     scheme::LocalIdentifier,
 };
 
@@ -88,9 +91,20 @@ impl Inventory {
         )
     }
 
+    /// Those of some items, or of some holdings.
+    pub(crate) async fn bound_with_parts(
+        &self,
+        of: RecordKind,
+        ids: &[Uuid],
+    ) -> Result<Vec<StoredLink>, Outage> {
+        let (kind, stored) = (LinkKind::BoundWith, self.storage.bound_with_parts(of, ids).await?);
+        let rows = self.revise(kind, stored, ids.iter().copied().map(Handle::Under))?;
+        Ok(rows.into_iter().map(|row| stored_link(kind, row)).collect())
+    }
+
     fn revise(
         &self,
-        kind: RecordKind,
+        kind: impl Into<Entity>,
         stored: Vec<StoredRecord>,
         handles: impl Iterator<Item = Handle>,
     ) -> Records {
@@ -141,6 +155,10 @@ impl Inventory {
             }
             None => self.storage.delete_records(kind, records).await,
         }
+    }
+
+    pub(crate) async fn provide_types(&self, kinds: &[SiblingKind]) -> Result<(), Outage> {
+        if self.is_dry_run() { Ok(()) } else { self.storage.provide_types(kinds).await }
     }
 
     pub(crate) async fn create_link(&self, kind: LinkKind, row: Record) -> Result<Answer, Outage> {

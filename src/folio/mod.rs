@@ -7,6 +7,7 @@ mod cql;
 mod gateway;
 mod identifiers;
 mod inventory;
+mod links;
 mod locations;
 mod login;
 mod memo;
@@ -31,7 +32,7 @@ pub(crate) use self::{
     rejection::{Fault, Rejection},
     write::{Answer, WriteMode},
 };
-use crate::model::{record::RecordKind, relation::LinkKind};
+use crate::model::{link::LinkKind, record::RecordKind};
 
 /// A collection of records, and the property under which a reply lists them.
 #[derive(Clone, Copy)]
@@ -58,6 +59,7 @@ impl From<LinkKind> for Collection {
                 ("/instance-storage/instance-relationships", "instanceRelationships")
             }
             LinkKind::Succession => ("/preceding-succeeding-titles", "precedingSucceedingTitles"),
+            LinkKind::BoundWith => ("/inventory-storage/bound-with-parts", "boundWithParts"),
         };
         Self { path, property }
     }

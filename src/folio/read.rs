@@ -11,10 +11,11 @@ use super::{
     Collection, Field, Outage, Storage,
     call::{Call, Reply},
     cql::{self, Term},
+    links::stored_link,
 };
 use crate::model::{
+    link::{LinkKind, StoredLink},
     record::{Properties, RecordKind, StoredRecord},
-    relation::{Link, LinkKind, StoredLink},
 };
 
 /// The most that `/inventory-view/instance-set` gives in one call.
@@ -33,6 +34,7 @@ pub(crate) struct Parts {
 
 impl Parts {
     pub(crate) const RECORDS: Self = Self { holdings_and_items: true, relations: false };
+    pub(crate) const RELATIONS: Self = Self { holdings_and_items: false, relations: true };
     pub(crate) const ALL: Self = Self { holdings_and_items: true, relations: true };
 
     fn names(self) -> impl Iterator<Item = &'static str> {
@@ -98,10 +100,6 @@ impl RawInstanceSet {
             links,
         })
     }
-}
-
-pub(super) fn stored_link(kind: LinkKind, row: StoredRecord) -> StoredLink {
-    StoredLink { id: row.id, link: Link::of_row(kind, &row.json), row: row.json }
 }
 
 impl Storage {
@@ -182,15 +180,6 @@ impl Storage {
         self.all_with(RecordKind::Item.into(), "holdingsRecordId==", holdings).await
     }
 
-    pub(crate) async fn link_by_id(
-        &self,
-        kind: LinkKind,
-        id: Uuid,
-    ) -> Result<Option<StoredLink>, Outage> {
-        let mut rows = self.all_with(kind.into(), "id==", &[id]).await?;
-        Ok(rows.pop().map(|row| stored_link(kind, row)))
-    }
-
     /// Some of the instances that a user's query matches, in the order of their ids.
     pub(crate) async fn instances_after(
         &self,
@@ -209,7 +198,7 @@ impl Storage {
         self.all_pages(collection, cql::ALL).await
     }
 
-    async fn all_with(
+    pub(super) async fn all_with(
         &self,
         collection: Collection,
         relation: &str,

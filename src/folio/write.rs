@@ -6,12 +6,11 @@ use reqwest::Method;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Collection, Outage, Rejection, Storage, call::Call, cql::QUERY_BYTES};
+use super::{Collection, Fault, Outage, Rejection, Storage, call::Call, cql::QUERY_BYTES};
 use crate::model::{
     chunks::chunks,
     failure::Refusal,
-    record::{Record, RecordKind, StoredRecord},
-    relation::LinkKind,
+    record::{RecordKind, StoredRecord},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +27,16 @@ pub(crate) enum Answer {
     Rejected(Rejection),
     /// In a dry run: the records at these positions would be refused, and the others written.
     Foreseen(Vec<(usize, Refusal)>),
+}
+
+impl Answer {
+    /// For a call that has a single row, where a 500 in unknown words is taken for an outage.
+    pub(crate) fn unless_unexplained(self) -> Result<Self, Outage> {
+        match self {
+            Self::Rejected(Rejection { fault: Fault::Unexplained(outage), .. }) => Err(outage),
+            answer => Ok(answer),
+        }
+    }
 }
 
 impl Storage {
@@ -100,26 +109,7 @@ impl Storage {
             .collect()
     }
 
-    pub(crate) async fn create_link(&self, kind: LinkKind, row: Record) -> Result<Answer, Outage> {
-        let body = Value::from(row).to_string();
-        self.write(&Call::new(Method::POST, Collection::from(kind).path).sending(body)).await
-    }
-
-    pub(crate) async fn delete_link(&self, kind: LinkKind, id: Uuid) -> Result<Answer, Outage> {
-        let route = match kind {
-            LinkKind::Relationship => "/instance-storage/instance-relationships/{id}",
-            LinkKind::Succession => "/preceding-succeeding-titles/{id}",
-        };
-        let call = Call::new(Method::DELETE, route).of(id);
-        match self.write(&call).await {
-            // A 404 may also come from a proxy that has lost the module.
-            Err(outage) if self.link_by_id(kind, id).await?.is_some() => Err(outage),
-            Err(_) => Ok(Answer::Done),
-            answered => answered,
-        }
-    }
-
-    async fn write(&self, call: &Call) -> Result<Answer, Outage> {
+    pub(super) async fn write(&self, call: &Call) -> Result<Answer, Outage> {
         let reply = self.send(call).await?;
         if reply.is_success() {
             return Ok(Answer::Done);

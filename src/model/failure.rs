@@ -154,6 +154,8 @@ pub(crate) enum WarningCode {
     SideWriteRefused,
     DifferentTitlesMerged,
     IdentifierNotInInstance,
+    SecondMultipartParent,
+    RelationCycle,
 }
 
 impl WarningCode {

@@ -90,6 +90,7 @@ pub(crate) enum Cause {
     OpenLoan,
     OpenRequest,
     CourseReserve,
+    BoundWith,
     /// A check that might have protected the record could not be made.
     CheckFailed,
 }
@@ -106,9 +107,10 @@ impl Cause {
         Self::OpenLoan,
         Self::OpenRequest,
         Self::CourseReserve,
+        Self::BoundWith,
     ];
 
-    /// Whether only another module can tell it.
+    /// Whether it takes a further look-up to tell it.
     pub(crate) fn is_reference(self) -> bool {
         matches!(
             self,
@@ -117,6 +119,7 @@ impl Cause {
                 | Self::OpenLoan
                 | Self::OpenRequest
                 | Self::CourseReserve
+                | Self::BoundWith
         )
     }
 
@@ -140,6 +143,7 @@ impl Cause {
             Self::OpenLoan => "OPEN_LOAN",
             Self::OpenRequest => "OPEN_REQUEST",
             Self::CourseReserve => "COURSE_RESERVE",
+            Self::BoundWith => "BOUND_WITH",
             Self::CheckFailed => "CHECK_FAILED",
         }
     }

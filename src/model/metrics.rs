@@ -14,6 +14,7 @@ pub(crate) enum Entity {
     Item,
     InstanceRelationship,
     InstanceTitleSuccession,
+    BoundWithPart,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -45,7 +46,15 @@ pub(crate) struct Counts {
 
 /// The three kinds of record are always listed; a relation only once it has been counted.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Metrics(BTreeMap<Entity, BTreeMap<Operation, Counts>>);
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Metrics {
+    metrics: BTreeMap<Entity, Operations>,
+    /// Beside the others, since clients of the Java module take no new key among them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bound_with: Option<Operations>,
+}
+
+type Operations = BTreeMap<Operation, Counts>;
 
 impl From<RecordKind> for Entity {
     fn from(kind: RecordKind) -> Self {
@@ -65,15 +74,16 @@ impl Entity {
             Self::Item => "ITEM",
             Self::InstanceRelationship => "INSTANCE_RELATIONSHIP",
             Self::InstanceTitleSuccession => "INSTANCE_TITLE_SUCCESSION",
+            Self::BoundWithPart => "BOUND_WITH_PART",
         }
     }
 
-    fn zeros(self) -> BTreeMap<Operation, Counts> {
+    fn zeros(self) -> Operations {
         let operations: &[Operation] = match self {
             Self::Instance | Self::HoldingsRecord | Self::Item => {
                 &[Operation::Create, Operation::Update, Operation::Delete]
             }
-            Self::InstanceRelationship | Self::InstanceTitleSuccession => {
+            Self::InstanceRelationship | Self::InstanceTitleSuccession | Self::BoundWithPart => {
                 &[Operation::Create, Operation::Delete]
             }
         };
@@ -105,7 +115,8 @@ impl Counts {
 
 impl Default for Metrics {
     fn default() -> Self {
-        Self(RecordKind::ALL.map(Entity::from).map(|entity| (entity, entity.zeros())).into())
+        let metrics = RecordKind::ALL.map(Entity::from).map(|entity| (entity, entity.zeros()));
+        Self { metrics: metrics.into(), bound_with: None }
     }
 }
 
@@ -131,12 +142,17 @@ impl Metrics {
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Entity, Operation, Counts)> {
-        self.0.iter().flat_map(|(&entity, operations)| {
+        let bound_with = self.bound_with.iter().map(|counted| (&Entity::BoundWithPart, counted));
+        self.metrics.iter().chain(bound_with).flat_map(|(&entity, operations)| {
             operations.iter().map(move |(&operation, &counts)| (entity, operation, counts))
         })
     }
 
     fn counts_mut(&mut self, entity: Entity, operation: Operation) -> &mut Counts {
-        self.0.entry(entity).or_insert_with(|| entity.zeros()).entry(operation).or_default()
+        let operations = match entity {
+            Entity::BoundWithPart => self.bound_with.get_or_insert_with(|| entity.zeros()),
+            _ => self.metrics.entry(entity).or_insert_with(|| entity.zeros()),
+        };
+        operations.entry(operation).or_default()
     }
 }

@@ -1,56 +1,45 @@
-//! Relations between instances: as a set states them, and as storage holds them.
+//! Relations between instances as a set states them.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use uuid::Uuid;
 
 use super::{
     key::Key,
-    metrics::Entity,
-    record::{Properties, Record},
+    link::{Link, LinkKind, UnconnectedTitle},
+    record::Record,
+    schema::own_reference_id,
 };
 
-/// The two tables that hold relations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum LinkKind {
-    Relationship,
-    Succession,
-}
-
-impl LinkKind {
-    /// The properties for the parent or preceding end, and for the other one.
-    pub(crate) fn end_properties(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Relationship => ("superInstanceId", "subInstanceId"),
-            Self::Succession => ("precedingInstanceId", "succeedingInstanceId"),
-        }
-    }
-}
-
-impl From<LinkKind> for Entity {
-    fn from(kind: LinkKind) -> Self {
-        match kind {
-            LinkKind::Relationship => Self::InstanceRelationship,
-            LinkKind::Succession => Self::InstanceTitleSuccession,
-        }
-    }
-}
+/// What a provisional instance needs.
+pub(crate) const PROVISIONAL_PROPERTIES: [&str; 3] = ["title", "source", "instanceTypeId"];
+/// The list of an item that names the other titles' holdings in its volume.
+pub(crate) const BOUND_WITH_PROPERTY: &str = "boundWithHoldings";
 
 /// A list of `instanceRelations`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum RelationList {
-    #[serde(rename = "parentInstances")]
     Parents,
-    #[serde(rename = "childInstances")]
     Children,
-    #[serde(rename = "precedingTitles")]
     Preceding,
-    #[serde(rename = "succeedingTitles")]
     Succeeding,
+    UnconnectedPreceding,
+    UnconnectedSucceeding,
+    Siblings,
 }
 
 impl RelationList {
-    pub(crate) const ALL: [Self; 4] =
+    /// Those that the Java module knows, and that a fetch always has.
+    pub(crate) const CLASSIC: [Self; 4] =
         [Self::Parents, Self::Children, Self::Preceding, Self::Succeeding];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Parents,
+        Self::Children,
+        Self::Preceding,
+        Self::Succeeding,
+        Self::UnconnectedPreceding,
+        Self::UnconnectedSucceeding,
+        Self::Siblings,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -58,32 +47,92 @@ impl RelationList {
             Self::Children => "childInstances",
             Self::Preceding => "precedingTitles",
             Self::Succeeding => "succeedingTitles",
+            Self::UnconnectedPreceding => "unconnectedPrecedingTitles",
+            Self::UnconnectedSucceeding => "unconnectedSucceedingTitles",
+            Self::Siblings => "siblings",
         }
     }
 
     pub(crate) fn kind(self) -> LinkKind {
         match self {
-            Self::Parents | Self::Children => LinkKind::Relationship,
-            Self::Preceding | Self::Succeeding => LinkKind::Succession,
+            Self::Parents | Self::Children | Self::Siblings => LinkKind::Relationship,
+            _ => LinkKind::Succession,
+        }
+    }
+
+    /// The property of an entry for which storage's row has no place.
+    pub(crate) fn remark_property(self) -> Option<&'static str> {
+        match self {
+            Self::Parents | Self::Children => Some("volume"),
+            Self::Siblings => Some("note"),
+            _ => None,
         }
     }
 
     /// The link that an entry of `owner`'s list states.
-    pub(crate) fn link(self, owner: Uuid, other: Option<Uuid>, type_id: Option<String>) -> Link {
+    pub(crate) fn link(self, owner: Uuid, other: Option<Uuid>, entry: &RelationEntry) -> Link {
         let (upper, lower) = match self {
-            Self::Parents | Self::Preceding => (other, Some(owner)),
-            Self::Children | Self::Succeeding => (Some(owner), other),
+            Self::Parents | Self::Preceding | Self::UnconnectedPreceding => (other, Some(owner)),
+            _ => (Some(owner), other),
         };
-        Link { kind: self.kind(), upper, lower, type_id }
+        let title = match &entry.target {
+            Target::Unconnected(title) => Some(title.clone()),
+            Target::Hrid(_) | Target::Uuid(_) => None,
+        };
+        Link { kind: self.kind(), upper, lower, type_id: entry.type_id.clone(), title }.normalised()
     }
 }
 
-/// How an entry names the other instance.
+impl Serialize for RelationList {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+/// Each is a relationship type that the gateway creates on first use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum SiblingKind {
+    Language,
+    Edition,
+    Other,
+}
+
+impl SiblingKind {
+    pub(crate) const ALL: [Self; 3] = [Self::Language, Self::Edition, Self::Other];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Language => "language",
+            Self::Edition => "edition",
+            Self::Other => "other",
+        }
+    }
+
+    /// What staff see.
+    pub(crate) fn type_name(self) -> String {
+        format!("sibling: {}", self.name())
+    }
+
+    pub(crate) fn type_id(self) -> Uuid {
+        static IDS: std::sync::LazyLock<[Uuid; 3]> = std::sync::LazyLock::new(|| {
+            SiblingKind::ALL.map(|kind| own_reference_id(&kind.type_name()))
+        });
+        IDS[self as usize]
+    }
+
+    pub(crate) fn of_type(type_id: &str) -> Option<Self> {
+        let id = super::record::parse_uuid(type_id)?;
+        Self::ALL.into_iter().find(|kind| kind.type_id() == id)
+    }
+}
+
+/// How an entry names the other end.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     Hrid(Key),
     /// As sent: a text that is no UUID names no instance.
     Uuid(String),
+    Unconnected(Box<UnconnectedTitle>),
 }
 
 #[derive(Clone, Debug)]
@@ -92,72 +141,36 @@ pub(crate) struct RelationEntry {
     /// In lower case.
     pub(crate) type_id: Option<String>,
     pub(crate) provisional: Option<Record>,
+    pub(crate) remark: RemarkWish,
 }
 
-/// A list that a set states in full: stored relations that it lacks are deleted.
+/// What an entry says of its volume or note.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum RemarkWish {
+    /// The other end may be the one that states it.
+    Leave,
+    Remove,
+    Set(String),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct StatedList {
     pub(crate) list: RelationList,
     pub(crate) entries: Vec<RelationEntry>,
+    pub(crate) extent: Extent,
 }
 
-/// What makes two relations the same.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Link {
-    pub(crate) kind: LinkKind,
-    /// The parent, or the preceding title.
-    pub(crate) upper: Option<Uuid>,
-    /// The child, or the succeeding title.
-    pub(crate) lower: Option<Uuid>,
-    /// In lower case.
-    pub(crate) type_id: Option<String>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// Stored relations that the list lacks are deleted.
+    Whole,
+    /// The set has no such list. Its entries are old-style ones from among the parents or children.
+    Additions,
 }
 
-/// What a provisional instance needs.
-pub(crate) const PROVISIONAL_PROPERTIES: [&str; 3] = ["title", "source", "instanceTypeId"];
-pub(crate) const TYPE_PROPERTY: &str = "instanceRelationshipTypeId";
-
-impl Link {
-    pub(crate) fn of_row(kind: LinkKind, row: &Record) -> Self {
-        let (upper, lower) = kind.end_properties();
-        let type_id = row.text(TYPE_PROPERTY).map(str::to_ascii_lowercase);
-        Self { kind, upper: row.uuid(upper), lower: row.uuid(lower), type_id }
-    }
-
-    pub(crate) fn to_row(&self) -> Record {
-        let (upper, lower) = self.kind.end_properties();
-        let mut row = Record::new();
-        for (name, end) in [(upper, self.upper), (lower, self.lower)] {
-            if let Some(id) = end {
-                row.set_uuid(name, id);
-            }
-        }
-        if let Some(type_id) = &self.type_id {
-            row.insert(TYPE_PROPERTY.to_owned(), type_id.as_str().into());
-        }
-        row
-    }
-
-    /// Each end's instance, the list in which it sees this link, and the other end.
-    pub(crate) fn ends(&self) -> impl Iterator<Item = (Uuid, RelationList, Option<Uuid>)> + use<> {
-        let (from_above, from_below) = match self.kind {
-            LinkKind::Relationship => (RelationList::Children, RelationList::Parents),
-            LinkKind::Succession => (RelationList::Succeeding, RelationList::Preceding),
-        };
-        let upper = self.upper.map(|id| (id, from_above, self.lower));
-        let lower = self.lower.map(|id| (id, from_below, self.upper));
-        upper.into_iter().chain(lower)
-    }
-
-    /// False for a title that a cataloguer typed in, which has no instance.
-    pub(crate) fn is_connected(&self) -> bool {
-        self.upper.is_some() && self.lower.is_some()
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct StoredLink {
-    pub(crate) id: Uuid,
-    pub(crate) link: Link,
-    pub(crate) row: Record,
+/// An item's `boundWithHoldings`.
+#[derive(Debug)]
+pub(crate) struct Binding {
+    pub(crate) item: Key,
+    pub(crate) holdings: Vec<Key>,
 }

@@ -7,7 +7,7 @@ use super::{
     instructions::Instructions,
     key::Key,
     record::Record,
-    relation::StatedList,
+    relation::{Binding, StatedList},
     scheme::{Contributor, Pairing, Scheme},
 };
 
@@ -19,6 +19,7 @@ pub(crate) struct RecordSet {
     /// `None` leaves the stored holdings and items alone.
     pub(crate) holdings: Option<Vec<IncomingHoldings>>,
     pub(crate) relations: Vec<StatedList>,
+    pub(crate) bindings: Vec<Binding>,
     pub(crate) instructions: Instructions,
 }
 

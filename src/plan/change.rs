@@ -8,6 +8,7 @@ use super::{Held, Stored};
 use crate::model::{
     failure::{Failure, Refusal, Warning},
     instructions::Cause,
+    link::StoredLink,
     metrics::Operation,
     record::{Record, RecordKind},
     scheme::Scheme,
@@ -27,6 +28,8 @@ pub(crate) struct Plan {
     pub(crate) arriving: Vec<Uuid>,
     /// An identifier can leave an old instance only after another set has taken records off it.
     pub(crate) withdraws_later: bool,
+    /// The bound-with parts of the items that are dropped.
+    pub(crate) parts: Vec<StoredLink>,
 }
 
 #[derive(Debug)]

@@ -103,7 +103,7 @@ impl Footprint {
         footprint
     }
 
-    /// Adds the instances that the set's relations name. Within one request, these need no turns.
+    /// Adds the records that the set's relations and bound-withs name. Within one request, these need no turns.
     pub(crate) fn with_targets(mut self, set: &RecordSet) -> Self {
         for entry in set.relations.iter().flat_map(|list| &list.entries) {
             self.add(match &entry.target {
@@ -111,7 +111,11 @@ impl Footprint {
                 Target::Uuid(text) => {
                     parse_uuid(text).map(|id| Unique::Id(RecordKind::Instance, id))
                 }
+                Target::Unconnected(_) => None,
             });
+        }
+        for hrid in set.bindings.iter().flat_map(|binding| &binding.holdings) {
+            self.add(Some(Unique::Hrid(RecordKind::Holdings, hrid.folded())));
         }
         self
     }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::model::{
     instructions::{Omitted, RecordInstructions},
     record::{Properties, Record, RecordKind, StoredRecord, strip_nulls},
-    sameness,
+    remark, sameness,
     schema::Kind,
 };
 
@@ -32,6 +32,9 @@ pub(super) fn next_version(
     // Only now, since a `null` is how a feed clears a value that retention would keep.
     strip_nulls(&mut incoming);
     keep_assigned_values(kind, &mut incoming, stored);
+    if kind == RecordKind::Instance {
+        remark::carry_over(&stored.json, &mut incoming);
+    }
     stored.address(&mut incoming);
     incoming
 }

@@ -3,6 +3,7 @@
 //! Nothing here waits, reads a clock or draws a random number.
 
 pub(crate) mod barcodes;
+pub(crate) mod bound_with;
 mod builder;
 mod change;
 mod claims;

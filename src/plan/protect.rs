@@ -1,7 +1,7 @@
 //! The pass that turns planned deletes into keeps.
 
 use std::{
-    collections::{BTreeSet, HashMap},
+    collections::{BTreeSet, HashMap, HashSet},
     sync::Arc,
 };
 
@@ -13,6 +13,7 @@ use crate::model::{
     failure::{Failure, Refusal, Transaction, WarningCode},
     instructions::{Cause, Instructions, Protection, RecordInstructions},
     java_text::java_text,
+    link::StoredLink,
     metrics::Entity,
     record::{PerKind, Properties, RecordKind, StoredRecord},
 };
@@ -38,7 +39,13 @@ pub(crate) enum Finding {
     Unknown(Arc<Refusal>),
 }
 
-pub(crate) type References = PerKind<HashMap<Uuid, Vec<Finding>>>;
+/// What refers to the records that are due for deletion.
+#[derive(Default)]
+pub(crate) struct References {
+    pub(crate) findings: PerKind<HashMap<Uuid, Vec<Finding>>>,
+    /// The bound-with parts of each item.
+    pub(crate) parts: HashMap<Uuid, Vec<StoredLink>>,
+}
 
 /// A plan with the causes that the set itself can tell, waiting for those of other modules.
 pub(crate) struct Protected<'a> {
@@ -95,15 +102,20 @@ impl<'a> Protected<'a> {
     }
 
     fn add_findings(&mut self, references: &References) {
+        let items = self.plan.of_kind(RecordKind::Item).filter(|(_, change)| is_dropped(change));
+        let parts = items.filter_map(|(_, item)| references.parts.get(&item.id)).flatten();
+        self.plan.parts = parts.cloned().collect();
+        let serving: HashSet<Uuid> =
+            self.plan.items_serving_others().map(|(item, _)| item).collect();
+
         let Plan { changes, warnings, failures, .. } = &mut self.plan;
         for (change, causes) in
             changes.iter().zip(&mut self.causes).filter(|(change, _)| is_dropped(change))
         {
-            let Some((findings, stored)) =
-                references[change.kind].get(&change.id).zip(change.action.stored())
-            else {
-                continue;
-            };
+            let Some(stored) = change.action.stored() else { continue };
+            let is_bound = change.kind == RecordKind::Item && serving.contains(&change.id);
+            let findings = references.findings[change.kind].get(&change.id).into_iter().flatten();
+            let findings = findings.chain(is_bound.then_some(&Finding::Needed(Cause::BoundWith)));
             let (entity, stays_anyway) = (Entity::from(change.kind), !causes.is_empty());
             for finding in findings {
                 match finding {

@@ -25,6 +25,7 @@ pub(super) struct Outcome {
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Counts {
+    #[serde(flatten)]
     pub(super) metrics: Metrics,
     pub(super) unchanged: PerKind<u64>,
     /// Deletes of records that were not there, which is no failure.
@@ -169,7 +170,7 @@ fn cause_of(message: &str) -> String {
             r"(?s)(?: \(class | ?\n? at \[Source| \(through reference chain|, not marked as).*",
             r"(?: at (?:line \d+ column|byte) \d+| with id=\S+)",
             r"(?s)(?<kept>already exists) in table.*",
-            r"(?<kept2>no instance has the \w+) [^,]+",
+            r"(?<kept2>no (?:instance has|holdings have) the \w+) [^,]+",
             r"\[\d+\]",
         ];
         Regex::new(&particulars.join("|")).ok()

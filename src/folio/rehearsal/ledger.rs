@@ -20,7 +20,8 @@ const SCHEMA: &str = "
     BEGIN;";
 
 /// The properties by which a row hangs under another.
-const REFERENCES: [&str; 6] = [
+const REFERENCES: [&str; 7] = [
+    "itemId",
     "instanceId",
     "holdingsRecordId",
     "superInstanceId",

@@ -13,12 +13,14 @@ use uuid::Uuid;
 
 pub(super) use self::ledger::Handle;
 use self::{ledger::Ledger, refusals::ReferenceData};
-use super::{Answer, InstanceSet, Inventory, Outage, Parts, Storage, WriteMode, read::stored_link};
+use super::{
+    Answer, InstanceSet, Inventory, Outage, Parts, Storage, WriteMode, links::stored_link,
+};
 use crate::model::{
     effective,
+    link::LinkKind,
     metrics::Entity,
     record::{Properties, Record, RecordKind, StoredRecord},
-    relation::LinkKind,
 };
 
 #[derive(Default)]

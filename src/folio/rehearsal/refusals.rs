@@ -12,6 +12,7 @@ use crate::{
         failure::Refusal,
         metrics::Entity,
         record::{Properties, Record, RecordKind, parse_uuid, scalar_text},
+        relation::SiblingKind,
         schema::own_reference_id,
     },
 };
@@ -37,7 +38,9 @@ impl ReferenceData {
             }
             let known = tables.get(reference.route).and_then(Option::as_ref);
             let exists = |value: &&str| {
-                parse_uuid(value).is_some_and(|id| known.is_none_or(|known| known.contains(&id)))
+                let is_listed = |id| known.is_none_or(|known| known.contains(&id));
+                // A real run creates the types of siblings.
+                parse_uuid(value).is_some_and(is_listed) || SiblingKind::of_type(value).is_some()
             };
             if let Some(value) = values.into_iter().find(|value| !exists(value)) {
                 let text = format!(

@@ -62,6 +62,7 @@ impl From<Reply> for HttpResponse {
 struct Summary<'a> {
     #[serde(flatten)]
     echo: Option<EchoedSet<'a>>,
+    #[serde(flatten)]
     metrics: &'a Metrics,
     #[serde(skip_serializing_if = "Option::is_none")]
     unchanged: Option<&'a PerKind<u64>>,

@@ -1,12 +1,18 @@
-//! Reads `instanceRelations`.
+//! Reads `instanceRelations` and `boundWithHoldings`.
 
 use serde_json::Value;
 
 use super::place::{Malformed, Place, object, string};
 use crate::model::{
     key::{Key, KeyError},
-    record::Properties,
-    relation::{LinkKind, RelationEntry, RelationList, StatedList, TYPE_PROPERTY, Target},
+    link::{LinkKind, RETIRED_SUCCESSION, TYPE_PROPERTY, UnconnectedTitle},
+    record::{Properties, Record, scalar_text},
+    relation::{
+        BOUND_WITH_PROPERTY, Binding, Extent, RelationEntry, RelationList, RemarkWish, SiblingKind,
+        StatedList, Target,
+    },
+    remark,
+    request::IncomingHoldings,
 };
 
 const IDENTIFIER: &str = "instanceIdentifier";
@@ -16,45 +22,135 @@ pub(super) fn read(place: &Place, value: Value) -> Result<Vec<StatedList>, Malfo
     let mut stated = Vec::new();
     for list in RelationList::ALL {
         let read_entry = |at: &Place, value| entry(at, value, list);
-        let Some(sent) = place.optional(lists, list.name(), |at, all| at.array(all, read_entry))?
-        else {
-            continue;
-        };
-        // Entries that all name nothing are a transformation's leftovers, not an empty list.
-        if sent.is_empty() || sent.iter().any(Option::is_some) {
-            stated.push(StatedList { list, entries: sent.into_iter().flatten().collect() });
+        let sent = place.optional(lists, list.name(), |at, all| at.array(all, read_entry))?;
+        let sent = sent.map(|sent| sent.into_iter().filter_map(Sent::unless_derived).collect());
+        if let Some(entries) = sent.and_then(unless_leftovers) {
+            stated.push(StatedList { list, entries, extent: Extent::Whole });
         }
     }
+    move_successions(&mut stated, RelationList::Parents, RelationList::Preceding);
+    move_successions(&mut stated, RelationList::Children, RelationList::Succeeding);
     Ok(stated)
 }
 
-fn entry(
-    place: &Place,
-    value: Value,
-    list: RelationList,
-) -> Result<Option<RelationEntry>, Malformed> {
+/// Entries that all name nothing are a transformation's leftovers, not an empty list.
+fn unless_leftovers<T>(sent: Vec<Option<T>>) -> Option<Vec<T>> {
+    (sent.is_empty() || sent.iter().any(Option::is_some))
+        .then(|| sent.into_iter().flatten().collect())
+}
+
+enum Sent {
+    /// `None` if it names nothing.
+    Entry(Option<RelationEntry>),
+    /// A sibling's sibling, as a fetch lists it.
+    Derived,
+}
+
+impl Sent {
+    fn unless_derived(self) -> Option<Option<RelationEntry>> {
+        match self {
+            Self::Entry(entry) => Some(entry),
+            Self::Derived => None,
+        }
+    }
+}
+
+fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malformed> {
     let entry = &mut object(place, value)?;
     let target = match list {
+        RelationList::Siblings if entry.scalar("derived") == Some("true") => {
+            return Ok(Sent::Derived);
+        }
         RelationList::Parents => place.nullable(entry, IDENTIFIER, target)?.flatten(),
+        RelationList::UnconnectedPreceding | RelationList::UnconnectedSucceeding => {
+            Some(Target::Unconnected(unconnected(place, entry)?.into()))
+        }
         _ => place.required(entry, IDENTIFIER, target)?,
     };
-    let provisional = place.nullable(entry, "provisionalInstance", object)?;
-    let type_id = match list.kind() {
-        LinkKind::Relationship => entry.scalar(TYPE_PROPERTY).map(str::to_ascii_lowercase),
-        LinkKind::Succession => None,
+    let mut provisional = place.nullable(entry, "provisionalInstance", object)?;
+    provisional.iter_mut().for_each(remark::remove_all);
+    let type_id = match (list, list.kind()) {
+        (RelationList::Siblings, _) => SiblingKind::ALL
+            .into_iter()
+            .find(|kind| entry.text("type") == Some(kind.name()))
+            .map(|kind| kind.type_id().to_string()),
+        (_, LinkKind::Relationship) => entry.scalar(TYPE_PROPERTY).map(str::to_ascii_lowercase),
+        _ => None,
     };
-    Ok(target.map(|target| RelationEntry { target, type_id, provisional }))
+    let remark = match list.remark_property() {
+        Some(name) => place.optional(entry, name, remark_wish)?,
+        None => None,
+    };
+    let remark = remark.unwrap_or(RemarkWish::Leave);
+    Ok(Sent::Entry(target.map(|target| RelationEntry { target, type_id, provisional, remark })))
 }
 
 fn target(place: &Place, value: Value) -> Result<Option<Target>, Malformed> {
     let identifier = &mut object(place, value)?;
-    let hrid = place.optional(identifier, "hrid", string)?;
-    match Key::new(&hrid.unwrap_or_default()) {
-        Ok(hrid) => Ok(Some(Target::Hrid(hrid))),
-        Err(KeyError::Blank) => {
-            let uuid = identifier.scalar("uuid").filter(|uuid| !uuid.is_empty());
-            Ok(uuid.map(|uuid| Target::Uuid(uuid.to_owned())))
-        }
+    let uuid = identifier.scalar("uuid").filter(|uuid| !uuid.is_empty());
+    let by_uuid = uuid.map(|uuid| Target::Uuid(uuid.to_owned()));
+    Ok(hrid(place, identifier)?.map(Target::Hrid).or(by_uuid))
+}
+
+/// `None` if it is absent or blank.
+fn hrid(place: &Place, entry: &mut Record) -> Result<Option<Key>, Malformed> {
+    match Key::new(&place.optional(entry, "hrid", string)?.unwrap_or_default()) {
+        Ok(hrid) => Ok(Some(hrid)),
+        Err(KeyError::Blank) => Ok(None),
         Err(error) => Err(place.property("hrid").error(error)),
     }
+}
+
+fn unconnected(place: &Place, entry: &Record) -> Result<UnconnectedTitle, Malformed> {
+    let checked = &mut entry.clone();
+    place.nullable(checked, "title", scalar)?;
+    place.nullable(checked, "hrid", scalar)?;
+    place.nullable(checked, "identifiers", |at, all| at.array(all, object))?;
+    Ok(UnconnectedTitle::of(entry))
+}
+
+fn scalar(place: &Place, value: Value) -> Result<String, Malformed> {
+    scalar_text(&value).map(str::to_owned).ok_or_else(|| place.expected("a string", Some(&value)))
+}
+
+fn remark_wish(place: &Place, value: Value) -> Result<RemarkWish, Malformed> {
+    let text = if value.is_null() { String::new() } else { scalar(place, value)? };
+    Ok(if text.is_empty() { RemarkWish::Remove } else { RemarkWish::Set(text) })
+}
+
+/// Entries of the retired relationship type are titles.
+fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: RelationList) {
+    let Some(source) = stated.iter_mut().find(|stated| stated.list == from) else { return };
+    let entries: Vec<_> = (source.entries)
+        .extract_if(.., |entry| entry.type_id.as_deref() == Some(RETIRED_SUCCESSION))
+        .map(|entry| RelationEntry { type_id: None, remark: RemarkWish::Leave, ..entry })
+        .collect();
+    match stated.iter_mut().find(|stated| stated.list == to) {
+        Some(titles) => titles.entries.extend(entries),
+        None if entries.is_empty() => {}
+        None => stated.push(StatedList { list: to, entries, extent: Extent::Additions }),
+    }
+}
+
+/// Takes the lists out of the items, since storage's items have no such property.
+pub(super) fn bindings(
+    place: &Place,
+    listed: &mut [IncomingHoldings],
+) -> Result<Vec<Binding>, Malformed> {
+    let entry = |at: &Place, value| hrid(at, &mut object(at, value)?);
+    let mut bindings = Vec::new();
+    for (index, holdings) in listed.iter_mut().enumerate() {
+        let at = place.element(index);
+        let at = at.property("items");
+        for (index, item) in holdings.items.iter_mut().enumerate() {
+            let sent =
+                at.element(index).optional(&mut item.record, BOUND_WITH_PROPERTY, |at, all| {
+                    at.array(all, entry)
+                })?;
+            let stated = sent.and_then(unless_leftovers).zip(item.hrid.as_ref());
+            bindings
+                .extend(stated.map(|(holdings, item)| Binding { item: item.clone(), holdings }));
+        }
+    }
+    Ok(bindings)
 }

@@ -13,6 +13,7 @@ use crate::model::{
     key::Key,
     metrics::Entity,
     record::{Properties, Record, RecordKind},
+    remark,
     request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet, SharedIdentity},
     scheme::Scheme,
 };
@@ -26,7 +27,8 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
     let read_part = if by_hrid { record_with_hrid } else { object };
     let mut instance = place.required(set, "instance", read_instance)?;
     let read_holdings = |at: &Place, value| holdings(at, value, read_part);
-    let holdings =
+    remark::remove_all(&mut instance);
+    let mut holdings =
         place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
     let in_processing = place.property("processing");
@@ -54,12 +56,16 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
             (Vec::new(), Identity::Shared(SharedIdentity { key, contributor, pairing }))
         }
     };
-    let listed = holdings.as_deref().unwrap_or_default();
+    let listed = holdings.as_deref_mut().unwrap_or_default();
+    let bindings = match parser.scheme {
+        Scheme::Hrid => relations::bindings(&place.property("holdingsRecords"), listed)?,
+        Scheme::Shared(_) => Vec::new(),
+    };
     if by_hrid {
         hrids::require_all(listed)?;
     }
     hrids::forbid_repeats(listed)?;
-    Ok(RecordSet { identity, instance, holdings, relations, instructions })
+    Ok(RecordSet { identity, instance, holdings, relations, bindings, instructions })
 }
 
 fn record_with_hrid(place: &Place, value: Value) -> Result<Record, Malformed> {

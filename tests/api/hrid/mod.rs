@@ -2,7 +2,11 @@
 
 mod barcodes;
 mod batches;
+mod bound_with;
 mod delete;
+mod siblings;
+mod titles;
+mod volumes;
 mod fetch;
 mod instructions;
 mod records;

@@ -6,10 +6,6 @@ use crate::support::{Gateway, fixtures::*};
 
 const RELATIONSHIP: &str = "INSTANCE_RELATIONSHIP";
 
-fn stating(hrid: &str, list: &str, entries: impl IntoIterator<Item = Value>) -> Value {
-    bare(hrid).with(&format!("instanceRelations.{list}"), Vec::from_iter(entries))
-}
-
 #[tokio::test]
 async fn each_list_is_stated_in_full_or_left_alone() {
     let gateway = Gateway::start();
@@ -109,7 +105,7 @@ async fn a_title_that_a_cataloguer_typed_survives_an_empty_list() {
         )
         .await;
     gateway.put(stating("a", "precedingTitles", [])).await.expect(200);
-    assert_eq!(gateway.stored().await.links(), ["-~a"]);
+    assert_eq!(gateway.stored().await.links(), ["Almanac~a"]);
 }
 
 #[tokio::test]

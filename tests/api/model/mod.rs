@@ -2,6 +2,7 @@
 
 mod catalogue;
 pub(crate) mod requests;
+pub(crate) mod web;
 
 use proptest::{
     prelude::*,

@@ -10,7 +10,7 @@ use serde_json::Value;
 use wiremock::ResponseTemplate;
 
 use crate::{
-    model::{requests, runner},
+    model::{requests, runner, web},
     shared::isolation,
     support::{
         Gateway, Reply, Stored,
@@ -22,6 +22,7 @@ use crate::{
 enum Request {
     ByHrid(requests::Request),
     Shared(isolation::Request),
+    Web(web::Request),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +68,7 @@ impl Request {
     async fn send(&self, gateway: &Gateway) -> Reply {
         match self {
             Self::ByHrid(request) => request.send(gateway).await,
+            Self::Web(request) => request.send(gateway).await,
             Self::Shared(request) => request.send(gateway).await,
         }
     }
@@ -226,5 +228,13 @@ fn in_a_shared_index_the_answer_is_honest_nothing_is_lost_and_a_resend_converges
     check_every_fault(&(
         history,
         isolation::any_request().prop_map(|request| Request::Shared(request.consistent())),
+    ));
+}
+
+#[test]
+fn with_every_kind_of_link_the_answer_is_honest_nothing_is_lost_and_a_resend_converges() {
+    check_every_fault(&(
+        vec(web::any().prop_map(Request::Web), 1..3),
+        web::any().prop_map(|request| Request::Web(request.consistent())),
     ));
 }

@@ -7,6 +7,8 @@ pub(crate) const STACKS: &str = "22222222-0000-4000-8000-000000000001";
 pub(crate) const ANNEX: &str = "22222222-0000-4000-8000-000000000002";
 pub(crate) const SERIES: &str = "33333333-0000-4000-8000-000000000001";
 pub(crate) const MULTIPART: &str = "33333333-0000-4000-8000-000000000002";
+/// FOLIO's former relationship type for a title change.
+pub(crate) const RETIRED: &str = "cde80cc2-0c8b-4672-82d4-721e51dcb990";
 pub(crate) const CODE: &str = "44444444-0000-4000-8000-000000000001";
 pub(crate) const OTHER_CODE: &str = "44444444-0000-4000-8000-000000000002";
 pub(crate) const UNKNOWN: &str = "99999999-0000-4000-8000-000000000009";
@@ -71,6 +73,10 @@ pub(crate) fn related(hrid: &str) -> Value {
 
 pub(crate) fn provisional(hrid: &str) -> Value {
     related(hrid).with("provisionalInstance", instance("ignored").with("title", "Stand-in"))
+}
+
+pub(crate) fn stating(hrid: &str, list: &str, entries: impl IntoIterator<Item = Value>) -> Value {
+    bare(hrid).with(&format!("instanceRelations.{list}"), Vec::from_iter(entries))
 }
 
 pub(crate) fn batch(sets: impl IntoIterator<Item = Value>) -> Value {

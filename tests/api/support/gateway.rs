@@ -110,6 +110,7 @@ impl Gateway {
             items: by_hrid("/item-storage/items").await,
             relationships: self.rows("/instance-storage/instance-relationships").await,
             titles: self.rows("/preceding-succeeding-titles").await,
+            parts: self.rows("/inventory-storage/bound-with-parts").await,
         }
     }
 
@@ -127,6 +128,7 @@ pub(crate) struct Stored {
     pub(crate) items: BTreeMap<String, Value>,
     pub(crate) relationships: Vec<Value>,
     pub(crate) titles: Vec<Value>,
+    pub(crate) parts: Vec<Value>,
 }
 
 fn hrid_of<'a>(records: &'a BTreeMap<String, Value>, id: &Value) -> &'a str {
@@ -162,19 +164,22 @@ impl Stored {
     pub(crate) fn rows(&self) -> impl Iterator<Item = &Value> {
         let records =
             [&self.instances, &self.holdings, &self.items].into_iter().flat_map(BTreeMap::values);
-        records.chain(&self.relationships).chain(&self.titles)
+        records.chain(&self.relationships).chain(&self.titles).chain(&self.parts)
     }
 
     /// A row without what differs from one tenant to the next: ids, generated HRIDs, times, versions.
     pub(crate) fn essentials(row: &Value) -> String {
         let mut row = row.as_object().unwrap().clone();
         row.retain(|name, value| match name.as_str() {
-            "id" | "instanceId" | "holdingsRecordId" | "_version" | "metadata"
+            "id" | "instanceId" | "holdingsRecordId" | "itemId" | "_version" | "metadata"
             | "statusUpdatedDate" => false,
             "hrid" => !value.as_str().unwrap().contains("000000"),
             name => !name.ends_with("InstanceId"),
         });
         row.get_mut("status").and_then(|status| status.as_object_mut()?.remove("date"));
+        for note in row.get_mut("administrativeNotes").and_then(Value::as_array_mut).into_iter().flatten() {
+            *note = note.as_str().and_then(|note| note.split("; gateway link").next()).into();
+        }
         Value::from(row).to_string()
     }
 
@@ -203,22 +208,26 @@ impl Stored {
         lines
     }
 
-    /// Sorted: `parent>child` for a relationship, and `earlier~later` for titles.
+    /// Sorted: `parent>child`, `sibling=sibling`, `earlier~later` and `item+holdings`.
+    /// An unconnected title stands for its end.
     pub(crate) fn links(&self) -> Vec<String> {
-        let link = |row: &Value, upper: &str, sign: char, lower: &str| {
-            format!(
-                "{}{sign}{}",
-                hrid_of(&self.instances, &row[upper]),
-                hrid_of(&self.instances, &row[lower])
-            )
+        let end = |row: &Value, name: &str| match row[name].is_null() {
+            true => row["title"].as_str().unwrap_or("-").to_owned(),
+            false => hrid_of(&self.instances, &row[name]).to_owned(),
         };
-        let relationships =
-            self.relationships.iter().map(|row| link(row, "superInstanceId", '>', "subInstanceId"));
-        let titles = self
-            .titles
-            .iter()
-            .map(|row| link(row, "precedingInstanceId", '~', "succeedingInstanceId"));
-        let mut links: Vec<String> = relationships.chain(titles).collect();
+        let relationship = |row: &Value| {
+            let (upper, lower) = (end(row, "superInstanceId"), end(row, "subInstanceId"));
+            let type_id = row["instanceRelationshipTypeId"].as_str().unwrap();
+            // Only the types that the gateway creates have name-based UUIDs.
+            match uuid::Uuid::parse_str(type_id).unwrap().get_version_num() {
+                5 => format!("{}={}", (&upper).min(&lower), (&upper).max(&lower)),
+                _ => format!("{upper}>{lower}"),
+            }
+        };
+        let title = |row| format!("{}~{}", end(row, "precedingInstanceId"), end(row, "succeedingInstanceId"));
+        let part = |row: &Value| format!("{}+{}", hrid_of(&self.items, &row["itemId"]), self.holdings_of(row));
+        let mut links: Vec<String> = self.relationships.iter().map(relationship).collect();
+        links.extend(self.titles.iter().map(title).chain(self.parts.iter().map(part)));
         links.sort();
         links
     }

@@ -34,6 +34,23 @@ async fn an_export_reproduces_its_tenant_and_loads_back_without_a_write() {
 }
 
 #[tokio::test]
+async fn an_export_carries_every_kind_of_link() {
+    let mut gateway = Gateway::start();
+    for (method, route, body) in crate::project::examples() {
+        if route.ends_with("upsert-hrid") {
+            gateway.send(method, &route, &body).await.expect(200);
+        }
+    }
+    let (desk, original) = (Desk::new(), gateway.stored().await.content());
+    let storage = format!("--storage-url {}", gateway.storage.address);
+    desk.write("export", desk.run(&format!("export {storage} --tenant test")).expect(0).out);
+    let summary = desk.run(&format!("load export {storage} --tenant copy --json")).expect(0).json();
+    assert_eq!(summary["boundWith"]["CREATE"]["COMPLETED"], 2);
+    gateway.switch_tenant("copy");
+    assert_eq!(gateway.stored().await.content(), original);
+}
+
+#[tokio::test]
 async fn a_query_chooses_the_sets_which_have_the_shape_of_a_fetch() {
     let gateway = Gateway::start();
     gateway.put_all(["a", "b", "c"].map(simple)).await.expect(200);

@@ -24,5 +24,6 @@ pub(super) fn names(entity: Entity) -> (&'static str, &'static str) {
         Entity::Item => ("item", "Items"),
         Entity::InstanceRelationship => ("relationship", "Relationships"),
         Entity::InstanceTitleSuccession => ("title link", "Title links"),
+        Entity::BoundWithPart => ("bound-with", "Bound-withs"),
     }
 }

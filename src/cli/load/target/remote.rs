@@ -156,7 +156,7 @@ fn accounts_for_each_set(reply: &Value) -> bool {
 
 fn counts_of(reply: &Value) -> Counts {
     Counts {
-        metrics: Deserialize::deserialize(&reply["metrics"]).unwrap_or_default(),
+        metrics: Deserialize::deserialize(reply).unwrap_or_default(),
         unchanged: Deserialize::deserialize(&reply["unchanged"]).unwrap_or_default(),
         nothing_to_delete: 0,
     }

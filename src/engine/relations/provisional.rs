@@ -1,55 +1,25 @@
 //! Stand-ins for instances that relations name and that do not exist yet.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use uuid::Uuid;
 
-use super::{
-    Engine,
-    bulk::{Bulk, Errand, Mode},
-    run::Fate,
-};
+use super::Directory;
 use crate::{
+    engine::{
+        Engine,
+        bulk::{Bulk, Errand, Mode},
+        run::Fate,
+    },
     folio::{Field, Outage},
     model::{
         failure::{Failure, Refusal, Transaction},
-        fold,
         key::Key,
         metrics::Entity,
-        record::{Record, RecordKind, StoredRecord, parse_uuid},
-        relation::Target,
+        record::{Record, RecordKind},
     },
     plan::{self, Action},
 };
-
-/// The instances that are known to exist.
-#[derive(Default)]
-pub(super) struct Directory {
-    by_hrid: HashMap<String, Uuid>,
-    ids: HashSet<Uuid>,
-}
-
-impl Directory {
-    pub(super) fn insert(&mut self, hrid: &Key, id: Uuid) {
-        self.by_hrid.insert(hrid.folded().to_owned(), id);
-        self.ids.insert(id);
-    }
-
-    pub(super) fn learn(&mut self, instances: &[StoredRecord]) {
-        for instance in instances {
-            self.by_hrid
-                .extend(instance.hrid().map(|hrid| (fold::case_and_accents(hrid), instance.id)));
-            self.ids.insert(instance.id);
-        }
-    }
-
-    pub(super) fn find(&self, target: &Target) -> Option<Uuid> {
-        match target {
-            Target::Hrid(hrid) => self.by_hrid.get(hrid.folded()).copied(),
-            Target::Uuid(text) => parse_uuid(text).filter(|id| self.ids.contains(id)),
-        }
-    }
-}
 
 /// A relation entry's data for an instance that is missing.
 pub(super) struct Offer<'a> {
@@ -129,7 +99,7 @@ impl Engine {
         let hrids: Vec<&str> = overtaken.iter().map(|(at, ..)| offers[*at].hrid.as_str()).collect();
         known.learn(&self.inventory.records_by(RecordKind::Instance, Field::Hrid, &hrids).await?);
         for (at, refusal, next) in overtaken {
-            if !known.by_hrid.contains_key(offers[at].hrid.folded()) {
+            if known.by_hrid(offers[at].hrid).is_none() {
                 offers[at].result = refused(refusal, next);
             }
         }

@@ -1,5 +1,8 @@
 //! Plans relations, once every instance of the request is in place.
 
+pub(crate) mod doubts;
+pub(crate) mod remarks;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use uuid::Uuid;
@@ -8,8 +11,9 @@ use super::{Action, builder};
 use crate::model::{
     failure::Refusal,
     key::Key,
+    link::{Link, StoredLink},
     record::{Properties, Record},
-    relation::{Link, PROVISIONAL_PROPERTIES, RelationList, StoredLink, Target},
+    relation::{PROVISIONAL_PROPERTIES, RelationEntry, RelationList, SiblingKind, Target},
 };
 
 /// The stored relations of the instances that a request has looked up.
@@ -17,6 +21,8 @@ use crate::model::{
 pub(crate) struct Links {
     rows: HashMap<Uuid, StoredLink>,
     lists: HashMap<(Uuid, RelationList), BTreeSet<Uuid>>,
+    /// Storage allows the same link in several rows.
+    copies: HashMap<Link, BTreeSet<Uuid>>,
 }
 
 impl Links {
@@ -24,6 +30,7 @@ impl Links {
         for (owner, list, _) in row.link.ends() {
             self.lists.entry((owner, list)).or_default().insert(row.id);
         }
+        self.copies.entry(row.link.clone()).or_default().insert(row.id);
         self.rows.insert(row.id, row);
     }
 
@@ -31,6 +38,7 @@ impl Links {
         for (owner, list, _) in row.link.ends() {
             self.lists.entry((owner, list)).or_default().remove(&row.id);
         }
+        self.copies.get_mut(&row.link).map(|copies| copies.remove(&row.id));
         self.rows.remove(&row.id);
     }
 
@@ -38,12 +46,12 @@ impl Links {
         &self,
         owner: Uuid,
         list: RelationList,
-    ) -> impl Iterator<Item = &StoredLink> {
+    ) -> impl Iterator<Item = &StoredLink> + Clone {
         self.lists.get(&(owner, list)).into_iter().flatten().filter_map(|id| self.rows.get(id))
     }
 
-    pub(crate) fn has(&self, owner: Uuid, list: RelationList, link: &Link) -> bool {
-        self.list(owner, list).any(|row| row.link == *link)
+    pub(crate) fn has(&self, link: &Link) -> bool {
+        self.copies.get(link).is_some_and(|copies| !copies.is_empty())
     }
 
     /// Every row that refers to an instance, each once.
@@ -61,27 +69,18 @@ pub(crate) struct ListPlan {
     pub(crate) deletes: Vec<StoredLink>,
 }
 
-pub(crate) fn plan_list(
-    owner: Uuid,
-    list: RelationList,
-    wanted: &[Link],
-    links: &Links,
-) -> ListPlan {
-    let is_wanted: HashSet<&Link> = wanted.iter().collect();
-    let connected = || links.list(owner, list).filter(|row| row.link.is_connected());
-    let mut present: HashSet<&Link> = connected().map(|row| &row.link).collect();
-    ListPlan {
-        creates: wanted.iter().filter(|link| present.insert(link)).cloned().collect(),
-        deletes: connected().filter(|row| !is_wanted.contains(&row.link)).cloned().collect(),
+impl ListPlan {
+    pub(crate) fn between<'a>(
+        wanted: &[Link],
+        stored: impl Iterator<Item = &'a StoredLink> + Clone,
+    ) -> Self {
+        let is_wanted: HashSet<&Link> = wanted.iter().collect();
+        let mut present: HashSet<&Link> = stored.clone().map(|row| &row.link).collect();
+        Self {
+            creates: wanted.iter().filter(|link| present.insert(link)).cloned().collect(),
+            deletes: stored.filter(|row| !is_wanted.contains(&row.link)).cloned().collect(),
+        }
     }
-}
-
-/// The id of a new row follows from the relation, so storage refuses a second copy of it.
-pub(crate) fn row_id(link: &Link) -> Uuid {
-    const NAMESPACE: Uuid = uuid::uuid!("6f0f6c52-8d0e-4a55-9d0b-3c1b7a1e5f42");
-    let (upper, lower) = (link.upper.unwrap_or_default(), link.lower.unwrap_or_default());
-    let type_id = link.type_id.as_deref().unwrap_or_default();
-    Uuid::new_v5(&NAMESPACE, format!("{upper} {lower} {type_id}").as_bytes())
 }
 
 /// Whether there is enough to create a stand-in for a missing instance.
@@ -96,18 +95,36 @@ pub(crate) fn provisional(hrid: &Key, data: &Record, new_id: fn() -> Uuid) -> (U
     builder::create(instance, new_id)
 }
 
-pub(crate) fn self_link() -> Refusal {
-    const TEXT: &str = "An instance cannot be related to itself";
-    Refusal::invalid(TEXT, TEXT)
+/// Why an entry has no place in its list.
+pub(crate) fn wrong_type(list: RelationList, entry: &RelationEntry) -> Option<Refusal> {
+    let is_sibling = entry.type_id.as_deref().and_then(SiblingKind::of_type).is_some();
+    let text = match (list == RelationList::Siblings, is_sibling) {
+        (true, false) => r#"The type of a sibling must be "language", "edition" or "other""#,
+        (false, true) => "A parent or child cannot have a sibling's type. List it under siblings.",
+        _ => return None,
+    };
+    Some(Refusal::invalid(text, text))
 }
 
-pub(crate) fn unresolved(target: &Target) -> Refusal {
+/// Why a link is not created, although storage would take it.
+pub(crate) fn flaw(link: &Link) -> Option<Refusal> {
+    let text = match &link.title {
+        Some(unconnected) if unconnected.title.is_none() => "An unconnected title needs a title",
+        None if link.upper == link.lower => "An instance cannot be related to itself",
+        _ => return None,
+    };
+    Some(Refusal::invalid(text, text))
+}
+
+/// The error for a target that was not found, if it needs an instance.
+pub(crate) fn unresolved(target: &Target) -> Option<Refusal> {
     let text = match target {
         Target::Hrid(hrid) => format!(
             "Cannot create relation: no instance has the HRID {hrid}, and a provisionalInstance \
              needs title, source and instanceTypeId"
         ),
         Target::Uuid(id) => format!("Cannot create relation: no instance has the UUID {id}"),
+        Target::Unconnected(_) => return None,
     };
-    Refusal::from_storage(422, &text)
+    Some(Refusal::from_storage(422, &text))
 }

@@ -1,0 +1,78 @@
+//! The volume or note of a relation, kept as a tagged entry of an instance's `administrativeNotes`.
+//!
+//! An entry reads `v. 3 [volume in crafts; gateway link <uuid>]`. Only the UUID is read back
+//! from the tag: the words before it are for staff.
+
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::{
+    link::Link,
+    record::{Properties, Record, parse_uuid},
+};
+
+const NOTES: &str = "administrativeNotes";
+const TAG: &str = "; gateway link ";
+
+/// The link's derived id, and the text.
+fn read(note: &Value) -> Option<(Uuid, &str)> {
+    let (rest, id) = note.as_str()?.strip_suffix(']')?.rsplit_once(TAG)?;
+    Some((parse_uuid(id)?, rest.rsplit_once(" [")?.0))
+}
+
+fn is_tagged(note: &Value) -> bool {
+    read(note).is_some()
+}
+
+/// The text that an instance keeps for the link with this derived id.
+pub(crate) fn find(instance: &Record, link: Uuid) -> Option<&str> {
+    let mut remarks = instance.list(NOTES).iter().filter_map(read);
+    remarks.find(|(id, _)| *id == link).map(|(_, text)| text)
+}
+
+/// Replaces the link's entry where it stands. `other` is the HRID of the link's other end.
+pub(crate) fn set(instance: &mut Record, link: &Link, other: &str, text: &str) {
+    let (id, other) = (link.derived_id(), other.replace('[', "("));
+    let label = if link.sibling_kind().is_some() { "note on sibling" } else { "volume in" };
+    let entry = Value::from(format!("{text} [{label} {other}{TAG}{id}]"));
+    let Value::Array(notes) = instance.entry(NOTES).or_insert(Value::Array(Vec::new())) else {
+        return;
+    };
+    match notes.iter_mut().find(|note| read(note).is_some_and(|(own, _)| own == id)) {
+        Some(note) => *note = entry,
+        None => notes.push(entry),
+    }
+}
+
+pub(crate) fn remove(instance: &mut Record, link: Uuid) {
+    retain(instance, |note| read(note).is_none_or(|(id, _)| id != link));
+}
+
+/// Leaves the notes that people and feeds wrote.
+pub(crate) fn remove_all(instance: &mut Record) {
+    retain(instance, |note| !is_tagged(note));
+}
+
+fn retain(instance: &mut Record, stays: impl FnMut(&Value) -> bool) {
+    if let Some(Value::Array(notes)) = instance.get_mut(NOTES) {
+        notes.retain(stays);
+    }
+}
+
+/// Gives the next version of an instance the remarks of the stored one.
+pub(crate) fn carry_over(stored: &Record, next: &mut Record) {
+    let old = stored.list(NOTES);
+    if !old.iter().any(is_tagged) {
+        return;
+    }
+    // Anything but an array is left for storage to refuse.
+    if let Value::Array(notes) = next.entry(NOTES).or_insert(Value::Array(Vec::new())) {
+        notes.retain(|note| !is_tagged(note));
+        if notes.iter().eq(old.iter().filter(|note| !is_tagged(note))) {
+            // In their stored order, or a note that staff added would cause a write.
+            *notes = old.to_vec();
+        } else {
+            notes.extend(old.iter().filter(|note| is_tagged(note)).cloned());
+        }
+    }
+}

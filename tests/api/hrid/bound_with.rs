@@ -1,0 +1,101 @@
+//! Items that serve several titles.
+
+use serde_json::{Value, json};
+
+use crate::support::{Gateway, Reply, fixtures::*, relay::answer};
+
+/// The set `a`, whose item is bound with these holdings.
+fn host(others: &[&str]) -> Value {
+    let others: Value = others.iter().map(|hrid| json!({ "hrid": hrid })).collect();
+    set("a", [holdings("a-h", [item("a-i").with("boundWithHoldings", others)])])
+}
+
+fn guest(hrid: &str) -> Value {
+    set(hrid, [holdings(&format!("{hrid}-h"), [])])
+}
+
+fn counts(reply: &Reply) -> Value {
+    let counted = &reply.json["boundWith"];
+    json!([counted["CREATE"]["COMPLETED"], counted["CREATE"]["FAILED"], counted["DELETE"]["COMPLETED"]])
+}
+
+#[tokio::test]
+async fn holdings_of_the_same_batch_are_bound_and_counted_beside_the_metrics() {
+    let gateway = Gateway::start();
+    let reply = gateway.put_all([host(&["b-h", "C-H"]), guest("b"), guest("c")]).await.expect(200);
+    assert_eq!(counts(&reply), json!([2, 0, 0]));
+    assert_eq!(reply.json["metrics"].as_object().unwrap().len(), 3);
+    assert_eq!(gateway.stored().await.links(), ["a-i+a-h", "a-i+b-h", "a-i+c-h"]);
+
+    assert!(gateway.put(simple("a")).await.expect(200).json["boundWith"].is_null());
+    assert_eq!(counts(&gateway.put(host(&["b-h"])).await.expect(200)), json!([0, 0, 1]));
+    assert_eq!(counts(&gateway.put(host(&[])).await.expect(200)), json!([0, 0, 1]));
+    assert_eq!(gateway.stored().await.links(), [""; 0]);
+}
+
+#[tokio::test]
+async fn an_unknown_hrid_or_the_own_one_costs_only_that_link() {
+    let gateway = Gateway::start();
+    gateway.put_all([host(&["b-h"]), guest("b"), guest("c")]).await.expect(200);
+    let reply = gateway.put(host(&["nowhere", "a-h", "c-h"])).await.expect(207);
+    assert_eq!((counts(&reply), reply.refused_hrids()), (json!([1, 2, 0]), vec!["nowhere", "a-h"]));
+    assert_eq!(reply.errors()[0]["entityType"], "BOUND_WITH_PART");
+    assert_eq!(gateway.stored().await.links(), ["a-i+a-h", "a-i+b-h", "a-i+c-h"]);
+}
+
+#[tokio::test]
+async fn an_item_stays_while_it_serves_another_title() {
+    let gateway = Gateway::start();
+    gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+    let processing = json!({"item": {"statisticalCoding": [coding("BOUND_WITH", CODE)]}});
+    let reply = gateway.delete("a", processing).await.expect(200).counted("ITEM", "DELETE SKIPPED 1");
+    assert_eq!(reply.json["warnings"][0]["message"], "ITEM a-i was kept because of BOUND_WITH");
+    assert_eq!(gateway.stored().await.items["a-i"]["statisticalCodeIds"], json!([CODE]));
+
+    assert_eq!(counts(&gateway.delete("b", json!({})).await.expect(200)), json!([0, 0, 1]));
+    assert_eq!(gateway.stored().await.links(), [""; 0]);
+    gateway.delete("a", json!({})).await.expect(200);
+    assert_eq!(gateway.stored().await.outline(), "");
+}
+
+#[tokio::test]
+async fn a_batch_withdraws_a_volume_as_its_sets_would_one_by_one() {
+    let mut gateway = Gateway::start();
+    for (order, left) in [(["b", "a"], "a b"), (["a", "b"], "a(a-h(a-i)) b")] {
+        gateway.switch_tenant(order[0]);
+        gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+        gateway.put_all(order.map(|hrid| set(hrid, []))).await.expect(200);
+        assert_eq!(gateway.stored().await.outline(), left);
+    }
+}
+
+#[tokio::test]
+async fn an_item_that_is_bound_only_within_its_title_goes_with_its_links() {
+    let gateway = Gateway::start();
+    let mut twice = host(&["annex"]);
+    twice["holdingsRecords"].as_array_mut().unwrap().push(holdings("annex", []));
+    gateway.put(twice).await.expect(200);
+    assert_eq!(counts(&gateway.delete("a", json!({})).await.expect(200)), json!([0, 0, 1]));
+    assert_eq!(gateway.stored().await.outline(), "");
+}
+
+#[tokio::test]
+async fn an_item_stays_if_its_parts_cannot_be_read() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put(simple("a")).await.expect(200);
+    relay.once(|call| call.path.ends_with("bound-with-parts"), |_, _| answer(403, "Not allowed"));
+    gateway.put(set("a", [])).await.expect(207).counted("ITEM", "DELETE SKIPPED 1");
+}
+
+#[tokio::test]
+async fn an_article_reaches_the_item_of_its_host() {
+    let gateway = Gateway::start();
+    let example = serde_json::from_str::<Value>(&crate::project::read("examples/analytic.json")).unwrap();
+    gateway.put_all(example["inventoryRecordSets"].as_array().unwrap().clone()).await.expect(200);
+    assert_eq!(
+        gateway.stored().await.links(),
+        ["yearbook-7-1+eelgrass-main", "yearbook-7-1+yearbook-7-main", "yearbook-7>eelgrass"]
+    );
+    let article = gateway.fetch("eelgrass").await.json;
+    assert_eq!(article["instanceRelations"]["parentInstances"][0]["volume"], "pages 41-58");
+}

@@ -1,0 +1,96 @@
+//! Unconnected titles, old-style successions, and what a fetch says of the other end.
+
+use serde_json::{Value, json};
+
+use crate::support::{Gateway, fixtures::*};
+
+const SUCCESSION: &str = "INSTANCE_TITLE_SUCCESSION";
+const UNCONNECTED: &str = "unconnectedPrecedingTitles";
+
+fn almanac() -> Value {
+    json!({"title": "Almanac", "hrid": "x1", "identifiers": [{"identifierTypeId": TYPE, "value": "0001-0002"}]})
+}
+
+#[tokio::test]
+async fn unconnected_titles_are_compared_by_content_in_lists_of_their_own() {
+    let gateway = Gateway::start();
+    let both = stating("a", UNCONNECTED, [almanac(), almanac()])
+        .with("instanceRelations.precedingTitles", [provisional("old")]);
+    gateway.put(both).await.expect(200);
+    assert_eq!(gateway.fetch("a").await.json["instanceRelations"][UNCONNECTED], json!([almanac()]));
+    gateway.put(stating("a", UNCONNECTED, [almanac()])).await.expect(200).counted(SUCCESSION, "");
+
+    let changed = stating("a", UNCONNECTED, [almanac().without("identifiers")]);
+    gateway.put(changed).await.expect(200).counted(SUCCESSION, "CREATE COMPLETED 1, DELETE COMPLETED 1");
+    let untitled = stating("a", UNCONNECTED, [almanac().without("title")]);
+    gateway.put(untitled).await.expect(207).counted(SUCCESSION, "CREATE FAILED 1, DELETE SKIPPED 1");
+    gateway.put(stating("a", UNCONNECTED, [])).await.expect(200);
+    assert_eq!(gateway.stored().await.links(), ["old~a"]);
+}
+
+#[tokio::test]
+async fn a_value_of_the_wrong_type_is_named_with_its_place() {
+    let gateway = Gateway::start();
+    let bound = holdings("h", [item("i").with("boundWithHoldings", Value::Null)]);
+    for (set, message) in [
+        (stating("a", UNCONNECTED, [almanac().with("identifiers", "x")]), "Titles[0].identifiers must be an array"),
+        (stating("a", "parentInstances", [related("p").with("volume", [1])]), "Instances[0].volume must be a string"),
+        (bare("a").with("instanceRelations.siblings", ""), "instanceRelations.siblings must be an array"),
+        (set("a", [bound]), "holdingsRecords[0].items[0].boundWithHoldings must be an array"),
+    ] {
+        let text = gateway.put(set).await.expect(400).text;
+        assert!(text.contains(message), "{text}");
+    }
+}
+
+#[tokio::test]
+async fn a_fetch_shows_the_other_instance_as_it_is_now_and_a_put_stores_none_of_it() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let earlier = (0..30).map(|n| provisional(&format!("old{n}")).with("related.title", "Stale"));
+    gateway.put(stating("a", "precedingTitles", earlier)).await.expect(200);
+    assert!(gateway.stored().await.titles.iter().all(|row| row["title"].is_null()));
+
+    let renamed = bare("old0").with("instance.identifiers", almanac()["identifiers"].clone());
+    gateway.put(renamed).await.expect(200);
+    relay.take_calls();
+    assert_eq!(
+        gateway.fetch("a").await.json["instanceRelations"]["precedingTitles"][0]["related"],
+        almanac().with("title", "Tide tables").with("hrid", "old0")
+    );
+    assert_eq!(relay.take_calls().len(), 2);
+}
+
+#[tokio::test]
+async fn an_old_style_entry_is_stored_as_a_title_and_deletes_no_other() {
+    let gateway = Gateway::start();
+    gateway.put(stating("a", "precedingTitles", [provisional("typed")])).await.expect(200);
+    let old_style = |hrid| provisional(hrid).with("instanceRelationshipTypeId", RETIRED);
+    let sent = stating("a", "parentInstances", [old_style("before"), provisional("series")])
+        .with("instanceRelations.childInstances", [old_style("after")]);
+    gateway.put(sent.clone()).await.expect(200);
+    gateway.put(sent).await.expect(200).counted(SUCCESSION, "");
+    assert_eq!(gateway.stored().await.links(), ["a~after", "before~a", "series>a", "typed~a"]);
+}
+
+#[tokio::test]
+async fn stored_old_style_rows_are_converted_by_an_upsert_with_title_lists() {
+    let gateway = Gateway::start();
+    gateway.put_all(["a", "before", "after"].map(bare)).await.expect(200);
+    let instances = gateway.stored().await.instances;
+    for (upper, lower) in [("before", "a"), ("a", "after")] {
+        let row = json!({
+            "superInstanceId": instances[upper]["id"], "subInstanceId": instances[lower]["id"],
+            "instanceRelationshipTypeId": RETIRED,
+        });
+        gateway.insert("/instance-storage/instance-relationships", row).await;
+    }
+    gateway.put(stating("a", "siblings", [])).await.expect(200);
+    assert_eq!(gateway.stored().await.links(), ["a>after", "before>a"]);
+
+    let sent = stating("a", "precedingTitles", [related("before")])
+        .with("instanceRelations.childInstances", json!([]));
+    (gateway.put(sent).await.expect(200))
+        .counted(SUCCESSION, "CREATE COMPLETED 2")
+        .counted("INSTANCE_RELATIONSHIP", "DELETE COMPLETED 2");
+    assert_eq!(gateway.stored().await.links(), ["a~after", "before~a"]);
+}

@@ -1,0 +1,276 @@
+//! Every kind of relation and bound-withs, against a model that knows only what a fetch shows.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proptest::{collection::vec, option, prelude::*, sample::subsequence};
+use serde_json::{Value, json};
+
+use super::for_all;
+use crate::support::{Gateway, Reply, fixtures::*};
+
+const TITLES: u8 = 4;
+/// Each list, and the one in which the other end sees its entries.
+const LISTS: [(&str, Option<&str>); 7] = [
+    ("parentInstances", Some("childInstances")),
+    ("childInstances", Some("parentInstances")),
+    ("precedingTitles", Some("succeedingTitles")),
+    ("succeedingTitles", Some("precedingTitles")),
+    ("unconnectedPrecedingTitles", None),
+    ("unconnectedSucceedingTitles", None),
+    ("siblings", Some("siblings")),
+];
+
+#[derive(Clone, Debug)]
+pub(crate) enum Request {
+    Upsert(Vec<Set>),
+    Delete(u8),
+}
+
+/// The instance `a<n>`, which may have the holdings `h<n>`, which may have the item `i<n>`.
+#[derive(Clone, Debug)]
+pub(crate) struct Set {
+    number: u8,
+    stock: Stock,
+    lists: Vec<(&'static str, Vec<Entry>)>,
+}
+
+#[derive(Clone, Debug)]
+enum Stock {
+    Nothing,
+    Holdings,
+    /// With the holdings that it is bound with, if it says.
+    Item(Option<Vec<u8>>),
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    other: u8,
+    /// Of the retired type, if it is a parent or a child.
+    is_old_style: bool,
+    /// Empty to remove it.
+    remark: Option<&'static str>,
+}
+
+fn any_set(number: u8) -> impl Strategy<Value = Set> {
+    let others = move || subsequence(Vec::from_iter((0..TITLES).filter(|n| *n != number)), 0..3);
+    let details = vec((prop::bool::weighted(0.15), option::of(prop::sample::select(&["", "x", "y"][..]))), 2);
+    let entries = (others(), details).prop_map(|(others, details)| {
+        let entry = |(other, (is_old_style, remark))| Entry { other, is_old_style, remark };
+        others.into_iter().zip(details).map(entry).collect::<Vec<_>>()
+    });
+    let stock = prop_oneof![
+        2 => Just(Stock::Nothing),
+        1 => Just(Stock::Holdings),
+        5 => option::weighted(0.7, others()).prop_map(Stock::Item),
+    ];
+    let lists = subsequence(LISTS.map(|(name, _)| name).to_vec(), 0..4);
+    (stock, lists, vec(entries, 3)).prop_map(move |(stock, lists, entries)| Set {
+        number,
+        stock,
+        lists: lists.into_iter().zip(entries).collect(),
+    })
+}
+
+pub(crate) fn any() -> impl Strategy<Value = Request> {
+    let numbers = subsequence(Vec::from_iter(0..TITLES), 1..=usize::from(TITLES)).prop_shuffle();
+    let sets = numbers.prop_flat_map(|numbers| Vec::from_iter(numbers.into_iter().map(any_set)));
+    prop_oneof![6 => sets.prop_map(Request::Upsert), 1 => (0..TITLES).prop_map(Request::Delete)]
+}
+
+impl Entry {
+    fn to_json(&self, list: &str) -> Value {
+        let entry = provisional(&format!("a{}", self.other));
+        let (entry, remark) = match list {
+            "siblings" => (entry.with("type", "edition"), "note"),
+            _ if list.starts_with("unconnected") => return json!({"title": format!("a{}", self.other)}),
+            _ if self.is_old_style => (entry.with("instanceRelationshipTypeId", RETIRED), "volume"),
+            _ => (entry, "volume"),
+        };
+        self.remark.map_or(entry.clone(), |text| entry.with(remark, text))
+    }
+}
+
+impl Set {
+    fn to_json(&self) -> Value {
+        let name = |prefix: char, number: &u8| format!("{prefix}{number}");
+        let mut own = item(&name('i', &self.number));
+        if let Stock::Item(Some(others)) = &self.stock {
+            own["boundWithHoldings"] = others.iter().map(|n| json!({"hrid": name('h', n)})).collect();
+        }
+        let items = matches!(self.stock, Stock::Item(_)).then_some(own);
+        let shelf = holdings(&name('h', &self.number), items);
+        let mut set = set(&name('a', &self.number), (!matches!(self.stock, Stock::Nothing)).then_some(shelf));
+        for (list, entries) in &self.lists {
+            set["instanceRelations"][*list] = entries.iter().map(|own| own.to_json(list)).collect();
+        }
+        set
+    }
+}
+
+impl Request {
+    pub(crate) async fn send(&self, gateway: &Gateway) -> Reply {
+        match self {
+            Self::Upsert(sets) => gateway.put_all(sets.iter().map(Set::to_json)).await,
+            Self::Delete(number) => gateway.delete(&format!("a{number}"), json!({})).await,
+        }
+    }
+
+    /// Without the lists by which one set undoes what another states.
+    pub(crate) fn consistent(mut self) -> Self {
+        if let Self::Upsert(sets) = &mut self {
+            for set in sets.iter_mut().skip(1) {
+                set.lists.retain(|(list, _)| list.starts_with("unconnected"));
+            }
+            sets.iter_mut().skip(1).for_each(|set| set.stock = Stock::Holdings);
+        }
+        self
+    }
+}
+
+#[derive(Default)]
+struct Web {
+    instances: BTreeSet<u8>,
+    holdings: BTreeSet<u8>,
+    /// Each with the holdings that it is bound with.
+    items: BTreeMap<u8, BTreeSet<u8>>,
+    /// The owner, the list and the other end, from both ends, with the volume or note.
+    entries: BTreeMap<(u8, &'static str, u8), &'static str>,
+}
+
+impl Web {
+    fn apply(&mut self, request: &Request) {
+        match request {
+            Request::Upsert(sets) => {
+                sets.iter().for_each(|set| self.stock(set.number, &set.stock));
+                self.instances.extend(sets.iter().map(|set| set.number));
+                sets.iter().for_each(|set| self.bind(set));
+                sets.iter().for_each(|set| self.relate(set));
+            }
+            &Request::Delete(number) => {
+                self.stock(number, &Stock::Nothing);
+                if !self.holdings.contains(&number) && self.instances.remove(&number) {
+                    LISTS.iter().for_each(|(list, _)| self.drop_unlisted(number, list, &[]));
+                }
+            }
+        }
+    }
+
+    fn stock(&mut self, number: u8, stock: &Stock) {
+        if let Stock::Item(_) = stock {
+            self.items.entry(number).or_default();
+        } else if self.items.get(&number).is_some_and(BTreeSet::is_empty) {
+            self.items.remove(&number);
+        }
+        if matches!(stock, Stock::Nothing) && !self.items.contains_key(&number) {
+            self.holdings.remove(&number);
+            self.items.values_mut().for_each(|bound| bound.retain(|other| *other != number));
+        } else {
+            self.holdings.insert(number);
+        }
+    }
+
+    fn bind(&mut self, set: &Set) {
+        let Stock::Item(Some(others)) = &set.stock else { return };
+        let bound = self.items.get_mut(&set.number).unwrap();
+        if others.iter().all(|other| self.holdings.contains(other)) {
+            bound.clear();
+        }
+        bound.extend(others.iter().filter(|other| self.holdings.contains(other)));
+    }
+
+    fn relate(&mut self, set: &Set) {
+        let mut wanted: BTreeMap<&str, Vec<u8>> = BTreeMap::new();
+        for (list, entries) in &set.lists {
+            for entry in entries {
+                let list = match *list {
+                    "parentInstances" if entry.is_old_style => "precedingTitles",
+                    "childInstances" if entry.is_old_style => "succeedingTitles",
+                    list => list,
+                };
+                wanted.entry(list).or_default().push(entry.other);
+                let remark = entry.remark.filter(|_| !list.ends_with("Titles"));
+                for end in ends(set.number, list, entry.other) {
+                    self.instances.insert(end.0);
+                    let kept = self.entries.entry(end).or_default();
+                    *kept = remark.unwrap_or(kept);
+                }
+            }
+        }
+        for (list, _) in &set.lists {
+            self.drop_unlisted(set.number, list, wanted.get(list).map_or(&[], Vec::as_slice));
+        }
+    }
+
+    fn drop_unlisted(&mut self, owner: u8, list: &'static str, listed: &[u8]) {
+        let unlisted = (0..TITLES).filter(|other| !listed.contains(other));
+        for end in unlisted.flat_map(|other| ends(owner, list, other)) {
+            self.entries.remove(&end);
+        }
+    }
+
+    fn lines(&self, number: u8) -> BTreeSet<String> {
+        let own = self.entries.iter().filter(|((owner, ..), _)| *owner == number);
+        let entries = own.map(|((_, list, other), remark)| format!("{list} a{other} {remark}"));
+        let bound = self.items.get(&number).into_iter().flatten().map(|n| format!("bound h{n}"));
+        let holdings = self.holdings.get(&number).map(|_| "holdings".to_owned());
+        let item = self.items.get(&number).map(|_| "item".to_owned());
+        entries.chain(bound).chain(holdings).chain(item).collect()
+    }
+}
+
+fn ends(owner: u8, list: &'static str, other: u8) -> impl Iterator<Item = (u8, &'static str, u8)> {
+    let mirror = LISTS.iter().find(|(name, _)| *name == list).unwrap().1;
+    [(owner, list, other)].into_iter().chain(mirror.map(|mirror| (other, mirror, owner)))
+}
+
+fn lines(fetched: &Value) -> BTreeSet<String> {
+    let text = |values: [&Value; 2]| values.iter().find_map(|own| own.as_str()).unwrap_or("").to_owned();
+    let mut lines = BTreeSet::new();
+    for (list, entries) in fetched["instanceRelations"].as_object().unwrap() {
+        for entry in entries.as_array().unwrap().iter().filter(|entry| entry["derived"] != true) {
+            let other = text([&entry["related"]["hrid"], &entry["title"]]);
+            lines.insert(format!("{list} {other} {}", text([&entry["volume"], &entry["note"]])));
+        }
+    }
+    let (holdings, item) = (&fetched["holdingsRecords"][0], &fetched["holdingsRecords"][0]["items"][0]);
+    let bound = item["boundWithHoldings"].as_array().into_iter().flatten();
+    lines.extend(bound.map(|other| format!("bound {}", other["hrid"].as_str().unwrap())));
+    lines.extend(holdings.is_object().then(|| "holdings".to_owned()));
+    lines.extend(item.is_object().then(|| "item".to_owned()));
+    lines
+}
+
+#[test]
+fn each_fetch_shows_what_the_model_holds_and_goes_back_without_a_write() {
+    for_all(25, &vec(any(), 1..7), async |gateway, requests| {
+        let mut web = Web::default();
+        for request in &requests {
+            gateway.set_query("dryRun=true");
+            let preview = request.send(gateway).await;
+            gateway.set_query("");
+            let reply = request.send(gateway).await;
+            for key in ["metrics", "boundWith", "unchanged"] {
+                assert_eq!(preview.json[key], reply.json[key], "{key} of the dry run");
+            }
+            web.apply(request);
+
+            let (stored, mut fetched) = (gateway.stored().await, Vec::new());
+            assert_eq!(stored.instances.len(), web.instances.len());
+            for &number in &web.instances {
+                let set = gateway.fetch(&format!("a{number}")).await.expect(200).json;
+                assert_eq!(lines(&set), web.lines(number), "a{number} after {}", reply.text);
+                fetched.push(set);
+            }
+            let notes = stored.instances.values().map(|own| own["administrativeNotes"].as_array().unwrap().len());
+            let remarks = web.entries.values().filter(|remark| !remark.is_empty());
+            assert_eq!(2 * notes.sum::<usize>(), remarks.count(), "each is kept once");
+            let bound = web.items.values().filter(|bound| !bound.is_empty());
+            assert_eq!(stored.parts.len(), bound.map(|bound| bound.len() + 1).sum::<usize>());
+
+            if !fetched.is_empty() {
+                gateway.put_all(fetched).await.expect(200);
+                assert_eq!(gateway.stored().await, stored);
+            }
+        }
+    });
+}
