@@ -28,6 +28,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/RecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -43,6 +44,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/Delete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -64,6 +66,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/Batch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -99,6 +102,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -114,6 +118,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -135,6 +140,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -170,6 +176,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedRecordSet" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -185,6 +192,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedDelete" }
       responses:
         "200": { $ref: "#/components/responses/Deleted" }
@@ -206,6 +214,7 @@ paths:
         - $ref: "#/components/parameters/WriteUnchanged"
         - $ref: "#/components/parameters/DryRun"
         - $ref: "#/components/parameters/ListChanges"
+        - $ref: "#/components/parameters/AuthorityControl"
       requestBody: { $ref: "#/components/requestBodies/SharedBatch" }
       responses:
         "200": { $ref: "#/components/responses/Upserted" }
@@ -284,6 +293,11 @@ components:
       name: listChanges
       in: query
       description: List each change of a real run too.
+      schema: { type: boolean }
+    AuthorityControl:
+      name: authorityControl
+      in: query
+      description: Keep headings linked to authorities, unless a set says otherwise.
       schema: { type: boolean }
     Id:
       name: id
@@ -397,6 +411,7 @@ components:
           allOf: [{ $ref: "#/components/schemas/Instance" }]
           required: [hrid]
         holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        authorities: { $ref: "#/components/schemas/LocalAuthorities" }
         instanceRelations: { $ref: "#/components/schemas/Relations" }
         processing: { $ref: "#/components/schemas/Processing" }
       examples:
@@ -420,6 +435,7 @@ components:
                 number-of-part-section-of-work: { type: [string, "null"] }
                 inclusive-dates: { type: [string, "null"] }
         holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
+        authorities: { $ref: "#/components/schemas/LocalAuthorities" }
         processing:
           allOf: [{ $ref: "#/components/schemas/Processing" }, { $ref: "#/components/schemas/Contributor" }]
       examples:
@@ -436,6 +452,32 @@ components:
       properties:
         id: { $ref: "#/components/schemas/OwnId" }
         hrid: { type: string }
+        contributors: { $ref: "#/components/schemas/Headings" }
+        subjects: { $ref: "#/components/schemas/Headings" }
+        series: { $ref: "#/components/schemas/Headings" }
+        alternativeTitles: { $ref: "#/components/schemas/Headings" }
+    Headings:
+      type: [array, "null"]
+      items:
+        properties:
+          authorityKey: { type: [string, "null"], description: The key of a local authority. }
+          authorityNaturalId: { type: [string, "null"], description: "MARC's `$0`, bare or as a URL. Read under authority control." }
+    LocalAuthorities:
+      type: array
+      items:
+        description: With exactly one heading, such as `personalName` or `corporateName`.
+        type: object
+        required: [key, sourceFile]
+        properties:
+          key: { type: string, description: The same key always means the same authority. }
+          sourceFile:
+            description: Created if no file has the code.
+            type: object
+            required: [code, name]
+            properties:
+              code: { type: string, pattern: "^[A-Za-z]{1,25}$" }
+              name: { type: string }
+              startNumber: { type: [integer, string], default: 1 }
     HoldingsRecords:
       description: Absent leaves holdings and items alone. Otherwise those not listed are deleted, unless protected.
       type: array
@@ -513,7 +555,10 @@ components:
       description: Instructions for each kind of record. Other keys, such as `batchIndex`, are only echoed.
       type: object
       properties:
-        instance: { $ref: "#/components/schemas/Instructions" }
+        instance:
+          allOf: [{ $ref: "#/components/schemas/Instructions" }]
+          properties:
+            authorityControl: { type: [boolean, string], description: Keep headings linked to authorities. }
         holdingsRecord: { $ref: "#/components/schemas/Instructions" }
         item:
           allOf: [{ $ref: "#/components/schemas/Instructions" }]
@@ -594,6 +639,17 @@ components:
           properties: { INSTANCE: { type: integer }, HOLDINGS_RECORD: { type: integer }, ITEM: { type: integer } }
         errors: { $ref: "#/components/schemas/Errors" }
         warnings: { $ref: "#/components/schemas/Warnings" }
+        authorityLinks: { $ref: "#/components/schemas/AuthorityLinks" }
+        authorities:
+          type: array
+          items:
+            type: object
+            required: [key, id, naturalId]
+            additionalProperties: false
+            properties:
+              key: { type: string }
+              id: { type: string }
+              naturalId: { type: [string, "null"], description: "`null` if a dry run would create it." }
         dryRun: { const: true }
         changes: { $ref: "#/components/schemas/Changes" }
     DeleteReply:
@@ -605,6 +661,7 @@ components:
         boundWith: { $ref: "#/components/schemas/RelationCounts" }
         errors: { $ref: "#/components/schemas/Errors" }
         warnings: { $ref: "#/components/schemas/Warnings" }
+        authorityLinks: { $ref: "#/components/schemas/AuthorityLinks" }
         dryRun: { const: true }
         changes: { $ref: "#/components/schemas/Changes" }
     Metrics:
@@ -656,7 +713,7 @@ components:
         category: { enum: [VALIDATION, STORAGE] }
         message: { type: object, description: "Storage's own JSON, or text as `{\"errors\": [{\"message\": …}]}`." }
         shortMessage: { type: string }
-        entityType: { type: string, description: "A key of `metrics`, `BOUND_WITH_PART`, or empty." }
+        entityType: { type: string, description: "A key of `metrics`, `BOUND_WITH_PART`, `AUTHORITY`, `AUTHORITY_LINK`, or empty." }
         transaction: { enum: [CREATE, UPDATE, DELETE, GET, ""] }
         entity: { type: object, description: The record that failed. }
         statusCode: { type: integer, description: "Storage's status, 422 for validation, or 0 if storage gave no usable answer." }
@@ -680,7 +737,22 @@ components:
               - IDENTIFIER_NOT_IN_INSTANCE
               - SECOND_MULTIPART_PARENT
               - RELATION_CYCLE
+              - UNKNOWN_AUTHORITY
+              - AMBIGUOUS_AUTHORITY
           message: { type: string }
+    AuthorityLinks:
+      type: array
+      minItems: 1
+      items:
+        type: object
+        required: [set, hrid, property, authorityId, action]
+        additionalProperties: false
+        properties:
+          set: { type: integer }
+          hrid: { type: [string, "null"], description: "`null` for a new instance whose HRID storage assigns." }
+          property: { enum: [contributors, subjects, series, alternativeTitles, null] }
+          authorityId: { type: [string, "null"], description: "`null` if the identifier could not be resolved." }
+          action: { enum: [KEPT, LINKED, UNLINKED, FAILED] }
     Changes:
       description: Unchanged and refused records are left out.
       type: array

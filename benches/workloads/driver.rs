@@ -6,10 +6,10 @@ use anyhow::{Context, Result, ensure};
 use futures::{StreamExt, TryStreamExt, stream};
 use reqwest::{Method, RequestBuilder};
 use serde::{Deserialize, de::IgnoredAny};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{
-    feed::{Feed, Workload},
+    feed::{self, Feed, Workload},
     process, reference,
     relay::Relay,
     results::Tally,
@@ -48,7 +48,10 @@ impl Driver<'_> {
     }
 
     pub(crate) async fn add_reference_data(&self) -> Result<()> {
-        for (route, row) in reference::rows(&self.feed) {
+        let is_linked = self.settings.only.iter().any(|own| *own >= Workload::LinkedFirstLoad);
+        let authorities = (0..feed::AUTHORITIES).filter(|_| is_linked).map(feed::authority);
+        let authorities = authorities.map(|row| ("/authority-storage/authorities", row));
+        for (route, row) in reference::rows(&self.feed).into_iter().chain(authorities) {
             let (url, id) = (format!("{}{route}", self.storage), row["id"].as_str());
             let known = self.request(Method::GET, format!("{url}/{}", id.unwrap_or_default()));
             if !known.send().await?.status().is_success() {
@@ -94,6 +97,26 @@ impl Driver<'_> {
         tally.calls += calls;
         tally.writes += writes;
         tally.cpu += cpu().saturating_sub(cpu_before);
+        if workload == Workload::LinkedFirstLoad {
+            self.add_link_rows(run, sets).await?;
+        }
+        Ok(())
+    }
+
+    /// As cataloguers' linking leaves them.
+    async fn add_link_rows(&self, run: &str, sets: usize) -> Result<()> {
+        const TOPICAL_SUBJECT: u8 = 12;
+        for number in 0..sets {
+            let body = self.feed.body(Workload::LinkedFirstLoad, run, number..number + 1);
+            let id = body["inventoryRecordSets"][0]["instance"]["id"].as_str().unwrap_or_default();
+            let authority = feed::authority(number);
+            let links = json!({"links": [{
+                "instanceId": id, "authorityId": authority["id"], "authorityNaturalId": authority["naturalId"],
+                "linkingRuleId": TOPICAL_SUBJECT, "status": "ACTUAL",
+            }]});
+            let put = self.request(Method::PUT, format!("{}/links/instances/{id}", self.storage));
+            put.body(links.to_string()).send().await?.error_for_status()?;
+        }
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The sets of each workload. The tests that pin the number of storage calls use them too.
 
 use serde_json::{Value, json};
+use uuid::Uuid;
 
 /// Of FOLIO's stock reference data.
 const TEXT: &str = "6312d172-f0cf-40f6-b27d-9fa8feaf332f";
@@ -27,6 +28,10 @@ pub(crate) enum Workload {
     SharedUnchanged,
     /// A first load, with one set in each request
     SinglePut,
+    /// This and the next two are under authority control, and run only if asked for
+    LinkedFirstLoad,
+    LinkedSame,
+    LinkedChanged,
 }
 
 impl Workload {
@@ -45,6 +50,7 @@ impl Workload {
         match self {
             Self::Unchanged | Self::TenthChanged | Self::Withdrawal => Some(Self::FirstLoad),
             Self::SharedUnchanged => Some(Self::SharedFirstLoad),
+            Self::LinkedSame | Self::LinkedChanged => Some(Self::LinkedFirstLoad),
             _ => None,
         }
     }
@@ -105,8 +111,26 @@ impl Feed {
         if workload == Workload::Withdrawal {
             set["holdingsRecords"] = json!([]);
         }
+        if workload >= Workload::LinkedFirstLoad {
+            let natural_id =
+                &authority(number + usize::from(workload == Workload::LinkedChanged))["naturalId"];
+            set["instance"]["id"] =
+                json!(Uuid::new_v5(&Uuid::NAMESPACE_OID, format!("{run} {number}").as_bytes()));
+            set["instance"]["subjects"] =
+                json!([{"value": "Linked", "authorityNaturalId": natural_id}]);
+            set["processing"]["instance"]["authorityControl"] = true.into();
+        }
         set
     }
+}
+
+pub(crate) const AUTHORITIES: usize = 200;
+
+/// The one to which the set of that number is linked at first.
+pub(crate) fn authority(number: usize) -> Value {
+    let natural_id = format!("bench{}", number % AUTHORITIES);
+    let id = Uuid::new_v5(&Uuid::NAMESPACE_OID, natural_id.as_bytes());
+    json!({"id": id, "naturalId": natural_id, "source": "FOLIO", "topicalTerm": "Linked"})
 }
 
 fn prefix(value: &mut Value, tag: &str) {
@@ -135,6 +159,13 @@ fn tag_all(value: &mut Value, tag: &str) {
 fn clone_shared(template: &Value, tag: &str) -> Value {
     let mut set = template.clone();
     tag_all(&mut set, tag);
+    // Real feeds repeat barcodes, and errors are the matter of another workload.
+    let holdings =
+        set.get_mut("holdingsRecords").and_then(Value::as_array_mut).into_iter().flatten();
+    let items = holdings.filter_map(|holdings| holdings.get_mut("items")?.as_array_mut()).flatten();
+    for (position, barcode) in items.filter_map(|item| item.get_mut("barcode")).enumerate() {
+        prefix(barcode, &position.to_string());
+    }
     let key = ["/instance/matchKey/title", "/instance/matchKey", "/instance/title"]
         .into_iter()
         .find(|path| set.pointer(path).is_some_and(Value::is_string));

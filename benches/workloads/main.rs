@@ -62,7 +62,8 @@ async fn main() -> Result<()> {
 
 async fn take_turns(driver: &Driver<'_>, gateways: &[Gateway]) -> Result<Results> {
     let settings = driver.settings;
-    let wanted = if settings.only.is_empty() { Workload::value_variants() } else { &settings.only };
+    let usual = &Workload::value_variants()[..Workload::LinkedFirstLoad as usize];
+    let wanted = if settings.only.is_empty() { usual } else { &settings.only };
     let with_forerunners =
         |&last| std::iter::successors(Some(last), |own: &Workload| own.follows());
     let workloads: BTreeSet<Workload> = wanted.iter().flat_map(with_forerunners).collect();

@@ -43,7 +43,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "FILE")]
     shared_file: Option<PathBuf>,
 
-    /// Separated by commas [default: all]
+    /// Separated by commas [default: all but the linked ones]
     #[arg(long, value_name = "WORKLOADS", value_delimiter = ',')]
     pub(crate) only: Vec<Workload>,
 

@@ -48,7 +48,7 @@ pub fn request(input: &str) {
         (Scheme::Shared(Pairing::Hrid), KeyStyle::Unicode),
     ] {
         // Low limits are within reach of short inputs.
-        let parser = Parser::new(scheme, ParseSettings { key_style, max_sets: 4, max_depth: 12 });
+        let parser = Parser::new(scheme, ParseSettings { key_style, authority_control: true, max_sets: 4, max_depth: 12 });
         _ = parser.delete(input);
         _ = parser.batch(input);
         if let Ok(alone) = parser.single(input) {

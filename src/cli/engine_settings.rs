@@ -18,6 +18,10 @@ pub(super) struct EngineSettings {
     #[arg(long, env = "INVENTORY_GATEWAY_WRITE_UNCHANGED", value_parser = BoolishValueParser::new())]
     write_unchanged: bool,
 
+    /// Keep headings linked to authorities, unless a set says otherwise
+    #[arg(long, env = "INVENTORY_GATEWAY_AUTHORITY_CONTROL", value_parser = BoolishValueParser::new())]
+    pub(super) authority_control: bool,
+
     /// How match keys are computed
     #[arg(
         long,
@@ -105,7 +109,12 @@ impl EngineSettings {
             MatchKey::Ascii => KeyStyle::Ascii,
             MatchKey::Unicode => KeyStyle::Unicode,
         };
-        ParseSettings { key_style, max_sets, max_depth: self.max_depth.into() }
+        ParseSettings {
+            key_style,
+            authority_control: self.authority_control,
+            max_sets,
+            max_depth: self.max_depth.into(),
+        }
     }
 
     pub(super) fn options(&self) -> Options {

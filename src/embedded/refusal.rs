@@ -14,6 +14,8 @@ pub(crate) enum Refusal {
     Invalid(Vec<Problem>),
     /// A broken constraint of the database. Most routes report it like `Invalid`.
     Constraint(Problem),
+    /// The authority module words every error as a 422 is worded.
+    Listed(StatusCode, Problem),
     /// A record that FOLIO answers with a 500.
     Unstorable(String),
     /// A fault of this server or its disk.
@@ -83,8 +85,8 @@ impl Refusal {
     }
 
     pub(super) fn into_response(self) -> HttpResponse {
+        let is_json = matches!(self, Self::Invalid(_) | Self::Constraint(_) | Self::Listed(..));
         let (status, body) = self.into_parts();
-        let is_json = status == StatusCode::UNPROCESSABLE_ENTITY;
         let content_type = if is_json { "application/json" } else { "text/plain; charset=utf-8" };
         HttpResponse::build(status).content_type(content_type).body(body)
     }
@@ -93,6 +95,7 @@ impl Refusal {
         match self {
             Self::Invalid(problems) => unprocessable(&problems),
             Self::Constraint(problem) => unprocessable(&[problem]),
+            Self::Listed(status, problem) => (status, unprocessable(&[problem]).1),
             Self::BadRequest(text) => (StatusCode::BAD_REQUEST, text),
             Self::Query(reason) => (StatusCode::BAD_REQUEST, format!("CQL: {reason}")),
             Self::NotFound(text) => (StatusCode::NOT_FOUND, text),

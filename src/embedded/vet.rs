@@ -24,6 +24,8 @@ fn table(entity: Entity) -> &'static tables::Table {
         Entity::InstanceRelationship => &tables::RELATIONSHIPS,
         Entity::InstanceTitleSuccession => &tables::TITLE_LINKS,
         Entity::BoundWithPart => &tables::BOUND_WITH_PARTS,
+        Entity::Authority => &tables::authority::AUTHORITIES,
+        Entity::AuthorityLink => &tables::authority::AUTHORITY_LINKS,
     }
 }
 

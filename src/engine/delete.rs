@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
+    authority::report_unlinked,
     dependencies::FailedChecks,
     lookup::{Snapshot, look_up_subject},
     run::{EarlierTries, Fate, Run},
@@ -58,7 +59,8 @@ impl Engine {
                 if tries < TRIES { OnConflict::PlanAgain } else { OnConflict::Refuse };
             let again = async {
                 self.apply(&mut runs, on_conflict).await?;
-                self.delete_instance(&mut runs, snapshot.links, on_conflict, &mut report).await?;
+                self.delete_instance(request, &mut runs, snapshot.links, on_conflict, &mut report)
+                    .await?;
                 if !runs[0].is_outdated {
                     return Ok(None);
                 }
@@ -82,6 +84,7 @@ impl Engine {
     /// An instance keeps its relations unless everything under it is gone.
     async fn delete_instance(
         &self,
+        request: &DeleteRequest,
         runs: &mut [Run; 1],
         stored_links: Vec<StoredLink>,
         on_conflict: OnConflict,
@@ -96,7 +99,18 @@ impl Engine {
         let (instance, mut links) = (instance.id, Links::default());
         stored_links.into_iter().for_each(|link| links.insert(link));
         let rows = links.all_of(instance);
-        if due_deletes(run, RecordKind::Instance).is_empty() {
+        let controlled = run.plan.changes[position]
+            .action
+            .stored()
+            .filter(|_| request.control.is_some())
+            .cloned();
+        let is_due = !due_deletes(run, RecordKind::Instance).is_empty();
+        if let Some(stored) = controlled.as_ref().filter(|_| is_due)
+            && !self.remove_all_rows(stored, report).await
+        {
+            run.fates[position] = Fate::Skipped;
+        }
+        if !is_due || run.fates[position] == Fate::Skipped {
             for row in rows {
                 report.metrics.count(row.link.kind.into(), Operation::Delete, Outcome::Skipped);
             }
@@ -110,6 +124,10 @@ impl Engine {
         if self.delete_links(&rows, report).await?.len() < rows.len() {
             run.fates[position] = Fate::Skipped;
         }
-        Lane { engine: self, runs, on_conflict }.delete(RecordKind::Instance).await
+        Lane { engine: self, runs, on_conflict }.delete(RecordKind::Instance).await?;
+        if let Some(stored) = controlled.filter(|_| runs[0].fates[position] == Fate::Done) {
+            report_unlinked(&stored, report);
+        }
+        Ok(())
     }
 }

@@ -112,8 +112,8 @@ impl Engine {
         })
     }
 
-    /// Runs writes side by side. After an outage, none is started and none is cancelled.
-    async fn until_outage<T>(
+    /// Runs calls side by side. After an outage, none is started and none is cancelled.
+    pub(super) async fn until_outage<T>(
         &self,
         writes: Vec<impl Future<Output = Result<T, Outage>>>,
     ) -> (Vec<Option<T>>, Result<(), Outage>) {

@@ -145,7 +145,7 @@ fn label_link(change: &mut ListedChange) {
             ("succeedingInstanceId", "continues", "precedingInstanceId")
         }
         Entity::BoundWithPart => ("itemId", "is bound with", "holdingsRecordId"),
-        Entity::Instance | Entity::HoldingsRecord | Entity::Item => return,
+        _ => return,
     };
     change.label = format!("{} {verb} {}", end(first), end(second));
 }

@@ -1,6 +1,7 @@
 //! Takes a request down the road: look up, plan, apply, and plan again after a conflict.
 
 mod apply;
+mod authority;
 mod bound_with;
 mod bulk;
 mod delete;
@@ -25,7 +26,7 @@ pub(crate) use self::{
 };
 use crate::{
     folio::{Dependency, Inventory, Outage},
-    model::{metrics::Entity, record::Properties, report::Report},
+    model::{authority::Headings, metrics::Entity, record::Properties, report::Report},
     plan::WhenUnchanged,
 };
 
@@ -78,6 +79,7 @@ impl Engine {
         ended: Result<(), Outage>,
     ) -> Result<Report, Interrupted> {
         report.failures.sort_by_key(|failure| failure.set);
+        report.authority_links.sort_by_key(|event| event.set);
         report.warnings.sort_by_key(|warning| warning.set);
         if let Some(changes) = report.changes.as_mut().filter(|_| ended.is_ok()) {
             changes.sort_by_key(|change| change.set);
@@ -99,6 +101,16 @@ impl Engine {
             let (entity, hrid) =
                 (failure.entity_type.map(Entity::name), failure.entity.text("hrid"));
             tracing::warn!(entity, hrid, status = failure.refusal.status, "record refused");
+        }
+        for event in report.authority_links.iter().map(|event| &event.value) {
+            tracing::info!(
+                tenant = self.inventory.storage.tenant().as_str(),
+                hrid = event.hrid,
+                property = event.property.map(Headings::name),
+                authority_id = event.authority_id.map(tracing::field::display),
+                action = event.action.name(),
+                "authority link"
+            );
         }
     }
 

@@ -7,12 +7,13 @@ use uuid::Uuid;
 use super::links::report_deletion;
 use crate::{
     model::{
+        authority::{LinkAction, LinkEvent},
         failure::Refusal,
         link::StoredLink,
         listing::{ListedAction, ListedChange},
         metrics::{Operation, Outcome},
         record::{Record, RecordKind},
-        report::{Echo, EchoedHoldings, Report},
+        report::{Echo, EchoedHoldings, OfSet, Report},
         sameness,
     },
     plan::{Action, Change, Memory, Plan},
@@ -59,6 +60,8 @@ pub(super) struct EarlierTries {
     written: HashMap<(RecordKind, Uuid), Operation>,
     deleted: Vec<RecordKind>,
     unbound: Vec<(StoredLink, Fate)>,
+    /// From the try that wrote the instance.
+    headings: Option<Vec<LinkEvent>>,
     listed: Vec<ListedChange>,
     pub(super) memory: Memory,
 }
@@ -143,7 +146,9 @@ impl Run {
     pub(super) fn into_earlier_tries(self) -> EarlierTries {
         let done: Vec<_> =
             self.listed().filter(|change| change.action != ListedAction::Keep).collect();
+        let wrote_instance = !self.plan.headings.is_empty() && self.was_written(0);
         let mut earlier = self.earlier;
+        earlier.headings = earlier.headings.or(wrote_instance.then_some(self.plan.headings));
         earlier.listed.extend(done);
         earlier.unbound.extend(self.unbound.into_iter().filter(|(_, fate)| *fate == Fate::Done));
         earlier.memory.arrived.extend(self.plan.arriving);
@@ -201,6 +206,7 @@ impl Run {
             report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
         report.list(|| self.earlier.listed.iter().cloned().chain(self.listed()));
+        report.authority_links.extend(self.headings().map(|value| OfSet { set: self.set, value }));
         for (row, fate) in self.earlier.unbound.iter().chain(&self.unbound) {
             report_deletion(self.set, row, fate, report);
         }
@@ -210,6 +216,16 @@ impl Run {
         for warning in &self.plan.warnings {
             report.warn(self.set, warning.clone());
         }
+    }
+
+    fn headings(&self) -> impl Iterator<Item = LinkEvent> {
+        let is_in_place =
+            self.earlier.headings.is_some() || self.fates.first() == Some(&Fate::Done);
+        let events = self.earlier.headings.as_ref().unwrap_or(&self.plan.headings).iter().cloned();
+        events.map(move |event| match is_in_place || event.action == LinkAction::Kept {
+            true => event,
+            false => LinkEvent { action: LinkAction::Failed, ..event },
+        })
     }
 
     pub(super) fn echo(&self) -> Echo {

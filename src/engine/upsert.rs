@@ -7,12 +7,13 @@ use uuid::Uuid;
 use super::{
     Engine, Interrupted, TRIES,
     apply::OnConflict,
+    authority::Authorities,
     bound_with::Bindings,
     dependencies::FailedChecks,
     lookup::{Snapshot, look_up},
     relations::Relations,
-    unbind::wait_for_unbinding,
     run::{EarlierTries, Fate, Run},
+    unbind::wait_for_unbinding,
 };
 use crate::{
     folio::Outage,
@@ -24,10 +25,7 @@ use crate::{
         request::{RecordSet, Submission},
         scheme::LocalIdentifier,
     },
-    plan::{
-        self, Action, Claims, Context, Held, Stored, footprint::Footprint,
-        protect::Protected,
-    },
+    plan::{self, Action, Claims, Context, Held, Stored, footprint::Footprint, protect::Protected},
 };
 
 struct Upsert<'a> {
@@ -43,6 +41,7 @@ struct Upsert<'a> {
     failed_checks: FailedChecks,
     relations: Relations<'a>,
     bindings: Bindings<'a>,
+    authorities: Authorities,
     report: Report,
 }
 
@@ -63,6 +62,7 @@ impl Engine {
             failed_checks: FailedChecks::default(),
             relations: Relations::default(),
             bindings: Bindings::default(),
+            authorities: Authorities::default(),
             report: self.new_report(),
         };
         for (position, submission) in submissions.iter().enumerate() {
@@ -111,6 +111,7 @@ impl Upsert<'_> {
     async fn apply_all(&mut self, positions: &[usize], stored: Stored) -> Result<(), Outage> {
         let footprints: Vec<_> =
             self.sets.values().map(|set| Footprint::of_set(set, &stored)).collect();
+        self.authorities.prepare(self.engine, &self.sets, &mut self.report).await;
         let mut first_look = Some(stored);
         for round in plan::rounds(&footprints) {
             let round: Vec<usize> = round.into_iter().map(|index| positions[index]).collect();
@@ -122,6 +123,7 @@ impl Upsert<'_> {
         }
         self.drop_waiting_holdings().await?;
         self.finish_withdrawals().await?;
+        self.authorities.finish(self.engine, &mut self.report).await?;
         self.bindings.apply(self.engine, &mut self.report).await?;
         self.relations.apply(self.engine, &mut self.report).await
     }
@@ -160,7 +162,12 @@ impl Upsert<'_> {
         let mut planned = Vec::with_capacity(due.len());
         for (position, earlier) in due {
             let set = self.sets[&position];
+            if let Some(failure) = self.authorities.obstacle(set) {
+                self.report.fail(position, failure);
+                continue;
+            }
             let context = Context {
+                authorities: &self.authorities.resolutions,
                 stored,
                 claims: &self.claims,
                 memory: &earlier.memory,
@@ -213,6 +220,7 @@ impl Upsert<'_> {
         }
         self.relations.add(set, run);
         self.bindings.add(set, run);
+        self.authorities.add(set, run);
     }
 
     async fn drop_waiting_holdings(&mut self) -> Result<(), Outage> {

@@ -170,6 +170,10 @@ impl Storage {
         Self { login, ..self }
     }
 
+    pub(crate) fn tenant(&self) -> &Tenant {
+        &self.tenant
+    }
+
     pub(crate) fn telemetry(&self) -> &Telemetry {
         &self.common.telemetry
     }

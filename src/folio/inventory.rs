@@ -5,7 +5,7 @@ use std::sync::Arc;
 use uuid::Uuid;
 
 use super::{
-    Answer, Field, InstanceSet, Outage, Parts, Storage, WriteMode,
+    Answer, Field, InstanceSet, Outage, Parts, Ruling, Storage, WriteMode,
     links::stored_link,
     rehearsal::{Handle, Rehearsal},
 };
@@ -154,6 +154,34 @@ impl Inventory {
                 rehearsal.delete(kind.into(), records.iter().map(|record| record.id))
             }
             None => self.storage.delete_records(kind, records).await,
+        }
+    }
+
+    /// `None` if the tenant lacks the module.
+    pub(crate) async fn authorities_by_id(
+        &self,
+        ids: &[Uuid],
+    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        let revise =
+            |stored| self.revise(Entity::Authority, stored, ids.iter().copied().map(Handle::Id));
+        self.storage.authorities_by_id(ids).await?.map(revise).transpose()
+    }
+
+    pub(crate) async fn create_authority(&self, new: Record) -> Result<Ruling<Record>, Outage> {
+        match &self.rehearsal {
+            Some(rehearsal) => rehearsal.note(Entity::Authority, new).map(Ruling::Accepted),
+            None => self.storage.create_authority(new).await,
+        }
+    }
+
+    pub(crate) async fn replace_authority(
+        &self,
+        id: Uuid,
+        next: Record,
+    ) -> Result<Ruling<Record>, Outage> {
+        match &self.rehearsal {
+            Some(rehearsal) => rehearsal.note(Entity::Authority, next).map(Ruling::Accepted),
+            None => self.storage.replace_authority(id, next).await,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The client for FOLIO's inventory storage and its neighbours.
 
 mod address;
+mod authorities;
 mod call;
 mod connection;
 mod cql;
@@ -20,6 +21,7 @@ mod write;
 
 pub(crate) use self::{
     address::Address,
+    authorities::Ruling,
     connection::{Caller, ClientSettings, Folio, Storage},
     cql::Field,
     gateway::{RemoteGateway, Verdict},

@@ -18,7 +18,7 @@ use crate::model::{
 /// Counting every repetition: other modules take request lines of 4096 bytes too.
 const IDS_PER_CALL: usize = 50;
 const PAGE: usize = 200;
-const ABSENT_FOR: Duration = Duration::from_secs(300);
+pub(super) const ABSENT_FOR: Duration = Duration::from_secs(300);
 
 /// The routes that a tenant was found to lack.
 pub(super) type AbsentRoutes = Memo<&'static str, ()>;

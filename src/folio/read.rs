@@ -293,6 +293,6 @@ pub(super) fn decode_list<T: DeserializeOwned>(
     decode(call, properties.get(property).ok_or_else(missing)?.get().as_bytes())
 }
 
-fn decode<'a, T: Deserialize<'a>>(call: &Call, body: &'a [u8]) -> Result<T, Outage> {
+pub(super) fn decode<'a, T: Deserialize<'a>>(call: &Call, body: &'a [u8]) -> Result<T, Outage> {
     serde_json::from_slice(body).map_err(|error| Outage::unusable(call.name(), error))
 }

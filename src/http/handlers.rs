@@ -107,7 +107,11 @@ impl Inventory<'_> {
                 .await;
         }
         let body = Body::receive(request, payload, gateway).await?;
-        let parser = Parser::new(scheme, gateway.parsing);
+        let mut parsing = gateway.parsing;
+        if let Some(control) = switch(self.request, "authorityControl")? {
+            parsing.authority_control = control;
+        }
+        let parser = Parser::new(scheme, parsing);
         gateway
             .run(async move {
                 let (text, _room) = body.admit(&admission).await?;

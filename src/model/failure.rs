@@ -156,6 +156,8 @@ pub(crate) enum WarningCode {
     IdentifierNotInInstance,
     SecondMultipartParent,
     RelationCycle,
+    UnknownAuthority,
+    AmbiguousAuthority,
 }
 
 impl WarningCode {

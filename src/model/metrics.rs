@@ -15,6 +15,9 @@ pub(crate) enum Entity {
     InstanceRelationship,
     InstanceTitleSuccession,
     BoundWithPart,
+    /// These two have errors, but no counts.
+    Authority,
+    AuthorityLink,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -75,6 +78,8 @@ impl Entity {
             Self::InstanceRelationship => "INSTANCE_RELATIONSHIP",
             Self::InstanceTitleSuccession => "INSTANCE_TITLE_SUCCESSION",
             Self::BoundWithPart => "BOUND_WITH_PART",
+            Self::Authority => "AUTHORITY",
+            Self::AuthorityLink => "AUTHORITY_LINK",
         }
     }
 
@@ -83,9 +88,7 @@ impl Entity {
             Self::Instance | Self::HoldingsRecord | Self::Item => {
                 &[Operation::Create, Operation::Update, Operation::Delete]
             }
-            Self::InstanceRelationship | Self::InstanceTitleSuccession | Self::BoundWithPart => {
-                &[Operation::Create, Operation::Delete]
-            }
+            _ => &[Operation::Create, Operation::Delete],
         };
         operations.iter().map(|&operation| (operation, Counts::default())).collect()
     }

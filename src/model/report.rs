@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::{
+    authority::{LinkEvent, NamedAuthority},
     failure::{Failure, Warning},
     listing::ListedChange,
     metrics::Metrics,
@@ -18,6 +19,8 @@ pub(crate) struct Report {
     pub(crate) unchanged: PerKind<u64>,
     pub(crate) failures: Vec<OfSet<Failure>>,
     pub(crate) warnings: Vec<OfSet<Warning>>,
+    pub(crate) authority_links: Vec<OfSet<LinkEvent>>,
+    pub(crate) authorities: Vec<NamedAuthority>,
     /// For a request of one set, unless that was refused whole.
     pub(crate) echo: Option<Echo>,
     /// If the caller has asked for them.

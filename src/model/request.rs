@@ -3,6 +3,7 @@
 use serde_json::value::RawValue;
 
 use super::{
+    authority::Control,
     failure::Failure,
     instructions::Instructions,
     key::Key,
@@ -21,6 +22,7 @@ pub(crate) struct RecordSet {
     pub(crate) relations: Vec<StatedList>,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) instructions: Instructions,
+    pub(crate) control: Option<Control>,
 }
 
 /// How a set's instance is found.
@@ -104,6 +106,7 @@ pub(crate) struct RejectedSet {
 pub(crate) struct DeleteRequest {
     pub(crate) subject: DeleteSubject,
     pub(crate) instructions: Instructions,
+    pub(crate) control: Option<Control>,
 }
 
 #[derive(Debug)]

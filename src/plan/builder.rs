@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use uuid::Uuid;
 
-use super::{Action, Context, Held, Plan, WhenUnchanged, merge};
+use super::{Action, Context, Held, Plan, WhenUnchanged, authority::headings, merge};
 use crate::model::{
     failure::Refusal,
     record::{PerKind, Properties, Record, RecordKind, strip_nulls},
@@ -57,6 +57,11 @@ impl<'a> Builder<'a> {
             None => incoming,
         };
         adjust(&mut next);
+        if kind == RecordKind::Instance && self.set.control.is_some() {
+            let (stored, warnings) = (stored.map(|stored| &stored.json), &mut self.plan.warnings);
+            self.plan.headings =
+                headings::control(&mut next, stored, self.context.authorities, warnings);
+        }
         if let Some((property, parent)) = kind.parent_property().zip(under) {
             next.set_uuid(property, self.id_at(parent));
         }

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use super::{Held, Stored};
 use crate::model::{
+    authority::LinkEvent,
     failure::{Failure, Refusal, Warning},
     instructions::Cause,
     link::StoredLink,
@@ -30,6 +31,8 @@ pub(crate) struct Plan {
     pub(crate) withdraws_later: bool,
     /// The bound-with parts of the items that are dropped.
     pub(crate) parts: Vec<StoredLink>,
+    /// What becomes of the headings, if the set's instance is written.
+    pub(crate) headings: Vec<LinkEvent>,
 }
 
 #[derive(Debug)]

@@ -2,6 +2,7 @@
 //!
 //! Nothing here waits, reads a clock or draws a random number.
 
+pub(crate) mod authority;
 pub(crate) mod barcodes;
 pub(crate) mod bound_with;
 mod builder;
@@ -56,6 +57,7 @@ pub(crate) struct Context<'a> {
     pub(crate) stored: &'a Stored,
     pub(crate) claims: &'a Claims<'a>,
     pub(crate) memory: &'a Memory,
+    pub(crate) authorities: &'a authority::Resolutions,
     pub(crate) when_unchanged: WhenUnchanged,
     pub(crate) new_id: fn() -> Uuid,
 }

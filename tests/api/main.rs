@@ -1,6 +1,7 @@
 //! Tests through the real binary: servers on free ports, over embedded storage.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod authority;
 mod hrid;
 mod model;
 mod project;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::model::{
+    authority::LinkEvent,
     failure::{Category, Failure, Transaction},
     listing::ListedChange,
     metrics::{Entity, Metrics},
@@ -20,6 +21,7 @@ pub(super) struct Outcome {
     pub(super) problems: Vec<OfSet<Problem>>,
     pub(super) warnings: Vec<OfSet<String>>,
     pub(super) changes: Vec<ListedChange>,
+    pub(super) authority_links: Vec<OfSet<LinkEvent>>,
 }
 
 #[derive(Default, Serialize)]
@@ -59,15 +61,16 @@ impl Outcome {
     pub(super) fn add(&mut self, mut part: Self, positions: &[usize]) {
         let problems = part.problems.iter_mut().map(|problem| &mut problem.set);
         let warnings = part.warnings.iter_mut().map(|warning| &mut warning.set);
-        for set in
-            problems.chain(warnings).chain(part.changes.iter_mut().map(|change| &mut change.set))
-        {
+        let links = part.authority_links.iter_mut().map(|event| &mut event.set);
+        let changes = part.changes.iter_mut().map(|change| &mut change.set);
+        for set in problems.chain(warnings).chain(links).chain(changes) {
             *set = positions.get(*set).or(positions.first()).copied().unwrap_or_default();
         }
         self.counts.add(&part.counts);
         self.problems.append(&mut part.problems);
         self.warnings.append(&mut part.warnings);
         self.changes.append(&mut part.changes);
+        self.authority_links.append(&mut part.authority_links);
     }
 
     pub(super) fn fail(&mut self, set: usize, problem: Problem) {
@@ -94,6 +97,7 @@ impl From<Report> for Outcome {
                 .map(|warning| OfSet { set: warning.set, value: warning.value.message })
                 .collect(),
             changes: report.changes.unwrap_or_default(),
+            authority_links: report.authority_links,
         }
     }
 }

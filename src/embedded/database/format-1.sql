@@ -8,7 +8,7 @@ CREATE TABLE collection (
 ) STRICT;
 
 -- In every table below, `json` is the record and the other columns follow from it:
--- `id` is the UUID's 16 bytes, and a `_key` is a unique value, folded as FOLIO folds it.
+-- `id` is the UUID's 16 bytes, and a `_key` is a value to look up by, folded as FOLIO folds it.
 -- Records refer to each other by `row`, which rises as they are loaded, so that those
 -- indexes grow at their end instead of at random places.
 
@@ -105,3 +105,44 @@ CREATE TABLE reference (
 CREATE UNIQUE INDEX reference_by_id ON reference (collection, id);
 CREATE UNIQUE INDEX reference_by_name ON reference (collection, name_key);
 CREATE UNIQUE INDEX reference_by_code ON reference (collection, code_key);
+
+-- A file's JSON also has `nextNumber`, its sequence.
+CREATE TABLE authority_source_file (
+    row        INTEGER PRIMARY KEY,
+    collection INTEGER NOT NULL,
+    id         BLOB NOT NULL,
+    name_key   TEXT,
+    code_key   TEXT,
+    url_key    TEXT,
+    json       TEXT NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX authority_source_file_by_id ON authority_source_file (collection, id);
+
+CREATE TABLE authority (
+    row         INTEGER PRIMARY KEY,
+    collection  INTEGER NOT NULL,
+    id          BLOB NOT NULL,
+    natural_key TEXT,
+    source_file INTEGER REFERENCES authority_source_file,
+    json        TEXT NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX authority_by_id ON authority (collection, id);
+CREATE INDEX authority_by_natural_id ON authority (collection, natural_key);
+CREATE INDEX authority_by_source_file ON authority (source_file);
+
+CREATE TABLE deleted_authority (
+    row        INTEGER PRIMARY KEY,
+    collection INTEGER NOT NULL,
+    id         BLOB NOT NULL,
+    json       TEXT NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX deleted_authority_by_id ON deleted_authority (collection, id);
+
+-- All links of one instance, under its id. As in FOLIO, the instance need not exist.
+CREATE TABLE authority_links (
+    row        INTEGER PRIMARY KEY,
+    collection INTEGER NOT NULL,
+    id         BLOB NOT NULL,
+    json       TEXT NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX authority_links_by_id ON authority_links (collection, id);

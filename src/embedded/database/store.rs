@@ -54,13 +54,13 @@ impl<'a> Store<'a> {
         Ok(self.entries(&sql, params![self.collection(table)?, id.as_bytes()])?.pop())
     }
 
-    pub(crate) fn by_key(&self, table: &Table, key: &Key, folded: &str) -> Result<Option<Entry>> {
+    pub(crate) fn by_key(&self, table: &Table, key: &Key, folded: &str) -> Result<Vec<Entry>> {
         let sql = format!(
             "SELECT id, row FROM {} WHERE collection = ? AND {} = ?",
             table.stored_in(),
             key.column
         );
-        Ok(self.entries(&sql, params![self.collection(table)?, folded])?.pop())
+        self.entries(&sql, params![self.collection(table)?, folded])
     }
 
     /// The records whose `link` leads to `target`.
@@ -147,10 +147,10 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn insert(&self, table: &Table, columns: &Columns) -> Result<Row> {
-        let names: Vec<_> = table.derived_columns().collect();
+        let names: Vec<_> = table.derived_columns().chain(["json"]).collect();
         let (places, names) = (", ?".repeat(names.len()), names.join(", "));
         let sql = format!(
-            "INSERT INTO {} ({names}, json, collection, id) VALUES (?, ?, ?{places})",
+            "INSERT INTO {} ({names}, collection, id) VALUES (?, ?{places})",
             table.stored_in()
         );
         let collection = self.created_collection(table)?;
@@ -164,12 +164,9 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn update(&self, table: &Table, row: Row, columns: &Columns) -> Result<()> {
-        let names: Vec<_> = table.derived_columns().collect();
-        let sql = format!(
-            "UPDATE {} SET {} = ?, json = ? WHERE row = ?",
-            table.stored_in(),
-            names.join(" = ?, ")
-        );
+        let names: Vec<_> = table.derived_columns().chain(["json"]).collect();
+        let sql =
+            format!("UPDATE {} SET {} = ? WHERE row = ?", table.stored_in(), names.join(" = ?, "));
         self.execute(&sql, params_from_iter(columns.values().chain([&row as &dyn ToSql])))
     }
 

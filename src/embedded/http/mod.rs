@@ -1,5 +1,6 @@
 //! The HTTP API.
 
+mod authorities;
 mod call;
 mod instance_sets;
 mod reads;
@@ -65,6 +66,7 @@ async fn dispatch(
             writes::replace_title_links(&call, instance.to_owned()).await
         }
         Route::ReplaceBoundWith => writes::replace_bound_with(&call).await,
+        Route::Authorities(route) => route.answer(&call).await,
     }
 }
 

@@ -2,6 +2,7 @@
 
 use actix_web::http::Method;
 
+use super::authorities;
 use crate::embedded::tables::{self, Holds, Table};
 
 /// An id is still the text of its path segment.
@@ -19,6 +20,7 @@ pub(super) enum Route<'a> {
     DeleteByQuery(&'static Table),
     ReplaceTitleLinks(&'a str),
     ReplaceBoundWith,
+    Authorities(authorities::Route<'a>),
 }
 
 impl<'a> Route<'a> {
@@ -27,7 +29,9 @@ impl<'a> Route<'a> {
             ("GET", "/user-tenants") => Some(Self::UserTenants),
             ("GET", "/inventory-view/instance-set") => Some(Self::InstanceSets),
             ("PUT", "/inventory-storage/bound-withs") => Some(Self::ReplaceBoundWith),
-            (method, _) => tables::all().find_map(|table| Self::on_table(table, method, path)),
+            (name, _) => tables::all()
+                .find_map(|table| Self::on_table(table, name, path))
+                .or_else(|| authorities::Route::find(method, path).map(Self::Authorities)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! FOLIO's tables: where each is served, what it holds, and what is unique in it.
 
+pub(super) mod authority;
 mod records;
 mod reference;
 
@@ -31,9 +32,11 @@ pub(crate) enum Holds {
     TitleLinks,
     BoundWithParts,
     ReferenceData,
+    /// Or their source files, or their links.
+    Authorities,
 }
 
-/// Properties whose folded values no two records may share.
+/// Properties whose folded values are indexed. In inventory, no two records may share them.
 pub(crate) struct Key {
     pub(super) properties: &'static [&'static str],
     pub(super) column: &'static str,
@@ -55,6 +58,7 @@ pub(crate) enum Folding {
     CaseAndAccents,
 }
 
+/// Those of inventory storage.
 pub(super) fn all() -> impl Iterator<Item = &'static Table> {
     [&INSTANCES, &HOLDINGS, &ITEMS, &RELATIONSHIPS, &TITLE_LINKS, &BOUND_WITH_PARTS]
         .into_iter()

@@ -36,7 +36,7 @@ pub(super) fn claim(
                  for index \"{index}_idx_unique\" (54000)"
             )));
         }
-        if store.by_key(table, key, value)?.is_some_and(|holder| Some(holder.row) != own) {
+        if store.by_key(table, key, value)?.iter().any(|holder| Some(holder.row) != own) {
             let expression = key.expression();
             let is_instance_batch = table.holds == Holds::Instances && via.is_batch();
             let label =

@@ -187,9 +187,12 @@ impl Rehearsal {
         if let Err(refusal) = self.reference_data.vet(storage, kind.into(), &row).await {
             return Ok(Answer::Foreseen(vec![(0, refusal)]));
         }
+        self.note(kind.into(), row).map(|_| Answer::Done)
+    }
+
+    pub(super) fn note(&self, entity: Entity, row: Record) -> Result<Record, Outage> {
         let row = StoredRecord { id: row.uuid("id").unwrap_or_default(), json: row };
-        self.with_ledger(|ledger| ledger.note(kind.into(), row.id, Some(&row)))
-            .map(|()| Answer::Done)
+        self.with_ledger(|ledger| ledger.note(entity, row.id, Some(&row))).map(|()| row.json)
     }
 
     pub(super) fn delete(

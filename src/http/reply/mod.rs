@@ -13,6 +13,7 @@ use crate::{
     engine::{FetchedSet, Interrupted},
     folio::Outage,
     model::{
+        authority::{LinkEvent, NamedAuthority},
         failure::{Category, Failure, Refusal, Transaction, Warning},
         listing::ListedChange,
         metrics::Metrics,
@@ -70,6 +71,10 @@ struct Summary<'a> {
     errors: Vec<ErrorReport<'a>>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [OfSet<Warning>],
+    #[serde(rename = "authorityLinks", skip_serializing_if = "<[_]>::is_empty")]
+    authority_links: &'a [OfSet<LinkEvent>],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    authorities: &'a [NamedAuthority],
     #[serde(rename = "dryRun", skip_serializing_if = "std::ops::Not::not")]
     is_dry_run: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,6 +96,8 @@ impl<'a> Summary<'a> {
             unchanged: None,
             errors,
             warnings: &report.warnings,
+            authority_links: &report.authority_links,
+            authorities: &report.authorities,
             is_dry_run: report.is_dry_run,
             changes: report.changes.as_deref(),
         }

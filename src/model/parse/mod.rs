@@ -1,5 +1,6 @@
 //! Turns request bodies into the model, or says what is wrong with them and where.
 
+mod authorities;
 mod hrids;
 mod instructions;
 mod json;
@@ -18,6 +19,7 @@ use self::{
     place::{Place, object, string},
 };
 use super::{
+    authority::Control,
     failure::Failure,
     key::Key,
     match_key::KeyStyle,
@@ -49,6 +51,8 @@ impl From<Box<Failure>> for Unusable {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ParseSettings {
     pub(crate) key_style: KeyStyle,
+    /// For sets and deletes that do not say.
+    pub(crate) authority_control: bool,
     pub(crate) max_sets: usize,
     /// Of a set or a delete, so that a set counts the same in a batch as alone.
     pub(crate) max_depth: usize,
@@ -125,6 +129,8 @@ impl Parser {
         let request = &mut object(&place, json::value(&place, body, self.settings.max_depth)?)?;
         let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
         let in_processing = place.property("processing");
+        let switch = authorities::switch(&in_processing, processing)?;
+        let control = switch.unwrap_or(self.settings.authority_control).then(Control::default);
         let instructions =
             instructions::read(&in_processing, processing, Purpose::Delete, &self.patterns)?;
         let subject = match self.scheme {
@@ -137,7 +143,7 @@ impl Parser {
                 DeleteSubject::Shared(shared::contributor(&place, request)?)
             }
         };
-        Ok(DeleteRequest { subject, instructions })
+        Ok(DeleteRequest { subject, instructions, control })
     }
 }
 

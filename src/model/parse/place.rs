@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde_json::Value;
 
-use crate::model::record::Record;
+use crate::model::record::{Record, scalar_text};
 
 /// A JSON path. It borrows its parent, so that it costs nothing until it is shown.
 #[derive(Clone, Copy)]
@@ -94,6 +94,11 @@ pub(super) fn string(place: &Place, value: Value) -> Result<String, Malformed> {
         Value::String(text) => Ok(text),
         other => Err(place.expected("a string", Some(&other))),
     }
+}
+
+/// A string, or a number or boolean as its text.
+pub(super) fn scalar(place: &Place, value: Value) -> Result<String, Malformed> {
+    scalar_text(&value).map(str::to_owned).ok_or_else(|| place.expected("a string", Some(&value)))
 }
 
 fn describe(value: Option<&Value>) -> String {

@@ -2,11 +2,12 @@
 
 use serde_json::Value;
 
-use super::place::{Malformed, Place, object, string};
+use super::place::{Malformed, Place, object, scalar, string};
 use crate::model::{
+    authority::Reference,
     key::{Key, KeyError},
     link::{LinkKind, RETIRED_SUCCESSION, TYPE_PROPERTY, UnconnectedTitle},
-    record::{Properties, Record, scalar_text},
+    record::{Properties, Record},
     relation::{
         BOUND_WITH_PROPERTY, Binding, Extent, RelationEntry, RelationList, RemarkWish, SiblingKind,
         StatedList, Target,
@@ -68,7 +69,10 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         _ => place.required(entry, IDENTIFIER, target)?,
     };
     let mut provisional = place.nullable(entry, "provisionalInstance", object)?;
-    provisional.iter_mut().for_each(remark::remove_all);
+    if let Some(instance) = &mut provisional {
+        remark::remove_all(instance);
+        Reference::remove_all(instance);
+    }
     let type_id = match (list, list.kind()) {
         (RelationList::Siblings, _) => SiblingKind::ALL
             .into_iter()
@@ -107,10 +111,6 @@ fn unconnected(place: &Place, entry: &Record) -> Result<UnconnectedTitle, Malfor
     place.nullable(checked, "hrid", scalar)?;
     place.nullable(checked, "identifiers", |at, all| at.array(all, object))?;
     Ok(UnconnectedTitle::of(entry))
-}
-
-fn scalar(place: &Place, value: Value) -> Result<String, Malformed> {
-    scalar_text(&value).map(str::to_owned).ok_or_else(|| place.expected("a string", Some(&value)))
 }
 
 fn remark_wish(place: &Place, value: Value) -> Result<RemarkWish, Malformed> {

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{
-    Parser, Unusable, hrids,
+    Parser, Unusable, authorities, hrids,
     instructions::{self, Purpose},
     place::{Malformed, Place, object},
     relations, shared,
@@ -32,6 +32,9 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
         place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
     let in_processing = place.property("processing");
+    let switch = authorities::switch(&in_processing, processing)?;
+    let is_switched_on = switch.unwrap_or(parser.settings.authority_control);
+    let control = authorities::control(place, set, &mut instance, is_switched_on)?;
     let instructions =
         instructions::read(&in_processing, processing, Purpose::Upsert, &parser.patterns)?;
 
@@ -65,7 +68,7 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
         hrids::require_all(listed)?;
     }
     hrids::forbid_repeats(listed)?;
-    Ok(RecordSet { identity, instance, holdings, relations, bindings, instructions })
+    Ok(RecordSet { identity, instance, holdings, relations, bindings, instructions, control })
 }
 
 fn record_with_hrid(place: &Place, value: Value) -> Result<Record, Malformed> {

@@ -16,7 +16,11 @@ fn guest(hrid: &str) -> Value {
 
 fn counts(reply: &Reply) -> Value {
     let counted = &reply.json["boundWith"];
-    json!([counted["CREATE"]["COMPLETED"], counted["CREATE"]["FAILED"], counted["DELETE"]["COMPLETED"]])
+    json!([
+        counted["CREATE"]["COMPLETED"],
+        counted["CREATE"]["FAILED"],
+        counted["DELETE"]["COMPLETED"]
+    ])
 }
 
 #[tokio::test]
@@ -48,7 +52,8 @@ async fn an_item_stays_while_it_serves_another_title() {
     let gateway = Gateway::start();
     gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
     let processing = json!({"item": {"statisticalCoding": [coding("BOUND_WITH", CODE)]}});
-    let reply = gateway.delete("a", processing).await.expect(200).counted("ITEM", "DELETE SKIPPED 1");
+    let reply =
+        gateway.delete("a", processing).await.expect(200).counted("ITEM", "DELETE SKIPPED 1");
     assert_eq!(reply.json["warnings"][0]["message"], "ITEM a-i was kept because of BOUND_WITH");
     assert_eq!(gateway.stored().await.items["a-i"]["statisticalCodeIds"], json!([CODE]));
 
@@ -90,7 +95,8 @@ async fn an_item_stays_if_its_parts_cannot_be_read() {
 #[tokio::test]
 async fn an_article_reaches_the_item_of_its_host() {
     let gateway = Gateway::start();
-    let example = serde_json::from_str::<Value>(&crate::project::read("examples/analytic.json")).unwrap();
+    let example =
+        serde_json::from_str::<Value>(&crate::project::read("examples/analytic.json")).unwrap();
     gateway.put_all(example["inventoryRecordSets"].as_array().unwrap().clone()).await.expect(200);
     assert_eq!(
         gateway.stored().await.links(),

@@ -21,9 +21,17 @@ async fn unconnected_titles_are_compared_by_content_in_lists_of_their_own() {
     gateway.put(stating("a", UNCONNECTED, [almanac()])).await.expect(200).counted(SUCCESSION, "");
 
     let changed = stating("a", UNCONNECTED, [almanac().without("identifiers")]);
-    gateway.put(changed).await.expect(200).counted(SUCCESSION, "CREATE COMPLETED 1, DELETE COMPLETED 1");
+    gateway
+        .put(changed)
+        .await
+        .expect(200)
+        .counted(SUCCESSION, "CREATE COMPLETED 1, DELETE COMPLETED 1");
     let untitled = stating("a", UNCONNECTED, [almanac().without("title")]);
-    gateway.put(untitled).await.expect(207).counted(SUCCESSION, "CREATE FAILED 1, DELETE SKIPPED 1");
+    gateway
+        .put(untitled)
+        .await
+        .expect(207)
+        .counted(SUCCESSION, "CREATE FAILED 1, DELETE SKIPPED 1");
     gateway.put(stating("a", UNCONNECTED, [])).await.expect(200);
     assert_eq!(gateway.stored().await.links(), ["old~a"]);
 }
@@ -33,9 +41,18 @@ async fn a_value_of_the_wrong_type_is_named_with_its_place() {
     let gateway = Gateway::start();
     let bound = holdings("h", [item("i").with("boundWithHoldings", Value::Null)]);
     for (set, message) in [
-        (stating("a", UNCONNECTED, [almanac().with("identifiers", "x")]), "Titles[0].identifiers must be an array"),
-        (stating("a", "parentInstances", [related("p").with("volume", [1])]), "Instances[0].volume must be a string"),
-        (bare("a").with("instanceRelations.siblings", ""), "instanceRelations.siblings must be an array"),
+        (
+            stating("a", UNCONNECTED, [almanac().with("identifiers", "x")]),
+            "Titles[0].identifiers must be an array",
+        ),
+        (
+            stating("a", "parentInstances", [related("p").with("volume", [1])]),
+            "Instances[0].volume must be a string",
+        ),
+        (
+            bare("a").with("instanceRelations.siblings", ""),
+            "instanceRelations.siblings must be an array",
+        ),
         (set("a", [bound]), "holdingsRecords[0].items[0].boundWithHoldings must be an array"),
     ] {
         let text = gateway.put(set).await.expect(400).text;

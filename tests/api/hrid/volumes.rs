@@ -38,7 +38,10 @@ async fn an_instance_counts_as_unchanged_only_if_its_volume_is() {
     let gateway = Gateway::start();
     gateway.put(volume(3)).await.expect(200);
     for (text, unchanged) in [(json!("3"), 1), (json!("4"), 0), (Value::Null, 0), (json!(""), 1)] {
-        assert_eq!(gateway.put(volume(text)).await.expect(200).json["unchanged"]["INSTANCE"], unchanged);
+        assert_eq!(
+            gateway.put(volume(text)).await.expect(200).json["unchanged"]["INSTANCE"],
+            unchanged
+        );
     }
     assert_eq!(notes(&gateway).await, json!([]));
 }
@@ -49,7 +52,8 @@ async fn a_note_that_staff_add_after_the_volume_causes_no_write() {
     gateway.put(volume("3")).await.expect(200);
     let child = gateway.stored().await.instances["c"].clone();
     let path = format!("/instance-storage/instances/{}", child["id"].as_str().unwrap());
-    let edited = child.with("administrativeNotes", [notes(&gateway).await[0].clone(), "Staff".into()]);
+    let edited =
+        child.with("administrativeNotes", [notes(&gateway).await[0].clone(), "Staff".into()]);
     gateway.storage.send(reqwest::Method::PUT, &path, &edited).await.expect(204);
     let before = gateway.stored().await;
     gateway.put(gateway.fetch("c").await.json).await.expect(200);
@@ -72,12 +76,19 @@ async fn a_volume_that_cannot_be_stored_is_an_error_and_a_conflict_is_not() {
 async fn a_second_multipart_parent_is_a_warning_from_either_end() {
     let gateway = Gateway::start();
     let work = |hrid| provisional(hrid).with("instanceRelationshipTypeId", STOCK_MULTIPART);
-    let one = gateway.put(stating("c", "parentInstances", [work("p"), provisional("series")])).await;
+    let one =
+        gateway.put(stating("c", "parentInstances", [work("p"), provisional("series")])).await;
     assert_eq!(one.expect(200).warning_codes(), [""; 0]);
     let other = gateway.put(stating("c", "parentInstances", [work("q")])).await;
     assert_eq!(other.expect(200).warning_codes(), [""; 0]);
-    for second in [stating("r", "childInstances", [work("c")]), stating("d", "parentInstances", [work("p"), work("q")])] {
-        assert_eq!(gateway.put(second).await.expect(200).warning_codes(), ["SECOND_MULTIPART_PARENT"]);
+    for second in [
+        stating("r", "childInstances", [work("c")]),
+        stating("d", "parentInstances", [work("p"), work("q")]),
+    ] {
+        assert_eq!(
+            gateway.put(second).await.expect(200).warning_codes(),
+            ["SECOND_MULTIPART_PARENT"]
+        );
     }
 }
 

@@ -53,7 +53,8 @@ struct Entry {
 
 fn any_set(number: u8) -> impl Strategy<Value = Set> {
     let others = move || subsequence(Vec::from_iter((0..TITLES).filter(|n| *n != number)), 0..3);
-    let details = vec((prop::bool::weighted(0.15), option::of(prop::sample::select(&["", "x", "y"][..]))), 2);
+    let details =
+        vec((prop::bool::weighted(0.15), option::of(prop::sample::select(&["", "x", "y"][..]))), 2);
     let entries = (others(), details).prop_map(|(others, details)| {
         let entry = |(other, (is_old_style, remark))| Entry { other, is_old_style, remark };
         others.into_iter().zip(details).map(entry).collect::<Vec<_>>()
@@ -82,7 +83,9 @@ impl Entry {
         let entry = provisional(&format!("a{}", self.other));
         let (entry, remark) = match list {
             "siblings" => (entry.with("type", "edition"), "note"),
-            _ if list.starts_with("unconnected") => return json!({"title": format!("a{}", self.other)}),
+            _ if list.starts_with("unconnected") => {
+                return json!({"title": format!("a{}", self.other)});
+            }
             _ if self.is_old_style => (entry.with("instanceRelationshipTypeId", RETIRED), "volume"),
             _ => (entry, "volume"),
         };
@@ -95,11 +98,13 @@ impl Set {
         let name = |prefix: char, number: &u8| format!("{prefix}{number}");
         let mut own = item(&name('i', &self.number));
         if let Stock::Item(Some(others)) = &self.stock {
-            own["boundWithHoldings"] = others.iter().map(|n| json!({"hrid": name('h', n)})).collect();
+            own["boundWithHoldings"] =
+                others.iter().map(|n| json!({"hrid": name('h', n)})).collect();
         }
         let items = matches!(self.stock, Stock::Item(_)).then_some(own);
         let shelf = holdings(&name('h', &self.number), items);
-        let mut set = set(&name('a', &self.number), (!matches!(self.stock, Stock::Nothing)).then_some(shelf));
+        let mut set =
+            set(&name('a', &self.number), (!matches!(self.stock, Stock::Nothing)).then_some(shelf));
         for (list, entries) in &self.lists {
             set["instanceRelations"][*list] = entries.iter().map(|own| own.to_json(list)).collect();
         }
@@ -224,7 +229,8 @@ fn ends(owner: u8, list: &'static str, other: u8) -> impl Iterator<Item = (u8, &
 }
 
 fn lines(fetched: &Value) -> BTreeSet<String> {
-    let text = |values: [&Value; 2]| values.iter().find_map(|own| own.as_str()).unwrap_or("").to_owned();
+    let text =
+        |values: [&Value; 2]| values.iter().find_map(|own| own.as_str()).unwrap_or("").to_owned();
     let mut lines = BTreeSet::new();
     for (list, entries) in fetched["instanceRelations"].as_object().unwrap() {
         for entry in entries.as_array().unwrap().iter().filter(|entry| entry["derived"] != true) {
@@ -232,7 +238,8 @@ fn lines(fetched: &Value) -> BTreeSet<String> {
             lines.insert(format!("{list} {other} {}", text([&entry["volume"], &entry["note"]])));
         }
     }
-    let (holdings, item) = (&fetched["holdingsRecords"][0], &fetched["holdingsRecords"][0]["items"][0]);
+    let (holdings, item) =
+        (&fetched["holdingsRecords"][0], &fetched["holdingsRecords"][0]["items"][0]);
     let bound = item["boundWithHoldings"].as_array().into_iter().flatten();
     lines.extend(bound.map(|other| format!("bound {}", other["hrid"].as_str().unwrap())));
     lines.extend(holdings.is_object().then(|| "holdings".to_owned()));
@@ -261,7 +268,10 @@ fn each_fetch_shows_what_the_model_holds_and_goes_back_without_a_write() {
                 assert_eq!(lines(&set), web.lines(number), "a{number} after {}", reply.text);
                 fetched.push(set);
             }
-            let notes = stored.instances.values().map(|own| own["administrativeNotes"].as_array().unwrap().len());
+            let notes = stored
+                .instances
+                .values()
+                .map(|own| own["administrativeNotes"].as_array().unwrap().len());
             let remarks = web.entries.values().filter(|remark| !remark.is_empty());
             assert_eq!(2 * notes.sum::<usize>(), remarks.count(), "each is kept once");
             let bound = web.items.values().filter(|bound| !bound.is_empty());

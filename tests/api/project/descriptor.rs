@@ -24,6 +24,10 @@ fn needed_for(call: &Call) -> Vec<String> {
         ["item-storage", "batch", _] => {
             return vec!["inventory-storage.items.batch.post".to_owned()];
         }
+        ["authority-source-files", _, "hrid"] => {
+            return vec!["inventory-storage.authority-source-files.hrid.post".to_owned()];
+        }
+        ["links", name, _] => (format!("instance-authority-links.{name}"), &[]),
         ["orders-storage", name] => (format!("orders-storage.{name}"), &[]),
         ["loan-storage" | "request-storage", name] => (format!("circulation-storage.{name}"), &[]),
         ["coursereserves", name] => (format!("course-reserves-storage.{name}"), &[]),
@@ -76,7 +80,7 @@ fn busy_requests() -> Vec<(Method, String, Value)> {
 #[tokio::test]
 async fn each_route_has_the_permissions_for_its_calls() {
     let descriptor: Value = serde_json::from_str(&read("ModuleDescriptor.json")).unwrap();
-    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let (gateway, relay) = Gateway::relayed(&["--authority-control"]).await;
     relay.play_empty_neighbours();
     for (method, route, body) in busy_requests() {
         gateway.send(method.clone(), &format!("{route}?dryRun=true"), &body).await;

@@ -1,5 +1,6 @@
 //! The embedded storage, held to what FOLIO's storage answers.
 
+mod authorities;
 mod constraints;
 mod file;
 mod queries;

@@ -95,7 +95,11 @@ impl Gateway {
 
     /// Every row of a collection in storage.
     pub(crate) async fn rows(&self, path: &str) -> Vec<Value> {
-        let reply = self.storage.get(&format!("{path}?limit=100000")).await.expect(200);
+        self.rows_up_to(path, 100_000).await
+    }
+
+    pub(crate) async fn rows_up_to(&self, path: &str, limit: usize) -> Vec<Value> {
+        let reply = self.storage.get(&format!("{path}?limit={limit}")).await.expect(200);
         reply.json.as_object().unwrap().values().find_map(Value::as_array).unwrap().clone()
     }
 
@@ -177,7 +181,9 @@ impl Stored {
             name => !name.ends_with("InstanceId"),
         });
         row.get_mut("status").and_then(|status| status.as_object_mut()?.remove("date"));
-        for note in row.get_mut("administrativeNotes").and_then(Value::as_array_mut).into_iter().flatten() {
+        for note in
+            row.get_mut("administrativeNotes").and_then(Value::as_array_mut).into_iter().flatten()
+        {
             *note = note.as_str().and_then(|note| note.split("; gateway link").next()).into();
         }
         Value::from(row).to_string()
@@ -224,8 +230,12 @@ impl Stored {
                 _ => format!("{upper}>{lower}"),
             }
         };
-        let title = |row| format!("{}~{}", end(row, "precedingInstanceId"), end(row, "succeedingInstanceId"));
-        let part = |row: &Value| format!("{}+{}", hrid_of(&self.items, &row["itemId"]), self.holdings_of(row));
+        let title = |row| {
+            format!("{}~{}", end(row, "precedingInstanceId"), end(row, "succeedingInstanceId"))
+        };
+        let part = |row: &Value| {
+            format!("{}+{}", hrid_of(&self.items, &row["itemId"]), self.holdings_of(row))
+        };
         let mut links: Vec<String> = self.relationships.iter().map(relationship).collect();
         links.extend(self.titles.iter().map(title).chain(self.parts.iter().map(part)));
         links.sort();

@@ -41,13 +41,21 @@ async fn an_export_carries_every_kind_of_link() {
             gateway.send(method, &route, &body).await.expect(200);
         }
     }
-    let (desk, original) = (Desk::new(), gateway.stored().await.content());
+    // Either sibling may be the one that keeps a note, so the rows of instances may differ.
+    let web = async |gateway: &Gateway| {
+        let (stored, mut relations) = (gateway.stored().await, Vec::new());
+        for hrid in stored.instances.keys() {
+            relations.push(gateway.fetch(hrid).await.json["instanceRelations"].take());
+        }
+        (stored.links(), relations)
+    };
+    let (desk, original) = (Desk::new(), web(&gateway).await);
     let storage = format!("--storage-url {}", gateway.storage.address);
     desk.write("export", desk.run(&format!("export {storage} --tenant test")).expect(0).out);
     let summary = desk.run(&format!("load export {storage} --tenant copy --json")).expect(0).json();
     assert_eq!(summary["boundWith"]["CREATE"]["COMPLETED"], 2);
     gateway.switch_tenant("copy");
-    assert_eq!(gateway.stored().await.content(), original);
+    assert_eq!(web(&gateway).await, original);
 }
 
 #[tokio::test]

@@ -1,4 +1,4 @@
-//! The changes, errors and warnings of a load, in temporary files until they are written out.
+//! The lists of a load, in temporary files until they are written out.
 
 use std::{
     fs::File,
@@ -8,15 +8,20 @@ use std::{
 use serde::Serialize;
 use serde_json::json;
 
-use crate::cli::{
-    input::{Entry, Origin},
-    load::outcome::Outcome,
+use crate::{
+    cli::{
+        input::{Entry, Origin},
+        load::outcome::Outcome,
+    },
+    model::authority::LinkAction,
 };
 
 pub(super) struct Lists {
     pub(super) changes: Spool,
     pub(super) errors: Spool,
     pub(super) warnings: Spool,
+    /// Without those that were kept, which are only counted.
+    pub(super) authority_links: Spool,
 }
 
 /// JSON Lines.
@@ -25,7 +30,12 @@ pub(super) struct Spool(BufWriter<File>);
 impl Lists {
     pub(super) fn new() -> io::Result<Self> {
         let spool = || tempfile::tempfile().map(|file| Spool(BufWriter::new(file)));
-        Ok(Self { changes: spool()?, errors: spool()?, warnings: spool()? })
+        Ok(Self {
+            changes: spool()?,
+            errors: spool()?,
+            warnings: spool()?,
+            authority_links: spool()?,
+        })
     }
 
     pub(super) fn add(&mut self, entries: &[Entry], outcome: &Outcome) -> io::Result<()> {
@@ -33,6 +43,10 @@ impl Lists {
             let mut row = json!(change);
             row.as_object_mut().and_then(|row| row.remove("set"));
             self.changes.push(&entries[change.set].origin, &row)?;
+        }
+        for event in outcome.authority_links.iter().filter(|it| it.value.action != LinkAction::Kept)
+        {
+            self.authority_links.push(&entries[event.set].origin, &event.value)?;
         }
         for problem in &outcome.problems {
             self.errors.push(&entries[problem.set].origin, &problem.value)?;

@@ -23,6 +23,7 @@ use crate::{
         },
     },
     model::{
+        authority::LinkAction,
         metrics::{Entity, Operation},
         record::RecordKind,
     },
@@ -48,6 +49,7 @@ pub(super) struct Summary {
     pub(super) failed: u64,
     #[serde(flatten)]
     pub(super) counts: Counts,
+    authority_link_counts: BTreeMap<LinkAction, u64>,
     /// Most frequent first.
     causes: Vec<Cause>,
     #[serde(skip)]
@@ -78,6 +80,9 @@ impl Summary {
         self.entries += entries.len() as u64;
         self.failed += failed as u64;
         self.counts.add(&outcome.counts);
+        for event in &outcome.authority_links {
+            *self.authority_link_counts.entry(event.value.action).or_default() += 1;
+        }
         for problem in &outcome.problems {
             let is_listed = self.causes.len() < MOST_CAUSES
                 || self.cause_positions.contains_key(&problem.value.cause);
@@ -145,6 +150,12 @@ impl Summary {
                 row.iter().map(|count| format!("{:>11}", HumanCount(*count).to_string())).collect();
             writeln!(output, "{:14}{cells}", names(entity).1)?;
         }
+        if !self.authority_link_counts.is_empty() {
+            let counts = self.authority_link_counts.iter().map(|(action, count)| {
+                format!("{} {}", HumanCount(*count), action.name().to_lowercase())
+            });
+            writeln!(output, "\nAuthority links: {}", Vec::from_iter(counts).join(", "))?;
+        }
         if !self.causes.is_empty() {
             writeln!(output, "\n{}", style("Errors by cause").bold())?;
         }
@@ -197,6 +208,7 @@ impl Summary {
         for (name, spool) in [
             ("errors", &mut lists.errors),
             ("warnings", &mut lists.warnings),
+            ("authorityLinks", &mut lists.authority_links),
             ("changes", &mut lists.changes),
         ] {
             write!(output, ",\n\"{name}\":")?;

@@ -25,5 +25,7 @@ pub(super) fn names(entity: Entity) -> (&'static str, &'static str) {
         Entity::InstanceRelationship => ("relationship", "Relationships"),
         Entity::InstanceTitleSuccession => ("title link", "Title links"),
         Entity::BoundWithPart => ("bound-with", "Bound-withs"),
+        Entity::Authority => ("authority", "Authorities"),
+        Entity::AuthorityLink => ("authority link", "Authority links"),
     }
 }

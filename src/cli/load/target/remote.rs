@@ -36,16 +36,17 @@ impl Remote {
     ) -> Result<Self, Error> {
         let gateway = RemoteGateway::new(client, settings.access.storage_url.as_ref());
         let scheme = settings.scheme();
-        if settings.dry_run || settings.max_deletes.is_some() {
-            // The Java module ignores the parameter, and would write.
+        if settings.dry_run || settings.max_deletes.is_some() || settings.engine.authority_control {
+            // The Java module ignores these parameters, and would write.
             let probe = gateway.upsert(scheme, &[], &[DRY_RUN]).await?;
             if !matches!(probe, Verdict::Handled(reply) if reply[DRY_RUN] == true) {
-                let text = "that gateway has no dry run, which --dry-run and --max-deletes need. Use --storage-url without --gateway.";
+                let text = "that gateway has no dry run, and supports none of --dry-run, --max-deletes and --authority-control. Use --storage-url without --gateway.";
                 return Err(Error::Usage(text.to_owned()));
             }
         }
         let switches = [
             (DRY_RUN, settings.dry_run),
+            ("authorityControl", settings.engine.authority_control),
             ("listChanges", options.lists_changes),
             ("writeUnchanged", options.when_unchanged == WhenUnchanged::Write),
         ];
@@ -173,7 +174,14 @@ fn outcome_of(reply: &Value) -> Outcome {
             value: warning["message"].as_str()?.to_owned(),
         })
     };
+    let link = |event: &Value| {
+        Some(OfSet {
+            set: usize::deserialize(&event["set"]).ok()?,
+            value: Deserialize::deserialize(event).ok()?,
+        })
+    };
     Outcome {
+        authority_links: list(reply, "authorityLinks").iter().filter_map(link).collect(),
         counts: counts_of(reply),
         problems: list(reply, "errors").iter().map(problem).collect(),
         warnings: list(reply, "warnings").iter().filter_map(warning).collect(),

@@ -3,7 +3,7 @@
 
 /**
  * @typedef {{ name: string, before: unknown, after: unknown, beforeHrid?: string, afterHrid?: string }} Property
- * @typedef {object} Row A change, an error or a warning.
+ * @typedef {object} Row A change, an error, a warning or an authority link.
  * @property {string} file
  * @property {number} line
  * @property {string} [action]
@@ -14,6 +14,8 @@
  * @property {string} [message]
  * @property {string[]} [reasons]
  * @property {Property[]} [properties]
+ * @property {string | null} [property] Of an authority link.
+ * @property {string | null} [authorityId]
  * @property {string} [text] What a search looks through, made at the first search.
  * @typedef {object} Report
  * @property {boolean} dryRun
@@ -27,6 +29,8 @@
  * @property {Row[]} changes
  * @property {Row[]} errors
  * @property {Row[]} warnings
+ * @property {Row[]} authorityLinks
+ * @property {Record<string, number>} authorityLinkCounts
  */
 
 const PAGE_SIZE = 25;
@@ -40,6 +44,11 @@ const WORDS = {
   KEEP: "Keep",
   ERROR: "Error",
   WARNING: "Warning",
+  LINKED: "Link",
+  UNLINKED: "Unlink",
+  FAILED: "Failed",
+  AUTHORITY: "Authority",
+  AUTHORITY_LINK: "Authority link",
   INSTANCE: "Instance",
   HOLDINGS_RECORD: "Holdings",
   ITEM: "Item",
@@ -143,7 +152,7 @@ function addList(title, rows, report, ...lead) {
   const [previous, next] = [element("button", "", "Previous"), element("button", "", "Next")];
   const columns = ["Action", "Record", "HRID", "Details", "Input"].map((name) => element("th", "", name));
   const table = element("div", "scrolls", element("table", "", element("thead", "", element("tr", "", ...columns)), body));
-  heading.id = title.toLowerCase();
+  heading.id = title.toLowerCase().replace(" ", "-");
   jump.href = `#${heading.id}`;
   byId("jumps").append(jump);
   byId("lists").append(element("section", "", heading, ...lead, table, element("div", "pager", previous, next, range)));
@@ -189,6 +198,13 @@ const filters = [
   addList("Errors", report.errors.map(as("ERROR")), report, element("ul", "causes", ...causes)),
   addList("Warnings", report.warnings.map(as("WARNING")), report),
 ];
+if (Object.keys(report.authorityLinkCounts).length > 0) {
+  for (const row of report.authorityLinks) {
+    [row.entity, row.label] = ["INSTANCE", `${row.property ?? "link row"}: ${row.authorityId ?? "no authority found"}`];
+  }
+  const kept = element("p", "muted", `${number(report.authorityLinkCounts.KEPT ?? 0)} more were kept.`);
+  filters.push(addList("Authority links", report.authorityLinks, report, kept));
+}
 
 const search = /** @type {HTMLInputElement} */ (byId("search"));
 let pending = 0;

@@ -1,0 +1,182 @@
+//! The client for mod-entities-links: authorities, their source files, and their links to instances.
+
+use std::{collections::HashSet, time::Instant};
+
+use reqwest::Method;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::{
+    Collection, Field, Outage, Storage,
+    call::{Call, Reply},
+    cql::{self, Term},
+    neighbours::ABSENT_FOR,
+    read::{decode, decode_list},
+};
+use crate::model::{
+    authority::{LinkRow, SourceFile},
+    failure::Refusal,
+    record::{Properties, Record, StoredRecord},
+};
+
+const AUTHORITIES: Collection =
+    Collection { path: "/authority-storage/authorities", property: "authorities" };
+const SOURCE_FILES: Collection =
+    Collection { path: "/authority-source-files", property: "authoritySourceFiles" };
+const LINKS: &str = "/links/instances/{id}";
+const TERMS_PER_CALL: usize = 50;
+/// The module's limit.
+const PAGE: usize = 2000;
+
+/// What the module says to a write that it has understood.
+pub(crate) enum Ruling<T> {
+    Accepted(T),
+    /// The record exists already, or has another version by now.
+    Overtaken(Refusal),
+    Refused(Refusal),
+}
+
+impl Storage {
+    /// `None` if the tenant lacks the module. Other authorities may be among them.
+    pub(crate) async fn authorities_named(
+        &self,
+        natural_ids: &[&str],
+    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        // The module neither stores U+0000 nor folds as inventory storage does.
+        let texts = natural_ids.iter().filter(|text| !text.contains('\0'));
+        let terms = texts.map(|text| Term::text(Field::Barcode, text));
+        self.authorities(cql::any_of("naturalId==", terms, TERMS_PER_CALL)).await
+    }
+
+    /// `None` if the tenant lacks the module.
+    pub(crate) async fn authorities_by_id(
+        &self,
+        ids: &[Uuid],
+    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        self.authorities(cql::any_of("id==", ids.iter().copied().map(Term::id), TERMS_PER_CALL))
+            .await
+    }
+
+    async fn authorities(&self, queries: Vec<String>) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        let reads = queries.iter().map(|query| self.paged(AUTHORITIES, query)).collect();
+        self.unless_absent(AUTHORITIES.path, self.gather(reads)).await
+    }
+
+    pub(crate) async fn source_files(&self) -> Result<Vec<StoredRecord>, Outage> {
+        self.paged(SOURCE_FILES, cql::ALL).await
+    }
+
+    async fn paged(
+        &self,
+        collection: Collection,
+        query: &str,
+    ) -> Result<Vec<StoredRecord>, Outage> {
+        let _share = self.gate.neighbours.acquire().await;
+        let (mut rows, mut seen) = (Vec::new(), HashSet::new());
+        for offset in (0..).step_by(PAGE) {
+            let call = Call::new(Method::GET, collection.path)
+                .with("query", query)
+                .with("limit", &PAGE.to_string())
+                .with("offset", &usize::to_string(&offset));
+            let page: Vec<StoredRecord> =
+                decode_list(&call, &self.read(&call).await?, collection.property)?;
+            let (is_full, known) = (page.len() == PAGE, rows.len());
+            rows.extend(page.into_iter().filter(|row| seen.insert(row.id)));
+            if !is_full || rows.len() == known {
+                break;
+            }
+        }
+        Ok(rows)
+    }
+
+    /// None, if the tenant lacks the module.
+    pub(crate) async fn link_rows(&self, instance: Uuid) -> Result<Vec<LinkRow>, Outage> {
+        let _share = self.gate.neighbours.acquire().await;
+        let call = Call::new(Method::GET, LINKS).of(instance);
+        let read = async { decode_list(&call, &self.read(&call).await?, "links") };
+        Ok(self.unless_absent(LINKS, read).await?.unwrap_or_default())
+    }
+
+    async fn unless_absent<T>(
+        &self,
+        route: &'static str,
+        read: impl Future<Output = Result<T, Outage>>,
+    ) -> Result<Option<T>, Outage> {
+        let absent = &self.common.absent_routes;
+        if absent.get(self, route).is_some() {
+            return Ok(None);
+        }
+        match read.await {
+            Err(outage) if outage.is_absent_module() => {
+                absent.put(self, route, (), Instant::now() + ABSENT_FOR);
+                Ok(None)
+            }
+            read => read.map(Some),
+        }
+    }
+
+    pub(crate) async fn replace_link_rows(
+        &self,
+        instance: Uuid,
+        rows: &[LinkRow],
+    ) -> Result<Ruling<()>, Outage> {
+        let body = json!({ "links": rows }).to_string();
+        self.ruling(Call::new(Method::PUT, LINKS).of(instance).sending(body), |_, _| Ok(())).await
+    }
+
+    pub(crate) async fn create_source_file(
+        &self,
+        file: &SourceFile,
+    ) -> Result<Ruling<StoredRecord>, Outage> {
+        let SourceFile { code, name, start_number } = file;
+        let body = json!({ "code": code, "name": name, "hridManagement": { "startNumber": start_number } });
+        let call = Call::new(Method::POST, SOURCE_FILES.path).sending(body.to_string());
+        self.ruling(call, |call, reply| decode(call, &reply.body)).await
+    }
+
+    /// Uses up a number of the file's sequence.
+    pub(crate) async fn draw_natural_id(&self, file: Uuid) -> Result<Ruling<String>, Outage> {
+        let call = Call::new(Method::POST, "/authority-source-files/{id}/hrid").of(file);
+        self.ruling(call, |call, reply| {
+            let drawn = decode::<Record>(call, &reply.body)?.text("hrid").map(str::to_owned);
+            drawn.ok_or_else(|| Outage::unusable(call.name(), "`hrid` is missing"))
+        })
+        .await
+    }
+
+    pub(crate) async fn create_authority(&self, new: Record) -> Result<Ruling<Record>, Outage> {
+        let call = Call::new(Method::POST, AUTHORITIES.path).sending(Value::from(new).to_string());
+        self.ruling(call, |call, reply| decode(call, &reply.body)).await
+    }
+
+    pub(crate) async fn replace_authority(
+        &self,
+        id: Uuid,
+        next: Record,
+    ) -> Result<Ruling<Record>, Outage> {
+        let call = Call::new(Method::PUT, "/authority-storage/authorities/{id}").of(id);
+        let call = call.sending(Value::from(next.clone()).to_string());
+        self.ruling(call, |_, _| Ok(StoredRecord::after_write(id, next).json)).await
+    }
+
+    async fn ruling<T>(
+        &self,
+        call: Call,
+        read: impl FnOnce(&Call, &Reply) -> Result<T, Outage>,
+    ) -> Result<Ruling<T>, Outage> {
+        const DUPLICATES: [&str; 4] = ["104", "106", "109", "110"];
+        let reply = self.send(&call).await?;
+        if reply.is_success() {
+            return read(&call, &reply).map(Ruling::Accepted);
+        }
+        let refusal = Refusal::from_storage(reply.status, &reply.text());
+        let is_duplicate =
+            DUPLICATES.iter().any(|code| refusal.message["errors"][0]["code"] == *code);
+        match reply.status {
+            409 => Ok(Ruling::Overtaken(refusal)),
+            422 if is_duplicate => Ok(Ruling::Overtaken(refusal)),
+            400 | 404 | 413 | 422 => Ok(Ruling::Refused(refusal)),
+            _ => Err(reply.into_outage(&call)),
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Authority records, and the headings of an instance that are linked to them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::{
+    failure::Failure,
+    record::{Properties, Record, parse_uuid},
+};
+
+pub(crate) const AUTHORITY_ID: &str = "authorityId";
+const NATURAL_ID: &str = "authorityNaturalId";
+const KEY: &str = "authorityKey";
+
+/// The properties of an authority that can be its heading, in the order in which FOLIO prefers them.
+pub(crate) const HEADING_TYPES: [&str; 17] = [
+    "personalName",
+    "personalNameTitle",
+    "corporateName",
+    "corporateNameTitle",
+    "meetingName",
+    "meetingNameTitle",
+    "uniformTitle",
+    "namedEvent",
+    "topicalTerm",
+    "geographicName",
+    "genreTerm",
+    "chronTerm",
+    "mediumPerfTerm",
+    "generalSubdivision",
+    "geographicSubdivision",
+    "chronSubdivision",
+    "formSubdivision",
+];
+
+/// A list of an instance whose entries can be linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Headings {
+    Contributors,
+    Subjects,
+    Series,
+    AlternativeTitles,
+}
+
+impl Headings {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Contributors, Self::Subjects, Self::Series, Self::AlternativeTitles];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Contributors => "contributors",
+            Self::Subjects => "subjects",
+            Self::Series => "series",
+            Self::AlternativeTitles => "alternativeTitles",
+        }
+    }
+
+    /// The property of an entry that has its text.
+    pub(crate) fn text_property(self) -> &'static str {
+        match self {
+            Self::Contributors => "name",
+            Self::Subjects | Self::Series => "value",
+            Self::AlternativeTitles => "alternativeTitle",
+        }
+    }
+
+    /// The list that FOLIO maps the MARC field of a linking rule to.
+    pub(crate) fn of_rule(rule: u64) -> Option<Self> {
+        match rule {
+            1..=3 | 15..=17 => Some(Self::Contributors),
+            4..=7 | 18 => Some(Self::AlternativeTitles),
+            8..=14 => Some(Self::Subjects),
+            19..=22 => Some(Self::Series),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn entries(self, instance: &Record) -> impl Iterator<Item = &Record> {
+        instance.list(self.name()).iter().filter_map(Value::as_object)
+    }
+
+    pub(crate) fn entries_mut(self, instance: &mut Record) -> impl Iterator<Item = &mut Record> {
+        let list = instance.get_mut(self.name()).and_then(Value::as_array_mut);
+        list.into_iter().flatten().filter_map(Value::as_object_mut)
+    }
+
+    /// The authority of each linked entry of an instance.
+    pub(crate) fn links(instance: &Record) -> impl Iterator<Item = (Self, Uuid)> {
+        Self::ALL.into_iter().flat_map(|list| {
+            list.entries(instance).filter_map(move |entry| Some((list, entry.uuid(AUTHORITY_ID)?)))
+        })
+    }
+}
+
+/// How an incoming entry names its authority.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Reference {
+    Key(String),
+    NaturalId(String),
+}
+
+impl Reference {
+    pub(crate) const PROPERTIES: [&str; 2] = [KEY, NATURAL_ID];
+
+    pub(crate) fn of(entry: &Record) -> Option<Self> {
+        let text = |name| entry.scalar(name).filter(|text| !text.trim().is_empty());
+        let by_key = text(KEY).map(|key| Self::Key(key.to_owned()));
+        by_key.or_else(|| text(NATURAL_ID).map(|sent| Self::NaturalId(natural_id(sent.trim()))))
+    }
+
+    pub(crate) fn all_of(instance: &Record) -> impl Iterator<Item = Self> {
+        Headings::ALL.into_iter().flat_map(|list| list.entries(instance)).filter_map(Self::of)
+    }
+
+    /// Storage knows neither property.
+    pub(crate) fn remove_all(instance: &mut Record) {
+        for list in Headings::ALL {
+            for entry in list.entries_mut(instance) {
+                Self::PROPERTIES.iter().for_each(|name| drop(entry.remove(*name)));
+            }
+        }
+    }
+}
+
+/// MARC's `$0` is the natural id, or a URL that ends in it.
+fn natural_id(sent: &str) -> String {
+    let url = url::Url::parse(sent).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let last = url.as_ref().and_then(|url| url.path_segments()?.rfind(|part| !part.is_empty()));
+    last.map_or(sent.into(), |last| percent_encoding::percent_decode_str(last).decode_utf8_lossy())
+        .into_owned()
+}
+
+/// What a set or a delete asks for. Without it, headings are plain data.
+#[derive(Debug, Default)]
+pub(crate) struct Control {
+    pub(crate) authorities: Vec<Result<LocalAuthority, Box<Failure>>>,
+}
+
+/// An authority that a feed maintains.
+#[derive(Debug)]
+pub(crate) struct LocalAuthority {
+    pub(crate) key: String,
+    pub(crate) source_file: SourceFile,
+    /// Its heading, and whatever else the feed says of it.
+    pub(crate) content: Record,
+}
+
+#[derive(Debug)]
+pub(crate) struct SourceFile {
+    /// The prefix of its natural ids.
+    pub(crate) code: String,
+    pub(crate) name: String,
+    pub(crate) start_number: i32,
+}
+
+/// The id follows from the key, so storage refuses a second authority for it.
+pub(crate) fn id_of_key(key: &str) -> Uuid {
+    const NAMESPACE: Uuid = uuid::uuid!("0c5a8f3e-2b7d-4e19-a6c4-91d3f07b5e28");
+    Uuid::new_v5(&NAMESPACE, key.as_bytes())
+}
+
+pub(crate) fn heading_of(authority: &Record) -> Option<&str> {
+    HEADING_TYPES.into_iter().find_map(|name| authority.scalar(name))
+}
+
+/// A row by which FOLIO finds the instances to update when an authority changes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct LinkRow(Record);
+
+impl LinkRow {
+    pub(crate) fn authority(&self) -> Option<Uuid> {
+        parse_uuid(self.0.text(AUTHORITY_ID)?)
+    }
+
+    pub(crate) fn list(&self) -> Option<Headings> {
+        Headings::of_rule(self.0.get("linkingRuleId")?.as_u64()?)
+    }
+}
+
+/// An entry of a reply's `authorityLinks`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct LinkEvent {
+    /// `None` for a new instance whose HRID storage assigns.
+    pub(crate) hrid: Option<String>,
+    /// `None` for a link row under a rule that we don't know.
+    pub(crate) property: Option<Headings>,
+    /// `None` for an identifier that could not be resolved.
+    pub(crate) authority_id: Option<Uuid>,
+    pub(crate) action: LinkAction,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum LinkAction {
+    Kept,
+    Linked,
+    Unlinked,
+    Failed,
+}
+
+impl LinkAction {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Kept => "KEPT",
+            Self::Linked => "LINKED",
+            Self::Unlinked => "UNLINKED",
+            Self::Failed => "FAILED",
+        }
+    }
+}
+
+/// An entry of a reply's `authorities`.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct NamedAuthority {
+    pub(crate) key: String,
+    pub(crate) id: Uuid,
+    /// `None` for one that a dry run would create.
+    pub(crate) natural_id: Option<String>,
+}
