@@ -766,7 +766,7 @@ components:
           action: { enum: [CREATE, UPDATE, DELETE, KEEP] }
           hrid: { type: [string, "null"] }
           label: { type: string, description: "A title, call number or barcode, or the two ends of a relation." }
-          reasons: { type: array, items: { type: string }, description: "Why it is kept, or `PROVISIONAL`." }
+          reasons: { type: array, items: { type: string }, description: "Why it is kept, or `PROVISIONAL` or `EFFECTIVE_VALUES`." }
           properties:
             type: array
             items:

@@ -86,6 +86,9 @@ impl Access {
             request_id: None,
         };
         let Some(address) = gateway.or(self.storage_url.as_ref()) else {
+            if self.username.is_some() {
+                return Err(Error::Usage("--username needs --storage-url or --gateway".to_owned()));
+            }
             let (address, server) = self.start_embedded(if_missing)?;
             let name = format!("tenant {tenant} in {}", self.data.display());
             return Ok(Connection {

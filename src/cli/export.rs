@@ -29,7 +29,9 @@ pub(super) async fn run(settings: Export) -> Result<(), Error> {
     let connection =
         settings.access.connect(None, settings.calls.client(), IfMissing::Fail).await?;
     let inventory = Inventory { storage: connection.client.clone(), rehearsal: None };
-    let written = write_all(&inventory, settings.query.as_deref()).await;
+    let written =
+        write_all(&inventory, settings.query.as_deref().filter(|query| !query.trim().is_empty()))
+            .await;
     connection.close().await;
     match written {
         // The reader, such as `head`, has had enough.
@@ -43,6 +45,9 @@ async fn write_all(inventory: &Inventory, query: Option<&str>) -> Result<(), Err
     let mut after = Some(Uuid::nil());
     while let Some(last) = after {
         let page = export::page(inventory, query, last).await?;
+        if last.is_nil() && page.sets.is_empty() {
+            let _ = writeln!(io::stderr(), "warning: found no instance to export");
+        }
         for set in &page.sets {
             serde_json::to_writer(&mut output, set).map_err(io::Error::from)?;
             writeln!(output)?;

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use uuid::Uuid;
+
 use super::{
     Engine, Interrupted, TRIES,
     apply::{Lane, OnConflict, due_deletes},
-    authority::report_unlinked,
     dependencies::FailedChecks,
     lookup::{Snapshot, look_up_subject},
     run::{EarlierTries, Fate, Run},
@@ -20,7 +21,7 @@ use crate::{
         request::DeleteRequest,
     },
     plan::{
-        self, Stored,
+        self, Action, Stored,
         footprint::Footprint,
         protect::Protected,
         relations::{Links, remarks::RemarkEdit},
@@ -96,38 +97,52 @@ impl Engine {
         else {
             return Ok(());
         };
-        let (instance, mut links) = (instance.id, Links::default());
+        let Some(instance) = instance.action.stored().cloned() else { return Ok(()) };
+        let mut links = Links::default();
         stored_links.into_iter().for_each(|link| links.insert(link));
-        let rows = links.all_of(instance);
-        let controlled = run.plan.changes[position]
-            .action
-            .stored()
-            .filter(|_| request.control.is_some())
-            .cloned();
-        let is_due = !due_deletes(run, RecordKind::Instance).is_empty();
-        if let Some(stored) = controlled.as_ref().filter(|_| is_due)
-            && !self.remove_all_rows(stored, report).await
+        let rows = links.all_of(instance.id);
+        let link_rows = match (due_deletes(run, RecordKind::Instance).is_empty(), &request.control)
         {
-            run.fates[position] = Fate::Skipped;
-        }
-        if !is_due || run.fates[position] == Fate::Skipped {
+            (true, _) => None,
+            (false, Some(_)) => self.take_rows(&instance, report).await,
+            (false, None) => Some(Vec::new()),
+        };
+        let Some(link_rows) = link_rows else {
+            if run.fates[position] == Fate::Pending
+                && matches!(run.plan.changes[position].action, Action::Delete(_))
+            {
+                run.fates[position] = Fate::Skipped;
+            }
             for row in rows {
                 report.metrics.count(row.link.kind.into(), Operation::Delete, Outcome::Skipped);
             }
             return Ok(());
+        };
+        let ended = async {
+            if !self.unrelate(instance.id, rows, report).await? {
+                runs[0].fates[position] = Fate::Skipped;
+            }
+            Lane { engine: self, runs, on_conflict }.delete(RecordKind::Instance).await
+        };
+        let ended = ended.await;
+        if request.control.is_some() {
+            self.settle_rows(&instance, &runs[0].fates[position], link_rows, report).await;
         }
+        ended
+    }
+
+    /// Returns whether all the rows are gone.
+    async fn unrelate(
+        &self,
+        instance: Uuid,
+        rows: Vec<StoredLink>,
+        report: &mut Report,
+    ) -> Result<bool, Outage> {
         // Remarks that other instances keep. Its own go with it.
         let edits = rows.iter().filter_map(|row| RemarkEdit::new(0, instance, &row.link, None));
         let edits = edits.filter_map(|edit| edit.sparing(instance)).collect();
         self.edit_remarks(edits, &mut HashSet::new(), report).await?;
         let rows: Vec<_> = rows.into_iter().map(|row| (0, row)).collect();
-        if self.delete_links(&rows, report).await?.len() < rows.len() {
-            run.fates[position] = Fate::Skipped;
-        }
-        Lane { engine: self, runs, on_conflict }.delete(RecordKind::Instance).await?;
-        if let Some(stored) = controlled.filter(|_| runs[0].fates[position] == Fate::Done) {
-            report_unlinked(&stored, report);
-        }
-        Ok(())
+        Ok(self.delete_links(&rows, report).await?.len() == rows.len())
     }
 }

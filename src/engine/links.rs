@@ -39,10 +39,18 @@ impl Engine {
         let is_used =
             |kind: &SiblingKind| links.iter().any(|link| link.sibling_kind() == Some(*kind));
         let kinds: Vec<SiblingKind> = SiblingKind::ALL.into_iter().filter(is_used).collect();
-        if let Err(outage) = self.inventory.provide_types(&kinds).await {
-            return (links.iter().map(|_| None).collect(), Err(outage));
-        }
-        self.until_outage(links.iter().map(|link| self.create_link(link)).collect()).await
+        let without_type = match self.inventory.provide_types(&kinds).await {
+            Ok(refused) => refused,
+            Err(outage) => return (links.iter().map(|_| None).collect(), Err(outage)),
+        };
+        let create = async |link: &Link| match link
+            .sibling_kind()
+            .and_then(|kind| without_type.get(&kind))
+        {
+            Some(refusal) => Ok(Creation::Refused(refusal.clone())),
+            None => self.create_link(link).await,
+        };
+        self.until_outage(links.iter().map(|link| create(link)).collect()).await
     }
 
     async fn create_link(&self, link: &Link) -> Result<Creation, Outage> {

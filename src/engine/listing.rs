@@ -24,7 +24,14 @@ use crate::{
 impl Run {
     /// Unchanged records are left out, and so are refused ones, which have their errors.
     pub(super) fn listed(&self) -> impl Iterator<Item = ListedChange> {
-        self.changes().filter_map(|(change, fate)| self.list(change, fate))
+        let stale = self.stale_items();
+        self.changes().enumerate().filter_map(move |(position, (change, fate))| {
+            let listed = self.list(change, fate)?;
+            let only_follows = listed.action == ListedAction::Update
+                && listed.properties.is_empty()
+                && stale.contains(&position);
+            Some(if only_follows { listed.because("EFFECTIVE_VALUES") } else { listed })
+        })
     }
 
     fn list(&self, change: &Change, fate: &Fate) -> Option<ListedChange> {

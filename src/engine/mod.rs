@@ -15,7 +15,6 @@ mod relations;
 mod run;
 mod side_writes;
 mod turns;
-mod unbind;
 mod upsert;
 
 use std::{sync::Arc, time::Duration};

@@ -8,12 +8,11 @@ use super::{
     Engine, Interrupted, TRIES,
     apply::OnConflict,
     authority::Authorities,
-    bound_with::Bindings,
+    bound_with::{Bindings, Stage, wait_for_unbinding},
     dependencies::FailedChecks,
     lookup::{Snapshot, look_up},
     relations::Relations,
     run::{EarlierTries, Fate, Run},
-    unbind::wait_for_unbinding,
 };
 use crate::{
     folio::Outage,
@@ -117,14 +116,19 @@ impl Upsert<'_> {
             let round: Vec<usize> = round.into_iter().map(|index| positions[index]).collect();
             let stored = match first_look.take() {
                 Some(stored) => stored,
-                None => self.look_up(&round).await?,
+                None => {
+                    self.bindings
+                        .apply(self.engine, Stage::BetweenRounds, &mut self.report)
+                        .await?;
+                    self.look_up(&round).await?
+                }
             };
             self.apply_round(&round, stored).await?;
         }
+        self.bindings.apply(self.engine, Stage::Last, &mut self.report).await?;
         self.drop_waiting_holdings().await?;
         self.finish_withdrawals().await?;
         self.authorities.finish(self.engine, &mut self.report).await?;
-        self.bindings.apply(self.engine, &mut self.report).await?;
         self.relations.apply(self.engine, &mut self.report).await
     }
 
@@ -219,7 +223,7 @@ impl Upsert<'_> {
             }
         }
         self.relations.add(set, run);
-        self.bindings.add(set, run);
+        self.bindings.add(set, run, &mut self.report);
         self.authorities.add(set, run);
     }
 

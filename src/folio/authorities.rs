@@ -173,7 +173,8 @@ impl Storage {
         let is_duplicate =
             DUPLICATES.iter().any(|code| refusal.message["errors"][0]["code"] == *code);
         match reply.status {
-            409 => Ok(Ruling::Overtaken(refusal)),
+            // Two updates at the same moment give a 500.
+            409 | 500 => Ok(Ruling::Overtaken(refusal)),
             422 if is_duplicate => Ok(Ruling::Overtaken(refusal)),
             400 | 404 | 413 | 422 => Ok(Ruling::Refused(refusal)),
             _ => Err(reply.into_outage(&call)),

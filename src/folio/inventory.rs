@@ -1,6 +1,6 @@
 //! The records of one tenant as the engine sees them: storage itself, or a dry run over it.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use uuid::Uuid;
 
@@ -10,6 +10,7 @@ use super::{
     rehearsal::{Handle, Rehearsal},
 };
 use crate::model::{
+    failure::Refusal,
     link::{LinkKind, StoredLink},
     metrics::Entity,
     record::{Record, RecordKind, StoredRecord},
@@ -185,8 +186,11 @@ impl Inventory {
         }
     }
 
-    pub(crate) async fn provide_types(&self, kinds: &[SiblingKind]) -> Result<(), Outage> {
-        if self.is_dry_run() { Ok(()) } else { self.storage.provide_types(kinds).await }
+    pub(crate) async fn provide_types(
+        &self,
+        kinds: &[SiblingKind],
+    ) -> Result<HashMap<SiblingKind, Refusal>, Outage> {
+        if self.is_dry_run() { Ok(HashMap::new()) } else { self.storage.provide_types(kinds).await }
     }
 
     pub(crate) async fn create_link(&self, kind: LinkKind, row: Record) -> Result<Answer, Outage> {

@@ -1,11 +1,14 @@
 //! Reads and writes of the rows that tie records together.
 
+use std::collections::HashMap;
+
 use reqwest::Method;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{Answer, Collection, Outage, Storage, call::Call};
 use crate::model::{
+    failure::Refusal,
     link::{Link, LinkKind, StoredLink},
     record::{Record, RecordKind, StoredRecord},
     relation::SiblingKind,
@@ -58,17 +61,34 @@ impl Storage {
         }
     }
 
-    /// Creates the missing ones. If one is refused, so are the links that need it.
-    pub(super) async fn provide_types(&self, kinds: &[SiblingKind]) -> Result<(), Outage> {
-        let ids: Vec<Uuid> = kinds.iter().map(|kind| kind.type_id()).collect();
-        let stored = self.all_with(TYPES, "id==", &ids).await?;
-        for kind in kinds {
-            if stored.iter().all(|row| row.id != kind.type_id()) {
-                let row = json!({ "id": kind.type_id(), "name": kind.type_name() });
-                let call = Call::new(Method::POST, TYPES.path).sending(row.to_string());
-                self.write(&call).await?.unless_unexplained()?;
+    /// Creates the missing ones, and returns those that could not be.
+    pub(super) async fn provide_types(
+        &self,
+        kinds: &[SiblingKind],
+    ) -> Result<HashMap<SiblingKind, Refusal>, Outage> {
+        let mut refused = HashMap::new();
+        for kind in self.missing_types(kinds).await? {
+            let row = json!({ "id": kind.type_id(), "name": kind.type_name() });
+            let call = Call::new(Method::POST, TYPES.path).sending(row.to_string());
+            // It is no failure if another writer was quicker.
+            if let Answer::Rejected(rejection) = self.write(&call).await?.unless_unexplained()?
+                && !self.missing_types(&[kind]).await?.is_empty()
+            {
+                let text = format!(
+                    "Cannot create the relationship type \"{}\". If another has that name, rename it. {}",
+                    kind.type_name(),
+                    rejection.refusal.text()
+                );
+                refused.insert(kind, Refusal::from_storage(rejection.refusal.status, &text));
             }
         }
-        Ok(())
+        Ok(refused)
+    }
+
+    async fn missing_types(&self, kinds: &[SiblingKind]) -> Result<Vec<SiblingKind>, Outage> {
+        let ids: Vec<Uuid> = kinds.iter().map(|kind| kind.type_id()).collect();
+        let stored = self.all_with(TYPES, "id==", &ids).await?;
+        let is_missing = |kind: &SiblingKind| stored.iter().all(|row| row.id != kind.type_id());
+        Ok(kinds.iter().copied().filter(is_missing).collect())
     }
 }

@@ -144,6 +144,19 @@ impl Metrics {
         }
     }
 
+    /// Adds what an earlier sending of the same sets got done, which this one found in place.
+    pub(crate) fn credit(&mut self, earlier: &Self) {
+        let done = earlier.rows().filter(|(_, operation, _)| *operation != Operation::Update);
+        for (entity, operation, counts) in done.filter(|(.., counts)| counts.completed > 0) {
+            self.counts_mut(entity, operation).completed += counts.completed;
+            let updates =
+                self.metrics.get_mut(&entity).and_then(|own| own.get_mut(&Operation::Update));
+            if let Some(updates) = updates.filter(|_| operation == Operation::Create) {
+                updates.completed = updates.completed.saturating_sub(counts.completed);
+            }
+        }
+    }
+
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Entity, Operation, Counts)> {
         let bound_with = self.bound_with.iter().map(|counted| (&Entity::BoundWithPart, counted));
         self.metrics.iter().chain(bound_with).flat_map(|(&entity, operations)| {

@@ -145,7 +145,7 @@ pub(crate) struct RelationEntry {
 }
 
 /// What an entry says of its volume or note.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum RemarkWish {
     /// The other end may be the one that states it.
     Leave,

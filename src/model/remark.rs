@@ -14,38 +14,46 @@ use super::{
 const NOTES: &str = "administrativeNotes";
 const TAG: &str = "; gateway link ";
 
-/// The link's derived id, and the text.
-fn read(note: &Value) -> Option<(Uuid, &str)> {
+fn ending(link: Uuid) -> String {
+    format!("{TAG}{link}]")
+}
+
+fn is_for(ending: &str, note: &Value) -> bool {
+    note.as_str().is_some_and(|note| note.ends_with(ending))
+}
+
+fn text_of(note: &Value) -> Option<&str> {
     let (rest, id) = note.as_str()?.strip_suffix(']')?.rsplit_once(TAG)?;
-    Some((parse_uuid(id)?, rest.rsplit_once(" [")?.0))
+    parse_uuid(id).and(rest.rsplit_once(" [")).map(|(text, _)| text)
 }
 
 fn is_tagged(note: &Value) -> bool {
-    read(note).is_some()
+    text_of(note).is_some()
 }
 
 /// The text that an instance keeps for the link with this derived id.
 pub(crate) fn find(instance: &Record, link: Uuid) -> Option<&str> {
-    let mut remarks = instance.list(NOTES).iter().filter_map(read);
-    remarks.find(|(id, _)| *id == link).map(|(_, text)| text)
+    let ending = ending(link);
+    instance.list(NOTES).iter().filter(|note| is_for(&ending, note)).find_map(text_of)
 }
 
 /// Replaces the link's entry where it stands. `other` is the HRID of the link's other end.
 pub(crate) fn set(instance: &mut Record, link: &Link, other: &str, text: &str) {
-    let (id, other) = (link.derived_id(), other.replace('[', "("));
+    let (ending, other) = (ending(link.derived_id()), other.replace('[', "("));
     let label = if link.sibling_kind().is_some() { "note on sibling" } else { "volume in" };
-    let entry = Value::from(format!("{text} [{label} {other}{TAG}{id}]"));
+    let entry = Value::from(format!("{text} [{label} {other}{ending}"));
     let Value::Array(notes) = instance.entry(NOTES).or_insert(Value::Array(Vec::new())) else {
         return;
     };
-    match notes.iter_mut().find(|note| read(note).is_some_and(|(own, _)| own == id)) {
+    match notes.iter_mut().find(|note| is_for(&ending, note)) {
         Some(note) => *note = entry,
         None => notes.push(entry),
     }
 }
 
 pub(crate) fn remove(instance: &mut Record, link: Uuid) {
-    retain(instance, |note| read(note).is_none_or(|(id, _)| id != link));
+    let ending = ending(link);
+    retain(instance, |note| !is_for(&ending, note));
 }
 
 /// Leaves the notes that people and feeds wrote.

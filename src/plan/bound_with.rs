@@ -14,19 +14,39 @@ use crate::model::{
     record::RecordKind,
 };
 
-/// What binds an item in the holdings `own` with just the `others`.
-pub(crate) fn plan_parts(
-    item: Uuid,
-    own: Uuid,
-    others: &[Uuid],
-    stored: &[StoredLink],
-) -> ListPlan {
-    let all = (!others.is_empty()).then_some(own).into_iter().chain(others.iter().copied());
-    let wanted: Vec<Link> = all.map(|holdings| Link::bound_with(item, Some(holdings))).collect();
-    let plan = ListPlan::between(&wanted, stored.iter());
-    // Not worth a write by itself: other programs leave it out.
-    let lacks_only_own = plan.deletes.is_empty() && plan.creates.iter().eq(wanted.first());
-    if lacks_only_own { ListPlan::default() } else { plan }
+/// An item, and the holdings that it is in.
+#[derive(Clone, Copy)]
+pub(crate) struct Host {
+    pub(crate) item: Uuid,
+    pub(crate) home: Uuid,
+    /// If it has just moved.
+    pub(crate) former_home: Option<Uuid>,
+}
+
+impl Host {
+    pub(crate) fn is_own(&self, part: &Link) -> bool {
+        part.lower == Some(self.home) || part.lower == self.former_home
+    }
+
+    /// What binds it with just the `others`, or with those that it is bound with already.
+    pub(crate) fn plan(&self, others: Option<&[Uuid]>, stored: &[StoredLink]) -> ListPlan {
+        let part = |holdings: &Uuid| Link::bound_with(self.item, Some(*holdings));
+        let mut wanted: Vec<Link> = match others {
+            Some(others) => others.iter().map(part).collect(),
+            None => stored
+                .iter()
+                .map(|row| row.link.clone())
+                .filter(|link| !self.is_own(link))
+                .collect(),
+        };
+        if !wanted.is_empty() {
+            wanted.insert(0, part(&self.home));
+        }
+        let plan = ListPlan::between(&wanted, stored.iter());
+        // Not worth a write by itself: other programs leave it out.
+        let lacks_only_own = plan.deletes.is_empty() && plan.creates.iter().eq(wanted.first());
+        if lacks_only_own && self.former_home.is_none() { ListPlan::default() } else { plan }
+    }
 }
 
 impl Plan {

@@ -36,6 +36,8 @@ enum Unique<'a> {
     MatchKey(&'a str),
     Barcode(&'a str),
     Local(&'a LocalIdentifier),
+    /// The folded HRID of holdings that a set drops.
+    Dropped(&'a str),
 }
 
 impl From<Unique<'_>> for Mark {
@@ -51,7 +53,8 @@ pub(crate) struct Footprint {
     /// With the barcodes that the set may give up.
     pub(super) marks: Vec<Mark>,
     pub(super) wanted_barcodes: HashSet<Mark>,
-    /// Identifiers that the set puts on its instance. They matter only if another set goes by one.
+    /// Identifiers that the set puts on its instance, and holdings that it binds an item with.
+    /// They matter only if another set goes by the one, or drops the other.
     pub(super) brought: Vec<Mark>,
 }
 
@@ -63,7 +66,9 @@ impl Footprint {
         footprint.add_record(RecordKind::Instance, &set.instance);
         match &set.identity {
             Identity::Hrid(hrid) => {
-                footprint.add_instances(stored.by_hrid(RecordKind::Instance, hrid), stored)
+                let instance = stored.by_hrid(RecordKind::Instance, hrid);
+                footprint.add_instances(instance, stored);
+                footprint.add_bindings(set, instance, stored);
             }
             Identity::Shared(shared) => {
                 footprint.add_instances(stored.by_match_key(&shared.key), stored);
@@ -123,6 +128,20 @@ impl Footprint {
     pub(crate) fn into_marks(mut self) -> Vec<Mark> {
         self.marks.extend(self.wanted_barcodes);
         self.marks
+    }
+
+    fn add_bindings(&mut self, set: &RecordSet, instance: Option<&Held>, stored: &Stored) {
+        let bound = set.bindings.iter().flat_map(|binding| &binding.holdings);
+        self.brought.extend(bound.map(|hrid| Mark::from(Unique::Dropped(hrid.folded()))));
+        let Some((listed, instance)) = set.holdings.as_ref().zip(instance) else { return };
+        let listed: HashSet<&str> = listed
+            .iter()
+            .filter_map(|holdings| Some(holdings.own.hrid.as_ref()?.folded()))
+            .collect();
+        for hrid in stored.holdings_of(instance.id).filter_map(|holdings| holdings.hrid()) {
+            let hrid = fold::case_and_accents(hrid);
+            self.add((!listed.contains(&*hrid)).then_some(Unique::Dropped(&hrid)));
+        }
     }
 
     fn add_contributor(&mut self, contributor: &Contributor, stored: &Stored) {

@@ -24,16 +24,20 @@ const UNREADABLE: [(&[u8], &str); 6] = [
 
 /// What the bytes themselves show wins over `declared`.
 pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
-    let (mut start, mut source) = peek(source)?;
+    let sample = if declared.is_some() { 1 << 20 } else { 24 };
+    let (mut start, mut source) = peek(source, sample)?;
     if start.starts_with(&GZIP_MAGIC) {
-        (start, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
+        (start, source) = peek(Box::new(MultiGzDecoder::new(source)), sample)?;
     }
     if let Some((_, what)) = UNREADABLE.iter().find(|(magic, _)| start.starts_with(magic)) {
         return Err(io::Error::other(format!(
             "it is {what}. Save it as JSON in UTF-8 or UTF-16, gzipped or not."
         )));
     }
-    let (encoding, _) = encoding::detect(&start, declared);
+    if start.get(20..23) == Some(b"450") && start.iter().take(5).all(u8::is_ascii_digit) {
+        return Err(io::Error::other("it is binary MARC. Transform it into record sets first."));
+    }
+    let (encoding, _) = encoding::detect(&start, declared.filter(|_| !is_mostly_utf8(&start)));
     if encoding == UTF_8 {
         return Ok(source);
     }
@@ -41,10 +45,17 @@ pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io
     Ok(Box::new(Transcoder { source: BufReader::new(source), decoder, ready: Cursor::default() }))
 }
 
+/// Text in a code page is hardly ever valid UTF-8 beyond ASCII.
+fn is_mostly_utf8(sample: &[u8]) -> bool {
+    let valid = sample.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let invalid = sample.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty());
+    valid.filter(|c| !c.is_ascii()).count() > 4 * invalid.count()
+}
+
 /// The first bytes, and the source with them still in it.
-fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
+fn peek(mut source: Source, length: u64) -> io::Result<(Vec<u8>, Source)> {
     let mut start = Vec::new();
-    source.by_ref().take(6).read_to_end(&mut start)?;
+    source.by_ref().take(length).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }
 

@@ -97,6 +97,7 @@ pub(super) struct Input {
     encoding: Option<&'static Encoding>,
     /// Before decompression, to go with `size`.
     pub(super) bytes_read: Arc<AtomicU64>,
+    pub(super) entries_read: Arc<AtomicU64>,
     /// `None` if some of it is a pipe.
     pub(super) size: Option<u64>,
 }
@@ -128,6 +129,7 @@ impl Input {
             current: None,
             encoding,
             bytes_read: Arc::default(),
+            entries_read: Arc::default(),
             size,
         })
     }
@@ -140,6 +142,7 @@ impl Input {
                     source,
                 })?;
                 if let Some(Piece { line, text, fault }) = piece {
+                    self.entries_read.fetch_add(1, Ordering::Relaxed);
                     return Ok(Some(Entry {
                         origin: Origin { file: file.clone(), line },
                         text,

@@ -131,6 +131,9 @@ impl Splitter {
 
     /// One brace too many makes the start of a set look whole. Loaded without the rest, it would delete records.
     fn ends_cleanly(&mut self, end: usize) -> io::Result<bool> {
+        if self.goes_on_below(end)? {
+            return Ok(false);
+        }
         let after = self.window.skip(end, |byte| byte == b' ' || byte == b'\t')?;
         let next = match self.window.at(after)? {
             Some(b',') => self.space(after + 1)?,
@@ -144,6 +147,24 @@ impl Splitter {
             // The next element of an array, which is broken itself.
             _ => is_in_list && next > after,
         }))
+    }
+
+    /// Whether what follows a pretty-printed object is laid out as a part of it.
+    fn goes_on_below(&mut self, end: usize) -> io::Result<bool> {
+        let Some(closing) = self.indentation_at(end - 1) else { return Ok(false) };
+        let next = self.window.skip(end, |byte| byte.is_ascii_whitespace() || byte == b',')?;
+        let is_deep = |indentation| indentation > self.window.column;
+        let is_below = self.window.bytes()[end..next].iter().any(|&byte| is_line_break(byte));
+        let stays_deep =
+            is_below && is_deep(closing) && self.indentation_at(next).is_some_and(is_deep);
+        Ok(self.window.at(next)?.is_some_and(|byte| byte == b'"' || stays_deep))
+    }
+
+    /// That of the line which has this offset, unless it is the entry's first.
+    fn indentation_at(&self, offset: usize) -> Option<usize> {
+        let bytes = self.window.bytes();
+        let start = bytes[..offset].iter().rposition(|&byte| is_line_break(byte))? + 1;
+        Some(bytes[start..].iter().take_while(|&&byte| byte == b' ' || byte == b'\t').count())
     }
 
     /// Returns whether a list was open.
@@ -193,6 +214,10 @@ impl Splitter {
             }
         };
         let fault = match serde_json::from_slice::<IgnoredAny>(&self.window.bytes()[..end]) {
+            Ok(_) if self.window.bytes().starts_with(b"{") => {
+                "not valid JSON: the object ends too early, as if it had a brace too many"
+                    .to_owned()
+            }
             Ok(_) => "this is not a record set, which is a JSON object".to_owned(),
             Err(error) => {
                 let text = error.to_string();

@@ -72,6 +72,8 @@ fn a_broken_entry_costs_only_itself() {
             "1:1 1! 2:2",
         ),
         ("[\n{\"a\":1},\n", "2:1 1!"),
+        ("{\n  \"a\": 1\n  }\n  \"protection\": 1\n}\n{\"a\":6}", "1! 6:6"),
+        ("{\n  \"a\": [\n    {\"b\":1}]},\n    {\"b\":2}\n  ]\n}\n{\"a\":7}", "1! 7:7"),
         ("{\"a\":1}\n}\n{\"a\":3}", "1:1 2! 3:3"),
     ] {
         assert_eq!(split(text), expected, "{text}");
@@ -87,6 +89,16 @@ fn bytes_that_an_encoding_lacks_are_never_replaced() {
         .read_to_end(&mut text)
         .unwrap();
     assert_eq!(text, b"\xef\xbb\xbfa\xffb\xff");
+}
+
+#[test]
+fn a_code_page_that_is_named_does_not_garble_utf_8() {
+    for (bytes, expected) in [("né à Genève".as_bytes(), "né à Genève"), (b"n\xe9 \xe0", "né à")]
+    {
+        let source = Box::new(Cursor::new(bytes.to_vec()));
+        let text = decode::as_utf8(source, Some(encoding_rs::WINDOWS_1252)).unwrap();
+        assert_eq!(io::read_to_string(text).unwrap(), expected);
+    }
 }
 
 proptest! {

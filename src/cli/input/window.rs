@@ -20,6 +20,8 @@ pub(super) struct Window {
     pub(super) line: u64,
     /// Of the current line.
     pub(super) indentation: usize,
+    /// In bytes, from 0.
+    pub(super) column: usize,
     is_in_indentation: bool,
     previous: u8,
 }
@@ -37,6 +39,7 @@ impl Window {
             has_ended: false,
             line: 1,
             indentation: 0,
+            column: 0,
             is_in_indentation: true,
             previous: 0,
         }
@@ -108,6 +111,7 @@ impl Window {
                 self.is_in_indentation = byte == b' ' || byte == b'\t';
                 self.indentation += usize::from(self.is_in_indentation);
             }
+            self.column = if is_line_break(byte) { 0 } else { self.column + 1 };
             self.previous = byte;
         }
         self.start += length;

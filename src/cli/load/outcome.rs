@@ -141,8 +141,10 @@ impl Problem {
                 None => text.to_owned(),
             })
         };
-        let described: Vec<String> =
+        let mut described: Vec<String> =
             message["errors"].as_array().into_iter().flatten().filter_map(describe).collect();
+        // Storage lists them in no fixed order.
+        described.sort();
         let message = match (described.is_empty(), message.as_str().or(message["message"].as_str()))
         {
             (false, _) => described.join("; "),

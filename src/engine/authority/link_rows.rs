@@ -9,7 +9,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use crate::{
-    engine::Engine,
+    engine::{Engine, run::Fate},
     folio::{Outage, Ruling},
     model::{
         authority::{Headings, LinkAction, LinkEvent, LinkRow},
@@ -56,47 +56,61 @@ impl Engine {
         Ok(())
     }
 
-    /// Before the instance goes, since a resend could not find them afterwards. Returns whether it may.
-    pub(in crate::engine) async fn remove_all_rows(
+    /// Before the instance goes, since a resend could not find them afterwards.
+    /// `None` if they could not be removed.
+    pub(in crate::engine) async fn take_rows(
         &self,
         instance: &StoredRecord,
         report: &mut Report,
-    ) -> bool {
+    ) -> Option<Vec<LinkRow>> {
         let removal = match self.inventory.storage.link_rows(instance.id).await {
             Ok(rows) => self.remove_rows(instance.id, &rows, None).await,
             Err(outage) => (Vec::new(), Some(outage.to_refusal())),
         };
-        let may_go = removal.1.is_none();
+        if removal.1.is_none() {
+            return Some(removal.0);
+        }
         note(0, instance, removal, report);
-        may_go
+        None
+    }
+
+    /// Reports the links of an instance that is gone, or gives one that has stayed its rows back.
+    pub(in crate::engine) async fn settle_rows(
+        &self,
+        instance: &StoredRecord,
+        fate: &Fate,
+        rows: Vec<LinkRow>,
+        report: &mut Report,
+    ) {
+        if *fate == Fate::Done {
+            let unlinked = Headings::links(&instance.json).map(|(list, authority)| LinkEvent {
+                hrid: instance.hrid().map(str::to_owned),
+                property: Some(list),
+                authority_id: Some(authority),
+                action: LinkAction::Unlinked,
+            });
+            report.authority_links.extend(unlinked.map(|value| OfSet { set: 0, value }));
+        } else if rows.is_empty() || self.replace_rows(instance.id, &rows).await.is_none() {
+            return;
+        }
+        note(0, instance, (rows, None), report);
     }
 
     async fn remove_rows(&self, id: Uuid, rows: &[LinkRow], instance: Option<&Record>) -> Removal {
         let (obsolete, rest): (Vec<_>, Vec<_>) =
             rows.iter().cloned().partition(|row| is_obsolete(row, instance));
-        if obsolete.is_empty() || self.inventory.is_dry_run() {
-            return (obsolete, None);
+        let refusal = if obsolete.is_empty() { None } else { self.replace_rows(id, &rest).await };
+        (obsolete, refusal)
+    }
+
+    async fn replace_rows(&self, id: Uuid, rows: &[LinkRow]) -> Option<Refusal> {
+        if self.inventory.is_dry_run() {
+            return None;
         }
-        let refusal = match self.inventory.storage.replace_link_rows(id, &rest).await {
+        match self.inventory.storage.replace_link_rows(id, rows).await {
             Ok(Ruling::Accepted(())) => None,
             Ok(Ruling::Overtaken(refusal) | Ruling::Refused(refusal)) => Some(refusal),
             Err(outage) => Some(outage.to_refusal()),
-        };
-        (obsolete, refusal)
-    }
-}
-
-/// The headings of a deleted instance that had no row.
-pub(in crate::engine) fn report_unlinked(instance: &StoredRecord, report: &mut Report) {
-    for (list, authority) in Headings::links(&instance.json) {
-        let value = LinkEvent {
-            hrid: instance.hrid().map(str::to_owned),
-            property: Some(list),
-            authority_id: Some(authority),
-            action: LinkAction::Unlinked,
-        };
-        if report.authority_links.iter().all(|listed| listed.value != value) {
-            report.authority_links.push(OfSet { set: 0, value });
         }
     }
 }

@@ -62,12 +62,7 @@ impl Engine {
             for local in set.control.iter().flat_map(|control| &control.authorities) {
                 match local {
                     Ok(local) => due.push((position, local)),
-                    Err(failure) => {
-                        report.fail(position, *failure.clone());
-                        let key = failure.entity.scalar("key").map(str::to_owned);
-                        resolutions
-                            .extend(key.map(|key| (Reference::Key(key), Resolution::Unavailable)));
-                    }
+                    Err(failure) => report.fail(position, *failure.clone()),
                 }
             }
         }
@@ -85,7 +80,7 @@ impl Engine {
                 Some(registrar) => registrar.upsert(local, id).await,
                 None => Err(invalid("The tenant has no module for authorities")),
             };
-            let resolution = match outcome {
+            let current = match outcome {
                 Ok(after) => {
                     report.list(|| listed(set, before.as_ref(), &after));
                     if named.insert(id) {
@@ -96,10 +91,7 @@ impl Engine {
                             natural_id,
                         });
                     }
-                    Resolution::Local {
-                        id,
-                        heading: heading_of(&after).unwrap_or_default().to_owned(),
-                    }
+                    Some(after)
                 }
                 Err(Setback::Outage(outage)) => return Err(outage),
                 Err(Setback::Refused(refusal)) => {
@@ -108,14 +100,20 @@ impl Engine {
                     let transaction =
                         if before.is_some() { Transaction::Update } else { Transaction::Create };
                     report.fail(set, refusal.of(Entity::Authority, transaction, entity));
-                    let heading = before.as_ref().and_then(heading_of).map(str::to_owned);
-                    heading.map_or(Resolution::Unavailable, |heading| Resolution::Local {
-                        id,
-                        heading,
-                    })
+                    before
                 }
             };
-            resolutions.insert(Reference::Key(local.key.clone()), resolution);
+            let known = resolutions.entry(Reference::Key(local.key.clone()));
+            match (known.or_insert(Resolution::Unavailable), current.as_ref().and_then(heading_of))
+            {
+                (Resolution::Local { headings, .. }, Some(heading)) => {
+                    headings.push(heading.to_owned())
+                }
+                (known, Some(heading)) => {
+                    *known = Resolution::Local { id, headings: vec![heading.to_owned()] }
+                }
+                (_, None) => {}
+            }
         }
         Ok(())
     }
@@ -140,7 +138,12 @@ impl Registrar<'_> {
                             return Ok(stored.clone());
                         }
                         State::Numbered(natural_id) => natural_id.to_owned(),
-                        State::ClaimedBy(_) if inventory.is_dry_run() => return Ok(stored.clone()),
+                        State::ClaimedBy(_) if inventory.is_dry_run() => {
+                            match plan::is_current(local, stored) {
+                                true => return Ok(stored.clone()),
+                                false => plan::claim(self.claimant),
+                            }
+                        }
                         State::ClaimedBy(claimant) if claimant == Some(self.claimant) => {
                             if drawn.is_none() {
                                 drawn = Some(self.draw(stored).await?);
@@ -166,9 +169,9 @@ impl Registrar<'_> {
             };
             match ruling {
                 Ruling::Accepted(written) => drop(self.stored.insert(id, written)),
-                Ruling::Overtaken(_) if conflicts < TRIES => {
+                Ruling::Overtaken(refusal) if conflicts < TRIES => {
                     conflicts += 1;
-                    if !self.read_again(id).await? {
+                    if !self.read_again(id).await? && refusal.status != 500 {
                         return Err(invalid(
                             "The authority of this key was deleted. Give it a new key.",
                         ));

@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use uuid::Uuid;
 
-pub(super) use self::link_rows::report_unlinked;
 use super::{Engine, run::Run};
 use crate::{
     folio::Outage,
@@ -65,7 +64,8 @@ impl Authorities {
         let (outage, control) = self.outage.as_ref().zip(set.control.as_ref())?;
         let summary = format!("Not written, as authorities could not be reached: {}", outage.call);
         let refusal = outage.to_refusal().summarised(&summary);
-        (!control.authorities.is_empty() || references(set).next().is_some())
+        let own = control.authorities.iter().flatten().map(|own| Reference::Key(own.key.clone()));
+        (own.chain(references(set)).any(|needed| !self.resolutions.contains_key(&needed)))
             .then(|| refusal.of(Entity::Instance, Transaction::Get, set.instance.clone()))
     }
 
@@ -113,7 +113,7 @@ impl Engine {
                 Reference::Key(key) => {
                     local.get_key_value(&id_of_key(key)).map(|(&id, own)| Resolution::Local {
                         id,
-                        heading: heading_of(own).unwrap_or_default().to_owned(),
+                        headings: Vec::from_iter(heading_of(own).map(str::to_owned)),
                     })
                 }
                 Reference::NaturalId(text) => candidates

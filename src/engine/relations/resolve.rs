@@ -53,7 +53,8 @@ impl<'a> Relations<'a> {
             };
             let mut seen = HashSet::new();
             for (entry, offer) in stated.entries.iter().zip(&mut results) {
-                let is_new = seen.insert((&entry.target, &entry.type_id));
+                // A repeat may still bring the volume.
+                let is_new = seen.insert((&entry.target, &entry.type_id, &entry.remark));
                 if is_new || matches!(offer, OfferResult::Created(_)) {
                     self.resolve_entry(entry, offer, &mut wanted, report);
                 }

@@ -1,6 +1,6 @@
 //! Pairs the incoming headings of an instance with the stored ones, so that links outlive a reload.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
@@ -9,7 +9,7 @@ use super::{Resolution, Resolutions};
 use crate::model::{
     authority::{AUTHORITY_ID, Headings, LinkAction, LinkEvent, Reference},
     failure::{Warning, WarningCode},
-    record::{Properties, Record},
+    record::{Properties, Record, scalar_text},
 };
 
 /// What an incoming entry wants.
@@ -22,6 +22,48 @@ enum Wish {
     Authority(Uuid),
     /// Its text is the local authority's own, and so replaces an earlier form.
     AuthorityAndText(Uuid),
+}
+
+impl Wish {
+    fn authority(self) -> Option<Uuid> {
+        match self {
+            Self::Authority(id) | Self::AuthorityAndText(id) => Some(id),
+            Self::AsBefore | Self::Unlinked => None,
+        }
+    }
+}
+
+/// What an entry is known by.
+#[derive(PartialEq, Eq, Hash)]
+struct Sign {
+    authority: Option<Uuid>,
+    text: String,
+    /// Its other properties, such as a contributor's role.
+    details: String,
+}
+
+/// The parts of a sign that two entries must share.
+#[derive(Clone, Copy)]
+struct Likeness {
+    authority: bool,
+    text: bool,
+    details: bool,
+}
+
+const CLOSEST_FIRST: [Likeness; 6] = [
+    Likeness { authority: true, text: true, details: true },
+    Likeness { authority: false, text: true, details: true },
+    Likeness { authority: true, text: false, details: true },
+    Likeness { authority: true, text: true, details: false },
+    Likeness { authority: false, text: true, details: false },
+    Likeness { authority: true, text: false, details: false },
+];
+
+impl Sign {
+    fn reduced(&self, to: Likeness) -> (Option<Uuid>, Option<&str>, Option<&str>) {
+        let authority = self.authority.filter(|_| to.authority);
+        (authority, to.text.then_some(&self.text), to.details.then_some(&self.details))
+    }
 }
 
 /// One list of one instance.
@@ -62,14 +104,15 @@ impl Pairing<'_> {
     fn link(&mut self, incoming: Vec<&mut Record>, resolutions: &Resolutions) {
         let wishes: Vec<Wish> =
             incoming.iter().map(|entry| self.wish(entry, resolutions)).collect();
-        let texts: Vec<String> = incoming.iter().map(|entry| self.text(entry)).collect();
-        let partners = self.pair(&wishes, &texts);
-        let is_paired: HashSet<usize> = partners.iter().flatten().copied().collect();
-        for (position, (_, authority)) in self.stored.iter().enumerate() {
-            if authority.is_some() && !is_paired.contains(&position) {
-                self.events.push((*authority, LinkAction::Unlinked));
-            }
-        }
+        let sign = |(entry, wish): (&&mut Record, &Wish)| self.sign(entry, wish.authority());
+        let signs: Vec<Sign> = incoming.iter().zip(&wishes).map(sign).collect();
+        let partners = self.pair(&wishes, &signs);
+        let kept = partners.iter().flatten().map(|&position| self.stored[position].1);
+        let mut seen: HashSet<Uuid> =
+            kept.chain(signs.iter().map(|own| own.authority)).flatten().collect();
+        let gone = self.stored.iter().filter_map(|(_, id)| id.filter(|id| seen.insert(*id)));
+        self.events.extend(gone.map(|authority| (Some(authority), LinkAction::Unlinked)));
+
         let text = self.list.text_property();
         for ((entry, wish), partner) in incoming.into_iter().zip(wishes).zip(partners) {
             match (partner.map(|position| self.stored[position]), wish) {
@@ -90,38 +133,50 @@ impl Pairing<'_> {
         }
     }
 
-    /// The position of each incoming entry's stored partner. The closest likeness goes first.
-    fn pair(&self, wishes: &[Wish], texts: &[String]) -> Vec<Option<usize>> {
-        let stored_texts: Vec<String> = self.stored.iter().map(|(own, _)| self.text(own)).collect();
-        let mut is_taken = vec![false; self.stored.len()];
+    /// The position of each incoming entry's stored partner.
+    fn pair(&self, wishes: &[Wish], signs: &[Sign]) -> Vec<Option<usize>> {
+        let stored: Vec<Sign> = self.stored.iter().map(|(own, id)| self.sign(own, *id)).collect();
+        // Of entries with the same text, a linked one is the first to find a partner.
+        let mut open: BTreeSet<(bool, usize)> =
+            stored.iter().enumerate().map(|(at, sign)| (sign.authority.is_none(), at)).collect();
+        // Storage may drop a repeat of an entry, so repeats share their partner.
+        let mut firsts = HashMap::new();
+        let first = |(at, sign): (usize, _)| match sign {
+            &Sign { authority: Some(_), .. } => *firsts.entry(sign).or_insert(at),
+            _ => at,
+        };
+        let firsts: Vec<usize> = signs.iter().enumerate().map(first).collect();
+
         let mut partners = vec![None; wishes.len()];
-        for (by_authority, by_text) in [(true, true), (false, true), (true, false)] {
-            let sign = |authority: Option<Uuid>, text| {
-                (authority.filter(|_| by_authority), Some(text).filter(|_| by_text))
-            };
-            let mut free: HashMap<_, VecDeque<usize>> = HashMap::new();
-            for (position, (_, authority)) in self.stored.iter().enumerate() {
-                if !is_taken[position] {
-                    free.entry(sign(*authority, &stored_texts[position]))
-                        .or_default()
-                        .push_back(position);
+        for likeness in CLOSEST_FIRST {
+            let mut free: HashMap<_, VecDeque<_>> = HashMap::new();
+            for &candidate in &open {
+                free.entry(stored[candidate.1].reduced(likeness)).or_default().push_back(candidate);
+            }
+            for (at, (wish, sign)) in wishes.iter().zip(signs).enumerate() {
+                let takes_part = match wish {
+                    Wish::Authority(_) | Wish::AuthorityAndText(_) => likeness.authority,
+                    Wish::AsBefore => !likeness.authority,
+                    Wish::Unlinked => false,
+                };
+                if takes_part && firsts[at] == at && partners[at].is_none() {
+                    let found = free.get_mut(&sign.reduced(likeness)).and_then(VecDeque::pop_front);
+                    partners[at] = found.filter(|found| open.remove(found)).map(|(_, at)| at);
                 }
             }
-            for ((partner, wish), text) in partners.iter_mut().zip(wishes).zip(texts) {
-                let authority = match *wish {
-                    Wish::Authority(id) | Wish::AuthorityAndText(id) if by_authority => Some(id),
-                    Wish::AsBefore if !by_authority => None,
-                    _ => continue,
-                };
-                let alike = free.get_mut(&sign(authority, text)).filter(|_| partner.is_none());
-                let Some(alike) = alike else { continue };
-                // Storage drops a repeat of an entry, so repeats share their partner.
-                let is_shared = by_authority && by_text && alike.len() == 1;
-                *partner = if is_shared { alike.front().copied() } else { alike.pop_front() };
-                partner.iter().for_each(|&position| is_taken[position] = true);
-            }
         }
-        partners
+        firsts.into_iter().map(|first| partners[first]).collect()
+    }
+
+    fn sign(&self, entry: &Record, authority: Option<Uuid>) -> Sign {
+        let is_detail =
+            |name: &str| name != self.list.text_property() && !name.starts_with("authority");
+        let details =
+            entry.iter().filter(|(name, _)| is_detail(name)).filter_map(|(name, value)| {
+                let value = scalar_text(value).filter(|text| !["", "false"].contains(text))?;
+                Some(format!("{name}={}\n", value.to_lowercase()))
+            });
+        Sign { authority, text: self.text(entry), details: details.collect() }
     }
 
     fn wish(&mut self, entry: &Record, resolutions: &Resolutions) -> Wish {
@@ -129,8 +184,8 @@ impl Pairing<'_> {
             return entry.uuid(AUTHORITY_ID).map_or(Wish::AsBefore, Wish::Authority);
         };
         let (code, problem, wish) = match resolutions.get(&reference) {
-            Some(Resolution::Local { id, heading })
-                if heading.nfc().eq(self.text(entry).chars()) =>
+            Some(Resolution::Local { id, headings })
+                if headings.iter().any(|own| own.nfc().eq(self.text(entry).chars())) =>
             {
                 return Wish::AuthorityAndText(*id);
             }

@@ -47,7 +47,21 @@ pub(crate) fn next_version(local: &LocalAuthority, stored: &Record, natural_id: 
 }
 
 pub(crate) fn is_current(local: &LocalAuthority, stored: &Record) -> bool {
-    covers(stored, &local.content)
+    local.content.iter().all(|(name, sent)| match (stored.get(name), name.as_str()) {
+        // FOLIO keeps only the first letter.
+        (Some(Value::String(code)), "subjectHeadings") => {
+            scalar_text(sent).is_some_and(|sent| sent.starts_with(code))
+        }
+        (Some(stored), _) => covers_value(stored, sent),
+        (None, name) => !is_kept(name) || covers_value(&Value::Null, sent),
+    })
+}
+
+/// FOLIO drops other properties without a word, and would be sent them every night.
+fn is_kept(name: &str) -> bool {
+    let heading = name.strip_prefix("sft").or(name.strip_prefix("saft")).unwrap_or(name);
+    HEADING_TYPES.iter().any(|known| known.eq_ignore_ascii_case(heading))
+        || ["identifiers", "notes", "subjectHeadings"].contains(&name)
 }
 
 /// Storage fills in defaults, so it may hold more than was sent.

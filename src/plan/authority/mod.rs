@@ -17,8 +17,8 @@ use crate::model::{
 pub(crate) enum Resolution {
     /// The authorities with that natural id: none, one or several.
     Candidates(Vec<Uuid>),
-    /// One that a feed maintains.
-    Local { id: Uuid, heading: String },
+    /// One that a feed maintains, with each heading that it has during the request.
+    Local { id: Uuid, headings: Vec<String> },
     /// The tenant lacks the module, or the authority was refused. A stored link must not suffer for it.
     Unavailable,
 }

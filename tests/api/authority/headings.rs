@@ -202,3 +202,43 @@ async fn the_log_and_the_loader_tell_what_changed() {
     );
     assert!(line["timestamp"].is_string());
 }
+
+#[tokio::test]
+async fn a_link_stays_with_its_role_and_a_second_sending_writes_nothing() {
+    let gateway = Gateway::start();
+    add_authorities(&gateway).await;
+    // Each is a name, a role, and `*` if it is linked.
+    let people = |text: &str| {
+        let person = |words: &str| {
+            let words = Vec::from_iter(words.split(' '));
+            json!({"name": words[0], "contributorTypeText": words[1], "contributorNameTypeId": TYPE})
+                .with("authorityNaturalId", words.get(2).map(|_| "n1"))
+        };
+        controlled("contributors", text.split(", ").map(person))
+    };
+    for (stored, sent, expected) in [
+        ("Ott author, Ott editor *", "Ott editor", "Ott editor *"),
+        ("Ott author, Ott editor *", "Ott translator", "Ott translator *"),
+        ("Ott editor *", "Ott author, Ott editor", "Ott author, Ott editor *"),
+        ("Ott author *", "Otto author *, Otto editor *", "Ott author *, Otto editor *"),
+        ("Ott author *, Ott editor *", "Ott editor *", "Ott editor *"),
+    ] {
+        gateway.put_all([bare("a"), people(stored)]).await.expect(200);
+        assert!(!actions(&gateway.put(people(sent)).await).contains("UNLINKED"));
+        assert_eq!(gateway.put(people(sent)).await.json["unchanged"]["INSTANCE"], 1);
+        let brief = |own: &Value| {
+            let mark = own.get("authorityId").map(|_| "*");
+            Vec::from_iter(
+                [own["name"].as_str(), own["contributorTypeText"].as_str(), mark]
+                    .into_iter()
+                    .flatten(),
+            )
+            .join(" ")
+        };
+        let found = gateway.stored().await.instances["a"]["contributors"].clone();
+        assert_eq!(
+            Vec::from_iter(found.as_array().unwrap().iter().map(brief)).join(", "),
+            expected
+        );
+    }
+}

@@ -79,6 +79,9 @@ async fn a_deleted_instance_takes_its_rows_along_or_stays() {
         .await
         .expect(207)
         .counted("INSTANCE", "DELETE SKIPPED 1");
+    relay.once(|call| call.method == Method::DELETE, |_, _| answer(400, "No."));
+    assert_eq!(actions(&gateway.delete("a", processing.clone()).await.expect(207)), "");
+    assert_eq!(rows(&gateway, &path).await, ["n1", "n2"]);
 
     assert_eq!(
         actions(&gateway.delete("a", processing).await.expect(200)),

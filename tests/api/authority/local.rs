@@ -1,7 +1,7 @@
 //! Local authorities and their numbers.
 
 use super::*;
-use crate::support::relay::Treatment;
+use crate::support::relay::{Treatment, answer};
 
 fn body(key: &str, name: &str) -> Value {
     json!({"key": key, "sourceFile": {"code": "loc", "name": "Local names"}, "corporateName": name})
@@ -136,5 +136,42 @@ async fn a_lost_answer_to_a_write_of_an_authority_costs_no_number() {
         );
         let reply = gateway.put(keeping([body("x", "Any"), body("y", "Any")])).await.expect(200);
         assert_eq!(numbers(&reply), ["loc1", "loc2"]);
+    }
+}
+
+#[tokio::test]
+async fn an_authority_that_fails_does_not_touch_other_sets() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put(keeping([body("x", "Any")])).await.expect(200);
+    relay.follow(|call, _| {
+        match String::from_utf8_lossy(&call.body).contains(r#""corporateName":"Fatal""#) {
+            true => answer(500, "Internal error"),
+            false => Treatment::Pass,
+        }
+    });
+    let pointing =
+        bare("b").with("instance.series", [json!({"value": "Any", "authorityKey": "x"})]);
+    let failing =
+        bare("c").with("authorities", [body("y", "Fatal"), body("x", "Any").without("sourceFile")]);
+    let reply = gateway
+        .put_all([pointing, failing])
+        .await
+        .expect(207)
+        .counted("INSTANCE", "CREATE COMPLETED 2");
+    assert!(reply.errors().len() == 2 && actions(&reply).starts_with("LINKED"));
+}
+
+#[tokio::test]
+async fn a_property_that_folio_drops_causes_no_update() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put(keeping([body("x", "Any").with("subjectHeadings", "a")])).await.expect(200);
+    for (name, value, writes) in [
+        ("colour", json!("red"), 0),
+        ("subjectHeadings", json!("abc"), 0),
+        ("sftCorporateName", json!(["Other"]), 1),
+    ] {
+        relay.take_calls();
+        gateway.put(keeping([body("x", "Any").with(name, value)])).await.expect(200);
+        assert_eq!(relay.take_writes().len(), writes);
     }
 }

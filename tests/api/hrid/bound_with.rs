@@ -105,3 +105,40 @@ async fn an_article_reaches_the_item_of_its_host() {
     let article = gateway.fetch("eelgrass").await.json;
     assert_eq!(article["instanceRelations"]["parentInstances"][0]["volume"], "pages 41-58");
 }
+
+#[tokio::test]
+async fn an_item_that_moves_is_not_left_bound_with_its_former_holdings() {
+    let mut gateway = Gateway::start();
+    let taker = set("c", [holdings("c-h", [item("a-i")])]);
+    for (tenant, giver) in [("kept", guest("a")), ("dropped", set("a", []))] {
+        gateway.switch_tenant(tenant);
+        gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+        let reply = gateway.put_all([giver, taker.clone()]).await.expect(200);
+        assert!(reply.json["boundWith"].is_null());
+        assert_eq!(gateway.stored().await.links(), ["a-i+b-h", "a-i+c-h"]);
+    }
+}
+
+#[tokio::test]
+async fn a_later_set_sees_the_links_that_an_earlier_one_has_stated() {
+    let mut gateway = Gateway::start();
+    for (tenant, stored, sets, left) in [
+        ("binds", &[][..], [host(&["b-h"]), guest("a")], "a(a-h(a-i)) b(b-h)"),
+        ("unbinds", &["b-h"], [host(&[]), guest("a")], "a(a-h) b(b-h)"),
+        ("withdraws", &["b-h"], [host(&["b-h"]), set("b", [])], "a(a-h(a-i)) b"),
+    ] {
+        gateway.switch_tenant(tenant);
+        gateway.put_all([host(stored), guest("b")]).await.expect(200);
+        gateway.put_all(sets).await.expect(200);
+        assert_eq!(gateway.stored().await.outline(), left);
+    }
+}
+
+#[tokio::test]
+async fn an_item_that_is_refused_keeps_its_links() {
+    let gateway = Gateway::start();
+    gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+    let bad = refused(item("a-i").with("boundWithHoldings", json!([])));
+    gateway.put(set("a", [holdings("a-h", [bad])])).await.expect(207);
+    assert_eq!(gateway.stored().await.parts.len(), 2);
+}

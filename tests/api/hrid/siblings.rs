@@ -98,3 +98,14 @@ async fn a_self_link_or_a_wrong_type_costs_only_that_link() {
     gateway.put(stating("c", "parentInstances", [disguised])).await.expect(207);
     assert_eq!(gateway.stored().await.links(), ["a=b"]);
 }
+
+#[tokio::test]
+async fn a_type_that_cannot_be_created_is_named_as_the_cause() {
+    let gateway = Gateway::start();
+    gateway.insert(TYPES, json!({"name": "sibling: language"})).await;
+    let sent = stating("a", "siblings", [sibling("b", "language"), sibling("c", "other")]);
+    assert!(
+        gateway.put(sent).await.expect(207).text.contains("If another has that name, rename it")
+    );
+    assert_eq!(gateway.stored().await.links(), ["a=c"]);
+}

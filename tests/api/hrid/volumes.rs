@@ -36,7 +36,8 @@ async fn a_volume_is_a_note_on_the_child_that_outlives_updates_from_both_ends() 
 #[tokio::test]
 async fn an_instance_counts_as_unchanged_only_if_its_volume_is() {
     let gateway = Gateway::start();
-    gateway.put(volume(3)).await.expect(200);
+    let repeated = [provisional("p"), provisional("p").with("volume", 3)];
+    gateway.put(stating("c", "parentInstances", repeated)).await.expect(200);
     for (text, unchanged) in [(json!("3"), 1), (json!("4"), 0), (Value::Null, 0), (json!(""), 1)] {
         assert_eq!(
             gateway.put(volume(text)).await.expect(200).json["unchanged"]["INSTANCE"],

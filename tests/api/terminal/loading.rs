@@ -187,7 +187,8 @@ async fn the_brake_stops_before_the_batch_that_would_delete_too_much() {
             ))
         };
         load("--max-deletes 11 --dry-run").expect(2).says("would delete 12");
-        load("--max-deletes 7").expect(2).says("--max-deletes 7").says("--skip 2");
+        let resume = "load --skip 2 --max-deletes 3 --report r-from-2.html feed.jsonl";
+        load("--max-deletes 7 --report r.html").expect(2).says("--max-deletes 7").says(resume);
         assert_eq!(gateway.stored().await.items.len(), 4);
         load("--max-deletes 8").expect(0);
     }

@@ -155,3 +155,13 @@ async fn the_report_of_a_real_run_is_one_page_with_users_text_as_data() {
         assert_eq!(changes.iter().filter(|change| change["action"] == "DELETE").count(), 2);
     }
 }
+
+#[tokio::test]
+async fn an_item_that_only_follows_its_holdings_says_so() {
+    let mut gateway = Gateway::start();
+    gateway.put(simple("a")).await.expect(200);
+    gateway.set_query("dryRun=true");
+    let reply =
+        gateway.put(set("a", [holdings("a-h", [item("a-i")]).with("callNumber", "B")])).await;
+    assert_eq!(reply.json["changes"][1]["reasons"], json!(["EFFECTIVE_VALUES"]));
+}

@@ -1,5 +1,7 @@
 //! Loading through a gateway that behaves as the Java module does.
 
+use std::{collections::HashSet, sync::Mutex};
+
 use serde_json::{Value, json};
 use wiremock::{Mock, MockServer, Request, ResponseTemplate, matchers::any};
 
@@ -8,16 +10,21 @@ use crate::support::fixtures::*;
 
 /// Refuses a batch whole for one set, names no set for another, and knows no dry run.
 async fn java_module() -> MockServer {
-    let respond = |request: &Request| {
+    let stored = Mutex::new(HashSet::new());
+    let respond = move |request: &Request| {
         let sets = request.body_json::<Value>().unwrap()["inventoryRecordSets"]
             .as_array()
             .unwrap()
             .clone();
         let has = |hrid: &str| sets.iter().any(|set| set["instance"]["hrid"] == hrid);
-        let metrics = json!({"INSTANCE": {"CREATE": {"COMPLETED": sets.len(), "FAILED": 0, "SKIPPED": 0, "PENDING": 0}}});
         if has("malformed") {
-            ResponseTemplate::new(400).set_body_string("Bad Request: schema violation")
-        } else if has("unnamed") {
+            return ResponseTemplate::new(400).set_body_string("Bad Request: schema violation");
+        }
+        let is_new =
+            |set: &&Value| stored.lock().unwrap().insert(set["instance"]["hrid"].to_string());
+        let created = sets.iter().filter(is_new).count();
+        let metrics = json!({"INSTANCE": {"CREATE": {"COMPLETED": created}, "UPDATE": {"COMPLETED": sets.len() - created}}});
+        if has("unnamed") {
             let error = json!({"message": {"errors": [{"message": "No relation"}]}, "requestJson": null, "entity": {}});
             ResponseTemplate::new(207).set_body_json(json!({"metrics": metrics, "errors": [error]}))
         } else {
@@ -42,6 +49,7 @@ async fn a_failure_that_names_no_set_is_traced_to_its_line() {
         (ran.failed_lines(), &ran.json()["metrics"]["INSTANCE"]["CREATE"]["COMPLETED"]),
         (vec![2, 5], &json!(5))
     );
+    assert_eq!(ran.json()["metrics"]["INSTANCE"]["UPDATE"]["COMPLETED"], 0);
     assert_eq!(
         java.received_requests().await.unwrap()[0].headers["x-okapi-url"],
         "http://127.0.0.1:9"
@@ -51,7 +59,7 @@ async fn a_failure_that_names_no_set_is_traced_to_its_line() {
 #[tokio::test]
 async fn nothing_is_sent_to_a_gateway_that_would_ignore_a_dry_run() {
     let (java, desk) = (java_module().await, Desk::with_feed(&[bare("a")]));
-    for flag in ["--dry-run", "--max-deletes 5"] {
+    for flag in ["--dry-run", "--max-deletes 5", "--authority-control"] {
         desk.run(&format!("load feed.jsonl --gateway {} {flag}", java.uri()))
             .expect(2)
             .says("has no dry run");

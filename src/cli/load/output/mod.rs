@@ -4,6 +4,7 @@ mod diff;
 mod failed;
 mod progress;
 mod report;
+mod resume;
 mod spool;
 mod summary;
 mod text;
@@ -42,8 +43,11 @@ pub(super) struct Output<'a> {
 /// An output that is also an input would be emptied before it is read.
 pub(super) fn check_paths(settings: &Load) -> Result<(), Error> {
     let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let inputs = settings.files.iter().filter(|path| !is_standard_input(path));
-    let mut taken: Vec<PathBuf> = inputs.filter_map(|path| identity(path)).collect();
+    let input = |path: &PathBuf| match is_standard_input(path) {
+        true => identity(Path::new("/dev/stdin")).filter(|file| file.is_file()),
+        false => identity(path),
+    };
+    let mut taken: Vec<PathBuf> = settings.files.iter().filter_map(input).collect();
     for (flag, path) in [("--failed", &settings.failed), ("--report", &settings.report)] {
         let Some(path) = path.as_deref().and_then(identity) else { continue };
         if taken.contains(&path) {
@@ -73,7 +77,7 @@ impl<'a> Output<'a> {
             failed: failed.transpose()?,
             report: report.transpose()?,
             lists: (settings.json || settings.report.is_some()).then(Lists::new).transpose()?,
-            progress: Progress::new(input),
+            progress: Progress::new(input, settings.skip),
             notes_shown: 0,
         };
         output.say(&format!(
@@ -169,8 +173,11 @@ impl<'a> Output<'a> {
         if let Some(skip) = self.summary.resume_with_skip {
             self.say(&format!(
                 "The first {skip} entries are done. To resume, run:\n  {}",
-                resume_command(skip)
+                resume::command(self.settings, skip, self.summary.deleted_copies())
             ));
+        }
+        if self.summary.entries == 0 && self.summary.stopped.is_none() {
+            self.say("warning: the input had no entries to load");
         }
         if let Some((file, lists)) = self.report.take().zip(self.lists.as_mut()) {
             report::write(file, &self.summary, lists)?;
@@ -184,24 +191,4 @@ impl<'a> Output<'a> {
             (None, failed) => u8::from(failed > 0),
         }))
     }
-}
-
-/// The command line of this process, with another `--skip` and without a token.
-fn resume_command(skip: u64) -> String {
-    let mut arguments = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned());
-    let mut words = Vec::new();
-    while let Some(argument) = arguments.next() {
-        let name = argument.split('=').next().unwrap_or_default();
-        if name == argument && matches!(name, "--skip" | "--token") {
-            arguments.next();
-        }
-        match name {
-            "--skip" => {}
-            "--token" => words.push("--token \"$TOKEN\"".to_owned()),
-            _ => words
-                .push(shlex::try_quote(&argument).map_or_else(|_| argument.clone(), Into::into)),
-        }
-    }
-    words.insert(words.len().min(2), format!("--skip {skip}"));
-    words.join(" ")
 }

@@ -19,13 +19,15 @@ pub(super) struct Progress {
     /// `None` without a terminal.
     bar: Option<ProgressBar>,
     bytes_read: Arc<AtomicU64>,
+    entries_read: Arc<AtomicU64>,
+    skipped: u64,
     size: Option<u64>,
     started: Instant,
     last_line: Instant,
 }
 
 impl Progress {
-    pub(super) fn new(input: &Input) -> Self {
+    pub(super) fn new(input: &Input, skipped: u64) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
             let template = if input.size.is_some() {
                 "{bar:28.cyan/dim} {percent:>3}%  {wide_msg}"
@@ -42,6 +44,8 @@ impl Progress {
         Self {
             bar,
             bytes_read: input.bytes_read.clone(),
+            entries_read: input.entries_read.clone(),
+            skipped,
             size: input.size,
             started: now,
             last_line: now,
@@ -61,17 +65,22 @@ impl Progress {
     }
 
     pub(super) fn show(&mut self, entries: u64, failed: u64) {
-        let read = self.bytes_read.load(Ordering::Relaxed);
-        let left = self.size.filter(|_| read > 0 && entries > 0).and_then(|size| {
+        // Reading runs ahead of the work, so it only tells how long an entry is.
+        let [bytes_read, entries_read] = [&self.bytes_read, &self.entries_read]
+            .map(|count| count.load(Ordering::Relaxed) as f64);
+        let bytes_each = bytes_read / entries_read.max(1.0);
+        let bytes_done = (self.skipped + entries) as f64 * bytes_each;
+        let left = self.size.and_then(|size| {
+            let entries_left = (size as f64 - bytes_done).max(0.0) / bytes_each;
             Duration::try_from_secs_f64(
-                self.elapsed().as_secs_f64() * size.saturating_sub(read) as f64 / read as f64,
+                self.elapsed().as_secs_f64() * entries_left / entries as f64,
             )
             .ok()
         });
         let line = self.state(entries, failed)
             + &left.map(|left| format!(", {} left", HumanDuration(left))).unwrap_or_default();
         if let Some(bar) = &self.bar {
-            bar.set_position(read);
+            bar.set_position(bytes_done as u64);
             bar.set_message(line);
         } else if self.last_line.elapsed() >= BETWEEN_LINES {
             self.last_line = Instant::now();

@@ -105,17 +105,22 @@ impl Summary {
     pub(super) fn conclude(&mut self, settings: &Load, stop: Option<&Stop>, elapsed: Duration) {
         self.seconds = elapsed.as_millis() as f64 / 1000.0;
         self.causes.sort_by_key(|cause| std::cmp::Reverse(cause.count));
-        let deletes = self.counts.metrics.rows().filter(|(entity, operation, _)| {
-            matches!(entity, Entity::HoldingsRecord | Entity::Item)
-                && *operation == Operation::Delete
-        });
-        let deletes: u64 = deletes.map(|(.., counts)| counts.completed).sum();
+        let deletes = self.deleted_copies();
         let too_many = settings.max_deletes.filter(|&limit| deletes > limit as u64);
         self.stopped = stop.map(Stop::to_string).or_else(|| {
             too_many.map(|limit| format!("this load would delete {deletes} holdings and items, more than --max-deletes {limit}"))
         });
         self.resume_with_skip =
             stop.filter(|_| !self.dry_run).map(|_| settings.skip + self.entries);
+    }
+
+    /// Holdings and items.
+    pub(super) fn deleted_copies(&self) -> u64 {
+        let deletes = self.counts.metrics.rows().filter(|(entity, operation, _)| {
+            matches!(entity, Entity::HoldingsRecord | Entity::Item)
+                && *operation == Operation::Delete
+        });
+        deletes.map(|(.., counts)| counts.completed).sum()
     }
 
     /// For each entity, the numbers that go with `COLUMNS`.
@@ -175,14 +180,15 @@ impl Summary {
         }
         write!(
             output,
-            "\n{} entries, {} with errors.",
+            "\n{} {}, {} with errors.",
             HumanCount(self.entries),
+            if self.entries == 1 { "entry" } else { "entries" },
             HumanCount(self.failed)
         )?;
         if self.counts.nothing_to_delete > 0 {
             write!(
                 output,
-                " {} deletes found nothing to delete.",
+                " {} of the deletes found nothing to delete.",
                 HumanCount(self.counts.nothing_to_delete)
             )?;
         }

@@ -14,7 +14,7 @@ use crate::{
     },
     engine::{Options, Turn, Turns},
     folio::{Outage, RemoteGateway, Storage, Verdict},
-    model::{record::Record, report::OfSet, request::Submission, scheme::Scheme},
+    model::{metrics::Metrics, record::Record, report::OfSet, request::Submission, scheme::Scheme},
     plan::{Stored, WhenUnchanged, footprint::Footprint},
 };
 
@@ -104,6 +104,7 @@ impl Remote {
         }
         let mut due: Vec<&[usize]> =
             Vec::from_iter((!readable.is_empty()).then_some(&readable[..]));
+        let mut earlier = Metrics::default();
         while let Some(positions) = due.pop() {
             let numbered: Vec<String> = positions
                 .iter()
@@ -117,12 +118,16 @@ impl Remote {
                     outcome.add(outcome_of(&reply), positions)
                 }
                 // Sending again does no harm, and tells which set it was.
-                _ => {
+                verdict => {
+                    if let Verdict::Handled(reply) = verdict {
+                        earlier.add(&counts_of(&reply).metrics);
+                    }
                     let (first, second) = positions.split_at(positions.len() / 2);
                     due.extend([second, first]);
                 }
             }
         }
+        outcome.counts.metrics.credit(&earlier);
         Ok(outcome)
     }
 }

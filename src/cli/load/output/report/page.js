@@ -56,6 +56,7 @@ const WORDS = {
   INSTANCE_TITLE_SUCCESSION: "Title link",
   BOUND_WITH_PART: "Bound-with",
   PROVISIONAL: "a stand-in until its own record arrives",
+  EFFECTIVE_VALUES: "follows the location or call number of its holdings",
   ITEM_STATUS: "an item is in circulation",
   ITEM_PATTERN_MATCH: "an item is protected by a pattern",
   HOLDINGS_RECORD_PATTERN_MATCH: "holdings are protected by a pattern",

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
-use super::{
-    apply::{At, Lane},
-    run::{Fate, Run},
-};
 use crate::{
+    engine::{
+        apply::{At, Lane},
+        run::{Fate, Run},
+    },
     folio::Outage,
     model::{link::StoredLink, record::RecordKind},
     plan::{Action, Change},
@@ -16,7 +16,7 @@ use crate::{
 
 impl Lane<'_> {
     /// Returns the records that are free to go.
-    pub(super) async fn unbind(
+    pub(in crate::engine) async fn unbind(
         &mut self,
         kind: RecordKind,
         mut due: Vec<At>,
@@ -56,7 +56,7 @@ impl Lane<'_> {
 
 /// An item that serves only holdings which an earlier set deletes may go, once they are gone.
 /// So its set is planned again, and with it the later sets that depend on its outcome.
-pub(super) fn wait_for_unbinding(runs: &mut [Run]) {
+pub(in crate::engine) fn wait_for_unbinding(runs: &mut [Run]) {
     if runs.iter().all(|run| run.plan.parts.is_empty()) {
         return;
     }

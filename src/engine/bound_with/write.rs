@@ -1,0 +1,113 @@
+//! Reads and writes bound-with parts.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+
+use crate::{
+    engine::{
+        Engine,
+        links::Creation,
+        listing::listed_link,
+        run::{Fate, Run},
+    },
+    folio::Outage,
+    model::{
+        failure::{Refusal, Transaction},
+        link::{Link, StoredLink},
+        listing::ListedAction,
+        metrics::{Entity::BoundWithPart, Operation, Outcome},
+        record::{Record, RecordKind::Item},
+        report::Report,
+    },
+    plan::{bound_with::Host, relations::ListPlan},
+};
+
+pub(super) struct Planned {
+    pub(super) set: usize,
+    pub(super) host: Host,
+    pub(super) plan: ListPlan,
+    /// An entry failed, so nothing is deleted.
+    pub(super) is_partial: bool,
+}
+
+impl Engine {
+    pub(super) async fn bind(
+        &self,
+        mut planned: Vec<Planned>,
+        report: &mut Report,
+    ) -> Result<(), Outage> {
+        let creates: Vec<&Link> = planned.iter().flat_map(|own| &own.plan.creates).collect();
+        let (creations, ended) = self.create_links(&creates).await;
+        let mut creations = creations.into_iter();
+        let (mut deletes, mut own_parts) = (Vec::new(), Vec::new());
+        for Planned { set, host, plan, is_partial } in &mut planned {
+            for (link, creation) in plan.creates.iter().zip(&mut creations) {
+                match creation {
+                    Some(Creation::Refused(refusal)) => {
+                        refuse(*set, refusal, link.to_row(), report);
+                        *is_partial = true;
+                    }
+                    _ if link.lower == Some(host.home) => {}
+                    Some(Creation::Found(_)) => {}
+                    Some(Creation::Created(_)) => {
+                        report.list(|| [listed_link(*set, ListedAction::Create, link)]);
+                        report.metrics.count(BoundWithPart, Operation::Create, Outcome::Completed);
+                    }
+                    None => {
+                        report.metrics.count(BoundWithPart, Operation::Create, Outcome::Pending)
+                    }
+                }
+            }
+            for row in plan.deletes.drain(..) {
+                match (host.is_own(&row.link), *is_partial, &ended) {
+                    (true, false, _) => own_parts.push(row),
+                    (true, true, _) => {}
+                    (false, false, Ok(())) => deletes.push((*set, row)),
+                    (false, _, ended) => {
+                        let outcome =
+                            if ended.is_ok() { Outcome::Skipped } else { Outcome::Pending };
+                        report.metrics.count(BoundWithPart, Operation::Delete, outcome);
+                    }
+                }
+            }
+        }
+        ended?;
+        self.delete_links(&deletes, report).await?;
+        self.delete_rows(own_parts.iter()).await.1
+    }
+
+    /// An item that is left with the part for its own holdings is no bound-with any more.
+    pub(in crate::engine) async fn dissolve_lone_parts(&self, runs: &[Run]) -> Result<(), Outage> {
+        let unbound =
+            runs.iter().flat_map(|run| &run.unbound).filter(|(_, fate)| *fate == Fate::Done);
+        let items: Vec<Uuid> = unbound.filter_map(|(row, _)| row.link.upper).collect();
+        let mut lone = self.parts_by_item(&items).await?;
+        lone.retain(|_, parts| parts.len() == 1);
+        let homes = self.homes_of(&Vec::from_iter(lone.keys().copied())).await?;
+        lone.retain(|item, parts| parts[0].link.lower.as_ref() == homes.get(item));
+        self.delete_rows(lone.values().flatten()).await.1
+    }
+
+    pub(in crate::engine) async fn parts_by_item(
+        &self,
+        items: &[Uuid],
+    ) -> Result<HashMap<Uuid, Vec<StoredLink>>, Outage> {
+        let mut by_item: HashMap<Uuid, Vec<StoredLink>> = HashMap::new();
+        for part in self.inventory.bound_with_parts(Item, items).await? {
+            by_item.entry(part.link.upper.unwrap_or_default()).or_default().push(part);
+        }
+        Ok(by_item)
+    }
+
+    /// The holdings of each item that exists.
+    pub(super) async fn homes_of(&self, items: &[Uuid]) -> Result<HashMap<Uuid, Uuid>, Outage> {
+        let items = self.inventory.records_by_id(Item, items).await?;
+        Ok(items.iter().filter_map(|item| Some((item.id, item.parent(Item)?))).collect())
+    }
+}
+
+pub(super) fn refuse(set: usize, refusal: Refusal, entity: Record, report: &mut Report) {
+    report.metrics.count(BoundWithPart, Operation::Create, Outcome::Failed);
+    report.fail(set, refusal.of(BoundWithPart, Transaction::Create, entity));
+}
