@@ -153,11 +153,17 @@ impl Splitter {
     fn goes_on_below(&mut self, end: usize) -> io::Result<bool> {
         let Some(closing) = self.indentation_at(end - 1) else { return Ok(false) };
         let next = self.window.skip(end, |byte| byte.is_ascii_whitespace() || byte == b',')?;
-        let is_deep = |indentation| indentation > self.window.column;
-        let is_below = self.window.bytes()[end..next].iter().any(|&byte| is_line_break(byte));
-        let stays_deep =
-            is_below && is_deep(closing) && self.indentation_at(next).is_some_and(is_deep);
-        Ok(self.window.at(next)?.is_some_and(|byte| byte == b'"' || stays_deep))
+        let Some(byte) = self.window.at(next)? else { return Ok(false) };
+        let bytes = self.window.bytes();
+        let second_line = bytes.iter().position(|&byte| is_line_break(byte)).unwrap_or_default();
+        let members = bytes[second_line..].iter().position(|byte| !byte.is_ascii_whitespace());
+        let members = members.and_then(|first| self.indentation_at(second_line + first));
+        let is_below = bytes[end..next].iter().any(|&byte| is_line_break(byte));
+        let is_inner = match byte {
+            b']' | b'}' => self.indentation_at(next) >= members,
+            _ => self.indentation_at(next) > members,
+        };
+        Ok(byte == b'"' || (is_below && is_inner && closing > self.window.column))
     }
 
     /// That of the line which has this offset, unless it is the entry's first.

@@ -41,6 +41,8 @@ fn split(text: &str) -> String {
 fn every_layout_gives_its_entries() {
     for (text, expected) in [
         ("", ""),
+        ("[{\n    \"a\": 1\n  },\n  {\n    \"a\": 2\n  }\n]", "1:1 4:2"),
+        ("[\r\n\t{\r\n\t\t\"a\": 1\r\n\t\t},\r\n\t{\r\n\t\t\"a\": 2\r\n\t\t}\r\n]", "2:1 5:2"),
         ("{\"a\":1}\r\n\r\n{\"a\":2}\r{\"a\":33}", "1:1 3:2 4:33"),
         ("\u{feff}{\"a\":1}\n\u{feff}{\"a\":2}{\"a\":3},\n\u{1a}", "1:1 2:2 2:3"),
         ("[\n {\"a\":1},\n {\"a\":[2]},\n]\n[]", "2:1 3:2"),

@@ -90,8 +90,17 @@ impl Engine {
                 action: LinkAction::Unlinked,
             });
             report.authority_links.extend(unlinked.map(|value| OfSet { set: 0, value }));
-        } else if rows.is_empty() || self.replace_rows(instance.id, &rows).await.is_none() {
-            return;
+        } else {
+            // After an outage the delete may have taken effect all the same.
+            let found = self.inventory.records_by_id(RecordKind::Instance, &[instance.id]).await;
+            if rows.is_empty() || found.is_ok_and(|found| found.is_empty()) {
+                return;
+            }
+            let Some(refusal) = self.replace_rows(instance.id, &rows).await else { return };
+            let refusal =
+                refusal.summarised("The instance stayed, but its authority links are gone");
+            report
+                .fail(0, refusal.of(Entity::AuthorityLink, Transaction::Create, entity(instance)));
         }
         note(0, instance, (rows, None), report);
     }
@@ -135,10 +144,13 @@ fn note(set: usize, instance: &StoredRecord, (rows, refusal): Removal, report: &
         report.authority_links.push(OfSet { set, value });
     }
     if let Some(refusal) = refusal {
-        let entity = [("instanceId", json!(instance.id)), ("hrid", json!(hrid))];
-        let entity = entity.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
         let refusal =
             refusal.summarised("Obsolete authority links may be left. Send the set again.");
-        report.fail(set, refusal.of(Entity::AuthorityLink, Transaction::Delete, entity));
+        report.fail(set, refusal.of(Entity::AuthorityLink, Transaction::Delete, entity(instance)));
     }
+}
+
+fn entity(instance: &StoredRecord) -> Record {
+    let properties = [("instanceId", json!(instance.id)), ("hrid", json!(instance.hrid()))];
+    properties.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
 }

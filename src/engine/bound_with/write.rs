@@ -62,6 +62,7 @@ impl Engine {
             for row in plan.deletes.drain(..) {
                 match (host.is_own(&row.link), *is_partial, &ended) {
                     (true, false, _) => own_parts.push(row),
+                    (true, true, _) if row.link.lower == host.former_home => own_parts.push(row),
                     (true, true, _) => {}
                     (false, false, Ok(())) => deletes.push((*set, row)),
                     (false, _, ended) => {

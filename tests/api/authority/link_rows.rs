@@ -1,7 +1,7 @@
 //! The rows of `/links/instances`.
 
 use super::*;
-use crate::support::relay::{Relay, answer};
+use crate::support::relay::{Relay, Treatment, answer};
 
 const TOPIC: u8 = 12;
 const AUTHOR: u8 = 1;
@@ -91,4 +91,16 @@ async fn a_deleted_instance_takes_its_rows_along_or_stays() {
         (rows(&gateway, &path).await.len(), gateway.stored().await.outline()),
         (0, String::new())
     );
+}
+
+#[tokio::test]
+async fn rows_that_cannot_be_put_back_are_an_error() {
+    let (gateway, relay, _) = linked().await;
+    let mut writes = 0..;
+    relay.follow(move |call, _| match call.is_write() && writes.next() > Some(0) {
+        true => answer(400, "No."),
+        false => Treatment::Pass,
+    });
+    let reply = gateway.delete("a", json!({"instance": {"authorityControl": true}})).await;
+    assert!(reply.expect(207).text.contains("its authority links are gone"));
 }

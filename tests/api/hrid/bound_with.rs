@@ -142,3 +142,13 @@ async fn an_item_that_is_refused_keeps_its_links() {
     gateway.put(set("a", [holdings("a-h", [bad])])).await.expect(207);
     assert_eq!(gateway.stored().await.parts.len(), 2);
 }
+
+#[tokio::test]
+async fn an_item_that_moves_leaves_its_former_holdings_even_if_its_list_fails() {
+    let gateway = Gateway::start();
+    gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+    let moved =
+        item("a-i").with("boundWithHoldings", json!([{"hrid": "b-h"}, {"hrid": "nowhere"}]));
+    gateway.put(set("c", [holdings("c-h", [moved])])).await.expect(207);
+    assert_eq!(gateway.stored().await.links(), ["a-i+b-h", "a-i+c-h"]);
+}
