@@ -26,7 +26,10 @@ impl Lane<'_> {
             RecordKind::Instance => Vec::new(),
             RecordKind::Holdings => {
                 let ids: Vec<Uuid> = due.iter().map(|&at| self.change(at).id).collect();
-                self.engine.inventory.bound_with_parts(kind, &ids).await?
+                let parts = self.engine.inventory.bound_with_parts(kind, &ids).await?;
+                let items: Vec<Uuid> = parts.iter().filter_map(|part| part.link.upper).collect();
+                self.engine.dissolve(&items, &parts.iter().map(|part| part.id).collect()).await?;
+                parts
             }
             // Only those that the plan has judged. One made since keeps its item.
             RecordKind::Item => self.runs.iter().flat_map(|run| &run.plan.parts).cloned().collect(),

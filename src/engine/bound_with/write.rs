@@ -1,6 +1,6 @@
 //! Reads and writes bound-with parts.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
@@ -14,7 +14,7 @@ use crate::{
     folio::Outage,
     model::{
         failure::{Refusal, Transaction},
-        link::{Link, StoredLink},
+        link::StoredLink,
         listing::ListedAction,
         metrics::{Entity::BoundWithPart, Operation, Outcome},
         record::{Record, RecordKind::Item},
@@ -37,13 +37,24 @@ impl Engine {
         mut planned: Vec<Planned>,
         report: &mut Report,
     ) -> Result<(), Outage> {
-        let creates: Vec<&Link> = planned.iter().flat_map(|own| &own.plan.creates).collect();
-        let (creations, ended) = self.create_links(&creates).await;
-        let mut creations = creations.into_iter();
+        // The own part first: once the others are in, a resend would not add it.
+        let (firsts, others): (Vec<_>, Vec<_>) = (planned.iter())
+            .flat_map(|own| own.plan.creates.iter().map(|link| (own.host.home, link)))
+            .partition(|(home, link)| link.lower == Some(*home));
+        let [firsts, others] =
+            [firsts, others].map(|links| Vec::from_iter(links.into_iter().map(|(_, link)| link)));
+        let (firsts, ended) = self.create_links(&firsts).await;
+        let (others, ended) = match ended {
+            Ok(()) => self.create_links(&others).await,
+            Err(outage) => (Vec::new(), Err(outage)),
+        };
+        let (mut firsts, mut others) = (firsts.into_iter(), others.into_iter());
         let (mut deletes, mut own_parts) = (Vec::new(), Vec::new());
         for Planned { set, host, plan, is_partial } in &mut planned {
-            for (link, creation) in plan.creates.iter().zip(&mut creations) {
-                match creation {
+            for link in &plan.creates {
+                let creations =
+                    if link.lower == Some(host.home) { &mut firsts } else { &mut others };
+                match creations.next().flatten() {
                     Some(Creation::Refused(refusal)) => {
                         refuse(*set, refusal, link.to_row(), report);
                         *is_partial = true;
@@ -78,13 +89,26 @@ impl Engine {
         self.delete_rows(own_parts.iter()).await.1
     }
 
-    /// An item that is left with the part for its own holdings is no bound-with any more.
+    /// For items that have lost their last links in different lanes.
     pub(in crate::engine) async fn dissolve_lone_parts(&self, runs: &[Run]) -> Result<(), Outage> {
         let unbound =
             runs.iter().flat_map(|run| &run.unbound).filter(|(_, fate)| *fate == Fate::Done);
         let items: Vec<Uuid> = unbound.filter_map(|(row, _)| row.link.upper).collect();
-        let mut lone = self.parts_by_item(&items).await?;
-        lone.retain(|_, parts| parts.len() == 1);
+        self.dissolve(&items, &HashSet::new()).await
+    }
+
+    /// An item that is left with the part for its own holdings is no bound-with any more.
+    /// That part goes before those that are `leaving`, as a resend finds the item only by them.
+    pub(super) async fn dissolve(
+        &self,
+        items: &[Uuid],
+        leaving: &HashSet<Uuid>,
+    ) -> Result<(), Outage> {
+        let mut lone = self.parts_by_item(items).await?;
+        lone.retain(|_, parts| {
+            parts.retain(|part| !leaving.contains(&part.id));
+            parts.len() == 1
+        });
         let homes = self.homes_of(&Vec::from_iter(lone.keys().copied())).await?;
         lone.retain(|item, parts| parts[0].link.lower.as_ref() == homes.get(item));
         self.delete_rows(lone.values().flatten()).await.1

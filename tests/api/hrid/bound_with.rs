@@ -2,7 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Gateway, Reply, fixtures::*, relay::answer};
+use crate::support::{
+    Gateway, Reply,
+    fixtures::*,
+    relay::{Treatment, answer},
+};
 
 /// The set `a`, whose item is bound with these holdings.
 fn host(others: &[&str]) -> Value {
@@ -151,4 +155,23 @@ async fn an_item_that_moves_leaves_its_former_holdings_even_if_its_list_fails() 
         item("a-i").with("boundWithHoldings", json!([{"hrid": "b-h"}, {"hrid": "nowhere"}]));
     gateway.put(set("c", [holdings("c-h", [moved])])).await.expect(207);
     assert_eq!(gateway.stored().await.links(), ["a-i+b-h", "a-i+c-h"]);
+}
+
+#[tokio::test]
+async fn a_resend_completes_a_bound_with_that_was_cut_off_at_any_write() {
+    let (mut gateway, relay) = Gateway::relayed(&["--storage-retry-time", "0"]).await;
+    for failing in 0..2 {
+        gateway.switch_tenant(&format!("t{failing}"));
+        gateway.put_all([host(&[]), guest("b")]).await.expect(200);
+        for (sent, links) in [(host(&["b-h"]), &["a-i+a-h", "a-i+b-h"][..]), (set("b", []), &[])] {
+            let mut writes = 0..;
+            relay.follow(move |call, _| match call.is_write() && writes.next() == Some(failing) {
+                true => answer(503, ""),
+                false => Treatment::Pass,
+            });
+            gateway.put(sent.clone()).await.expect(503);
+            gateway.put(sent).await.expect(200);
+            assert_eq!(gateway.stored().await.links(), links);
+        }
+    }
 }
