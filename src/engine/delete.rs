@@ -21,7 +21,7 @@ use crate::{
         request::DeleteRequest,
     },
     plan::{
-        self, Action, Stored,
+        self, Stored,
         footprint::Footprint,
         protect::Protected,
         relations::{Links, remarks::RemarkEdit},
@@ -101,16 +101,14 @@ impl Engine {
         let mut links = Links::default();
         stored_links.into_iter().for_each(|link| links.insert(link));
         let rows = links.all_of(instance.id);
-        let link_rows = match (due_deletes(run, RecordKind::Instance).is_empty(), &request.control)
-        {
-            (true, _) => None,
-            (false, Some(_)) => self.take_rows(&instance, report).await,
-            (false, None) => Some(Vec::new()),
+        let is_due = !due_deletes(run, RecordKind::Instance).is_empty();
+        let link_rows = match (is_due, &request.control) {
+            (false, _) => None,
+            (true, Some(_)) => self.take_rows(&instance, report).await,
+            (true, None) => Some(Vec::new()),
         };
         let Some(link_rows) = link_rows else {
-            if run.fates[position] == Fate::Pending
-                && matches!(run.plan.changes[position].action, Action::Delete(_))
-            {
+            if is_due {
                 run.fates[position] = Fate::Skipped;
             }
             for row in rows {

@@ -1,6 +1,6 @@
 //! The client for mod-entities-links: authorities, their source files, and their links to instances.
 
-use std::{collections::HashSet, time::Instant};
+use std::collections::HashSet;
 
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -10,7 +10,6 @@ use super::{
     Collection, Field, Outage, Storage,
     call::{Call, Reply},
     cql::{self, Term},
-    neighbours::ABSENT_FOR,
     read::{decode, decode_list},
 };
 use crate::model::{
@@ -95,24 +94,6 @@ impl Storage {
         let call = Call::new(Method::GET, LINKS).of(instance);
         let read = async { decode_list(&call, &self.read(&call).await?, "links") };
         Ok(self.unless_absent(LINKS, read).await?.unwrap_or_default())
-    }
-
-    async fn unless_absent<T>(
-        &self,
-        route: &'static str,
-        read: impl Future<Output = Result<T, Outage>>,
-    ) -> Result<Option<T>, Outage> {
-        let absent = &self.common.absent_routes;
-        if absent.get(self, route).is_some() {
-            return Ok(None);
-        }
-        match read.await {
-            Err(outage) if outage.is_absent_module() => {
-                absent.put(self, route, (), Instant::now() + ABSENT_FOR);
-                Ok(None)
-            }
-            read => read.map(Some),
-        }
     }
 
     pub(crate) async fn replace_link_rows(

@@ -18,7 +18,7 @@ use crate::model::{
 /// Counting every repetition: other modules take request lines of 4096 bytes too.
 const IDS_PER_CALL: usize = 50;
 const PAGE: usize = 200;
-pub(super) const ABSENT_FOR: Duration = Duration::from_secs(300);
+const ABSENT_FOR: Duration = Duration::from_secs(300);
 
 /// The routes that a tenant was found to lack.
 pub(super) type AbsentRoutes = Memo<&'static str, ()>;
@@ -151,25 +151,38 @@ impl Storage {
         Ok(referenced)
     }
 
+    /// `None` if the tenant lacks the module, which is then not asked again for a while.
+    pub(super) async fn unless_absent<T>(
+        &self,
+        route: &'static str,
+        read: impl Future<Output = Result<T, Outage>>,
+    ) -> Result<Option<T>, Outage> {
+        let absent = &self.common.absent_routes;
+        if absent.get(self, route).is_some() {
+            return Ok(None);
+        }
+        match read.await {
+            Err(outage) if outage.is_absent_module() => {
+                absent.put(self, route, (), Instant::now() + ABSENT_FOR);
+                Ok(None)
+            }
+            read => read.map(Some),
+        }
+    }
+
     /// One busy record can fill a page, so we ask again for those not yet found.
     async fn referenced_among(&self, check: &Check, ids: &[Uuid]) -> Result<Vec<Uuid>, Outage> {
         const MOST_IDLE_PAGES: usize = 100;
-        let (absent, route) = (&self.common.absent_routes, check.source.route);
+        let route = check.source.route;
         let (mut open, mut referenced, mut offset) = (ids.to_vec(), Vec::new(), 0);
         let _share = self.gate.neighbours.acquire().await;
-        while !open.is_empty() && absent.get(self, route).is_none() {
+        while !open.is_empty() {
             let call = Call::new(Method::GET, route)
                 .with("query", &check.query(&open))
                 .with("limit", &PAGE.to_string())
                 .with("offset", &offset.to_string());
-            let rows: Vec<Record> = match self.read(&call).await {
-                Ok(reply) => decode_list(&call, &reply, check.source.list)?,
-                Err(outage) if outage.is_absent_module() => {
-                    absent.put(self, route, (), Instant::now() + ABSENT_FOR);
-                    break;
-                }
-                Err(outage) => return Err(outage),
-            };
+            let Some(reply) = self.unless_absent(route, self.read(&call)).await? else { break };
+            let rows: Vec<Record> = decode_list(&call, &reply, check.source.list)?;
             let named: HashSet<Uuid> = rows.iter().flat_map(|row| check.ids_in(row)).collect();
             let found_before = referenced.len();
             referenced.extend(open.extract_if(.., |id| named.contains(id)));

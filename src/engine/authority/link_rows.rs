@@ -90,10 +90,10 @@ impl Engine {
                 action: LinkAction::Unlinked,
             });
             report.authority_links.extend(unlinked.map(|value| OfSet { set: 0, value }));
-        } else {
+        } else if !rows.is_empty() {
             // After an outage the delete may have taken effect all the same.
             let found = self.inventory.records_by_id(RecordKind::Instance, &[instance.id]).await;
-            if rows.is_empty() || found.is_ok_and(|found| found.is_empty()) {
+            if found.is_ok_and(|found| found.is_empty()) {
                 return;
             }
             let Some(refusal) = self.replace_rows(instance.id, &rows).await else { return };

@@ -145,10 +145,10 @@ impl Registrar<'_> {
                             }
                         }
                         State::ClaimedBy(claimant) if claimant == Some(self.claimant) => {
-                            if drawn.is_none() {
-                                drawn = Some(self.draw(stored).await?);
+                            match drawn.clone() {
+                                Some(natural_id) => natural_id,
+                                None => drawn.insert(self.draw(stored).await?).clone(),
                             }
-                            drawn.clone().unwrap_or_default()
                         }
                         State::ClaimedBy(claimant) => {
                             waiting.take_if(|(awaited, _)| *awaited != claimant);
