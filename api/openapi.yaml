@@ -319,6 +319,7 @@ components:
             required: [inventoryRecordSets]
             properties:
               inventoryRecordSets: { type: array, items: { $ref: "#/components/schemas/RecordSet" } }
+              processing: { $ref: "#/components/schemas/Defaults" }
     Delete:
       required: true
       content:
@@ -342,6 +343,7 @@ components:
             required: [inventoryRecordSets]
             properties:
               inventoryRecordSets: { type: array, items: { $ref: "#/components/schemas/SharedRecordSet" } }
+              processing: { $ref: "#/components/schemas/Defaults" }
     SharedDelete:
       required: true
       content:
@@ -551,8 +553,14 @@ components:
           description: Created under the HRID if no instance has it.
           type: object
           required: [title, source, instanceTypeId]
+    Defaults:
+      description: Instructions for every set of the batch. A set's own instruction wins.
+      allOf: [{ $ref: "#/components/schemas/Processing" }]
+      properties: { institutionId: { type: string }, identifierTypeId: { type: string } }
     Processing:
-      description: Instructions for each kind of record. Other keys, such as `batchIndex`, are only echoed.
+      description: |
+        Instructions for each kind of record. Other keys, such as `batchIndex`, are only echoed.
+        One that resembles a key described here draws the warning `UNKNOWN_KEY`, and its set deletes nothing.
       type: object
       properties:
         instance:
@@ -719,6 +727,7 @@ components:
         statusCode: { type: integer, description: "Storage's status, 422 for validation, or 0 if storage gave no usable answer." }
         requestJson: { description: "The set as it was sent, with its `processing.batchIndex`." }
         details: { type: object }
+        warnings: { $ref: "#/components/schemas/Warnings", description: Only where the report is the whole reply. }
     Warnings:
       type: array
       minItems: 1
@@ -730,7 +739,12 @@ components:
           set: { type: integer, description: "The position of the set in the request, from 0." }
           code:
             enum:
+              - UNKNOWN_KEY
               - INCOMPLETE_PROTECTION
+              - CHECK_SKIPPED
+              - GOVERNED_RECORD
+              - STATUS_OVERWRITTEN
+              - OWNER_ASSUMED
               - RECORD_IN_USE
               - SIDE_WRITE_REFUSED
               - DIFFERENT_TITLES_MERGED
@@ -758,7 +772,7 @@ components:
       type: array
       items:
         type: object
-        required: [set, entity, action, hrid, label]
+        required: [set, entity, action, hrid, label, title, titleHrid]
         additionalProperties: false
         properties:
           set: { type: integer }
@@ -766,7 +780,9 @@ components:
           action: { enum: [CREATE, UPDATE, DELETE, KEEP] }
           hrid: { type: [string, "null"] }
           label: { type: string, description: "A title, call number or barcode, or the two ends of a relation." }
-          reasons: { type: array, items: { type: string }, description: "Why it is kept, or `PROVISIONAL` or `EFFECTIVE_VALUES`." }
+          title: { type: [string, "null"], description: The title of the instance that the change belongs to. }
+          titleHrid: { type: [string, "null"], description: "That instance's HRID. `null` in a dry run if storage would assign it." }
+          reasons: { type: array, items: { type: string }, description: "Why it is kept, or written although the set does not change it." }
           properties:
             type: array
             items:

@@ -12,7 +12,7 @@ mod model;
 
 use model::{
     match_key::KeyStyle,
-    parse::{ParseSettings, Parser},
+    parse::{Envelope, ParseSettings, Parser},
     pattern::JavaPattern,
     request::Submission,
     scheme::{Pairing, Scheme},
@@ -49,7 +49,7 @@ pub fn request(input: &str) {
     ] {
         // Low limits are within reach of short inputs.
         let parser = Parser::new(scheme, ParseSettings { key_style, authority_control: true, max_sets: 4, max_depth: 12 });
-        _ = parser.delete(input);
+        _ = parser.delete(input, &Envelope::default());
         _ = parser.batch(input);
         if let Ok(alone) = parser.single(input) {
             let batch = parser.batch(&format!(r#"{{"inventoryRecordSets":[{input}]}}"#));

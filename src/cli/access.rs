@@ -10,7 +10,7 @@ use clap::Args;
 use reqwest::header::HeaderValue;
 use tempfile::TempDir;
 
-use super::{Error, settings::DEFAULT_DATA};
+use super::{Error, release::ReleaseSetting, settings::DEFAULT_DATA};
 use crate::{
     embedded,
     folio::{Address, Caller, ClientSettings, Folio, Login, Storage},
@@ -39,9 +39,16 @@ pub(super) struct Access {
     #[arg(long, env = "INVENTORY_GATEWAY_USERNAME", value_name = "NAME")]
     username: Option<String>,
 
+    /// Log in at this tenant, such as a consortium's central one [default: --tenant]
+    #[arg(long, env = "INVENTORY_GATEWAY_LOGIN_TENANT", value_name = "TENANT")]
+    login_tenant: Option<Tenant>,
+
     /// A ready access token, which is not renewed
     #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
     token: Option<String>,
+
+    #[command(flatten)]
+    pub(super) release: ReleaseSetting,
 }
 
 /// What to do if the folder has no embedded storage yet.
@@ -78,6 +85,9 @@ impl Access {
             (None, Some(_)) => return Err(Error::Usage("--storage-url needs --tenant".to_owned())),
             (tenant, _) => tenant.clone().unwrap_or_else(Tenant::local),
         };
+        if self.login_tenant.is_some() && self.username.is_none() && self.token.is_none() {
+            return Err(Error::Usage("--login-tenant needs --username".to_owned()));
+        }
         let folio = Folio::new(settings, Arc::default());
         let caller = Caller {
             tenant: tenant.clone(),
@@ -99,8 +109,11 @@ impl Access {
         };
         let mut login = None;
         if let Some(username) = &self.username {
-            let okapi = folio
-                .storage(self.storage_url.as_ref().unwrap_or(address).clone(), caller.clone())?;
+            let home = self.login_tenant.as_ref().unwrap_or(&tenant).clone();
+            let okapi = folio.storage(
+                self.storage_url.as_ref().unwrap_or(address).clone(),
+                Caller { tenant: home, ..caller.clone() },
+            )?;
             let login =
                 login.insert(Arc::new(Login::new(okapi, username.clone(), password(username)?)));
             login
@@ -133,7 +146,11 @@ impl Access {
         };
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let address = listener.local_addr()?.into();
-        let server = embedded::serve(listener, scratch.as_ref().map_or(&self.data, TempDir::path))?;
+        let server = embedded::serve(
+            listener,
+            scratch.as_ref().map_or(&self.data, TempDir::path),
+            self.release.edition(),
+        )?;
         let handle = server.handle();
         tokio::spawn(server);
         Ok((address, Embedded { server: handle, _scratch: scratch }))

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum, builder::BoolishValueParser, value_parser};
 use crate::{
     engine::Options,
     folio::{ClientSettings, Dependency},
-    model::{match_key::KeyStyle, parse::ParseSettings},
-    plan::WhenUnchanged,
+    model::{match_key::KeyStyle, parse::ParseSettings, schema::Edition},
+    plan::{WhenGoverned, WhenUnchanged},
 };
 
 #[derive(Args)]
@@ -41,6 +41,25 @@ pub(super) struct EngineSettings {
     )]
     dependency_checks: Vec<Checks>,
 
+    /// The checks whose modules the tenant has: if one looks absent, the record stays
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_REQUIRED_CHECKS",
+        default_value = "none",
+        value_name = "LIST",
+        value_delimiter = ','
+    )]
+    required_checks: Vec<Checks>,
+
+    /// What to do with a consortium's copy of an instance, or one that has a MARC record
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_GOVERNED",
+        default_value = "overwrite",
+        value_name = "POLICY"
+    )]
+    governed: Governed,
+
     /// How deep a record set may nest, up to 120
     #[arg(long, env = "INVENTORY_GATEWAY_MAX_DEPTH", default_value_t = 64, value_name = "N", value_parser = value_parser!(u8).range(1..=120))]
     max_depth: u8,
@@ -67,6 +86,10 @@ pub(super) struct CallSettings {
     /// For how long a call is sent again after a passing fault; 0 for never
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_RETRY_TIME", default_value = "8", value_name = "SECONDS", value_parser = seconds)]
     storage_retry_time: Duration,
+
+    /// For how long a module that has answered must look absent before it counts as uninstalled
+    #[arg(long, env = "INVENTORY_GATEWAY_MODULE_ABSENCE_TIME", default_value = "86400", value_name = "SECONDS", value_parser = seconds)]
+    module_absence_time: Duration,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -78,13 +101,25 @@ enum MatchKey {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum Governed {
+    /// Replace or delete it, with a warning
+    #[value(alias = "warn")]
+    Overwrite,
+    /// Leave it as it is, and load its holdings
+    Keep,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum Checks {
     All,
     None,
+    Orders,
+    Circulation,
     OrderLines,
     Pieces,
     Loans,
     Requests,
+    #[value(alias = "courses")]
     Reserves,
 }
 
@@ -94,6 +129,8 @@ impl Checks {
         match self {
             Self::All => &[OrderLines, Pieces, Loans, Requests, Reserves],
             Self::None => &[],
+            Self::Orders => &[OrderLines, Pieces],
+            Self::Circulation => &[Loans, Requests],
             Self::OrderLines => &[OrderLines],
             Self::Pieces => &[Pieces],
             Self::Loans => &[Loans],
@@ -101,6 +138,10 @@ impl Checks {
             Self::Reserves => &[Reserves],
         }
     }
+}
+
+fn dependencies(list: &[Checks]) -> Vec<Dependency> {
+    list.iter().flat_map(|checks| checks.dependencies()).copied().collect()
 }
 
 impl EngineSettings {
@@ -117,20 +158,21 @@ impl EngineSettings {
         }
     }
 
-    pub(super) fn options(&self) -> Options {
+    pub(super) fn options(&self, edition: Edition) -> Options {
         Options {
+            edition,
             lists_changes: false,
             when_unchanged: if self.write_unchanged {
                 WhenUnchanged::Write
             } else {
                 WhenUnchanged::Skip
             },
-            checks: self
-                .dependency_checks
-                .iter()
-                .flat_map(|checks| checks.dependencies())
-                .copied()
-                .collect(),
+            when_governed: match self.governed {
+                Governed::Overwrite => WhenGoverned::Overwrite,
+                Governed::Keep => WhenGoverned::Keep,
+            },
+            checks: dependencies(&self.dependency_checks),
+            required_checks: dependencies(&self.required_checks),
         }
     }
 }
@@ -142,6 +184,7 @@ impl CallSettings {
             writes: self.storage_writes,
             timeout: self.storage_timeout,
             retry_time: self.storage_retry_time,
+            absence_time: self.module_absence_time,
         }
     }
 }

@@ -3,12 +3,14 @@
 use std::io::{self, BufWriter, Write};
 
 use clap::Args;
+use indicatif::HumanCount;
 use uuid::Uuid;
 
 use super::{
     Error,
     access::{Access, IfMissing},
     engine_settings::CallSettings,
+    terminal::{Meter, is_closed_pipe},
 };
 use crate::{engine::export, folio::Inventory};
 
@@ -34,25 +36,39 @@ pub(super) async fn run(settings: Export) -> Result<(), Error> {
             .await;
     connection.close().await;
     match written {
-        // The reader, such as `head`, has had enough.
-        Err(Error::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(Error::Io(error)) if is_closed_pipe(&error) => Ok(()),
         written => written,
     }
 }
 
 async fn write_all(inventory: &Inventory, query: Option<&str>) -> Result<(), Error> {
     let mut output = BufWriter::new(io::stdout());
+    let (mut meter, mut count) = (Meter::new(None), 0);
     let mut after = Some(Uuid::nil());
     while let Some(last) = after {
         let page = export::page(inventory, query, last).await?;
-        if last.is_nil() && page.sets.is_empty() {
-            let _ = writeln!(io::stderr(), "warning: found no instance to export");
-        }
-        for set in &page.sets {
-            serde_json::to_writer(&mut output, set).map_err(io::Error::from)?;
-            writeln!(output)?;
-        }
+        meter.suspend(|| {
+            for set in &page.sets {
+                serde_json::to_writer(&mut output, set)?;
+                writeln!(output)?;
+            }
+            output.flush()
+        })?;
+        count += page.sets.len() as u64;
+        meter.show(
+            count,
+            format!("{} exported, {:.0}/s", HumanCount(count), meter.per_second(count)),
+        );
         after = page.last;
     }
-    Ok(output.flush()?)
+    meter.clear();
+    if count == 0 {
+        meter.say("warning: found no instance to export");
+    }
+    meter.say(&format!(
+        "Exported {} record {}.",
+        HumanCount(count),
+        if count == 1 { "set" } else { "sets" }
+    ));
+    Ok(())
 }

@@ -6,11 +6,18 @@ mod export;
 mod input;
 mod load;
 mod logging;
+mod release;
 mod serve;
 mod settings;
 mod signals;
+mod terminal;
 
-use std::{io, net::SocketAddr, path::PathBuf, process::ExitCode};
+use std::{
+    io::{self, Write},
+    net::SocketAddr,
+    path::PathBuf,
+    process::ExitCode,
+};
 
 use clap::{CommandFactory, Parser};
 
@@ -44,7 +51,7 @@ enum Error {
 #[must_use]
 pub fn run() -> ExitCode {
     execute(Cli::parse()).unwrap_or_else(|error| {
-        eprintln!("error: {error}");
+        let _ = writeln!(io::stderr(), "error: {error}");
         ExitCode::from(COULD_NOT_RUN)
     })
 }
@@ -64,7 +71,7 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
                 env!("CARGO_PKG_NAME"),
                 &mut script,
             );
-            io::Write::write_all(&mut io::stdout(), &script)?;
+            terminal::unless_closed_pipe(io::stdout().write_all(&script))?;
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -17,7 +17,7 @@ use crate::{
     embedded,
     folio::Folio,
     http::{self, Gateway, StorageChoice},
-    model::tenant::Tenant,
+    model::{schema::Edition, tenant::Tenant},
     telemetry::Telemetry,
 };
 
@@ -40,8 +40,12 @@ impl Running {
         Self { address, handle }
     }
 
-    fn embedded(listener: TcpListener, data: &Path) -> Result<Self, Error> {
-        Ok(Self::start("storage", listener.local_addr()?, embedded::serve(listener, data)?))
+    fn embedded(listener: TcpListener, data: &Path, edition: Edition) -> Result<Self, Error> {
+        Ok(Self::start(
+            "storage",
+            listener.local_addr()?,
+            embedded::serve(listener, data, edition)?,
+        ))
     }
 
     /// Stops accepting, and waits for `in_flight`.
@@ -71,7 +75,11 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
             let listener =
                 listen(Ipv4Addr::LOCALHOST.into(), settings.storage_port, "--storage-port")?;
             default_tenant.get_or_insert_with(Tenant::local);
-            let running = embedded.insert(Running::embedded(listener, &settings.data)?);
+            let running = embedded.insert(Running::embedded(
+                listener,
+                &settings.data,
+                settings.release.edition(),
+            )?);
             StorageChoice::Embedded(running.address.into())
         }
     };
@@ -81,7 +89,7 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
         folio: Folio::new(settings.engine.calls.client(), telemetry.clone()),
         storage,
         default_tenant,
-        options: settings.engine.options(),
+        options: settings.engine.options(settings.release.edition()),
         parsing: settings.engine.parsing(settings.max_batch_sets),
         admission: Arc::default(),
         turns: Arc::default(),
@@ -108,8 +116,11 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
 pub(super) async fn storage(settings: settings::Storage) -> Result<(), Error> {
     settings.logging.start();
     let mut signals = StopSignals::listen()?;
-    let running =
-        Running::embedded(listen(settings.host, settings.port, "--port")?, &settings.data)?;
+    let running = Running::embedded(
+        listen(settings.host, settings.port, "--port")?,
+        &settings.data,
+        settings.release.edition(),
+    )?;
     signals.next().await;
     running.stop(async {}).await;
     Ok(())

@@ -4,7 +4,10 @@ use std::{net::IpAddr, path::PathBuf};
 
 use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
-use super::{engine_settings::EngineSettings, export::Export, load::Load, logging::Logging};
+use super::{
+    engine_settings::EngineSettings, export::Export, load::Load, logging::Logging,
+    release::ReleaseSetting,
+};
 use crate::{folio::Address, model::tenant::Tenant};
 
 pub(super) const DEFAULT_DATA: &str = "inventory-data";
@@ -92,6 +95,9 @@ pub(super) struct Serve {
     pub(super) max_batch_sets: usize,
 
     #[command(flatten)]
+    pub(super) release: ReleaseSetting,
+
+    #[command(flatten)]
     pub(super) engine: EngineSettings,
 
     #[command(flatten)]
@@ -111,6 +117,9 @@ pub(super) struct Storage {
     /// The folder that holds the records
     #[arg(long, env = "INVENTORY_GATEWAY_DATA", default_value = DEFAULT_DATA, value_name = "DIR")]
     pub(super) data: PathBuf,
+
+    #[command(flatten)]
+    pub(super) release: ReleaseSetting,
 
     #[command(flatten)]
     pub(super) logging: Logging,

@@ -1,4 +1,4 @@
-//! A storage server on SQLite that speaks a subset of mod-inventory-storage v28's HTTP API.
+//! A storage server on SQLite that speaks a subset of mod-inventory-storage's HTTP API.
 
 mod authority;
 mod cql;
@@ -19,11 +19,8 @@ use std::{
 
 use actix_web::{App, HttpServer, dev::Server, web};
 
-use crate::model::schema::Release;
+use crate::model::schema::Edition;
 use database::Database;
-
-/// The release of FOLIO's storage that this server acts as.
-const RELEASE: Release = Release::V28;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum OpenError {
@@ -49,8 +46,12 @@ pub(crate) fn exists(data: &Path) -> bool {
 }
 
 /// Opens or creates the database in the folder `data`, and serves it until stopped through the server's handle.
-pub(crate) fn serve(listener: TcpListener, data: &Path) -> Result<Server, OpenError> {
-    let database = web::Data::new(Database::open(data)?);
+pub(crate) fn serve(
+    listener: TcpListener,
+    data: &Path,
+    edition: Edition,
+) -> Result<Server, OpenError> {
+    let database = web::Data::new(Database::open(data, edition)?);
     let app = move || App::new().app_data(database.clone()).default_service(web::to(http::answer));
     // The worker only moves bytes: parsing and SQL run on blocking threads.
     let server = HttpServer::new(app)

@@ -76,6 +76,23 @@ impl Refusal {
         }
     }
 
+    /// For the route that passes on PostgreSQL's own text about a broken constraint.
+    pub(super) fn in_the_databases_words(self) -> Self {
+        let Self::Constraint(Problem { message, key, value, .. }) = &self else { return self };
+        let target = message.strip_suffix(".id.").and_then(|text| text.rsplit(' ').next());
+        Self::BadRequest(match target.zip(key.split_once('.')) {
+            Some((target, (table, column))) => format!(
+                "insert or update on table \"{table}\" violates foreign key constraint \
+                 \"{column}_{target}_fkey\": \
+                 Key ({column})=({value}) is not present in table \"{target}\"."
+            ),
+            None => format!(
+                "duplicate key value violates unique constraint: \
+                 Key ({key})=({value}) already exists."
+            ),
+        })
+    }
+
     /// For the routes that report whatever the database refuses as a plain 400.
     pub(super) fn database_error_as_text(self) -> Self {
         match self {

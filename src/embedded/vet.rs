@@ -1,12 +1,11 @@
 //! The storage's judgement of a record's own content, for a dry run against any storage.
 
 use super::{
-    RELEASE,
     record::{self, derive::Via},
     refusal::Refusal,
     tables,
 };
-use crate::model::{failure, metrics::Entity, record::Record};
+use crate::model::{failure, metrics::Entity, record::Record, schema::Edition};
 
 /// A table of reference data, and the values by which a record refers to it.
 pub(crate) struct Reference {
@@ -29,26 +28,30 @@ fn table(entity: Entity) -> &'static tables::Table {
     }
 }
 
-/// Refuses what storage would refuse without looking at any other record.
-pub(crate) fn vet(entity: Entity, record: &Record) -> Result<(), failure::Refusal> {
+/// The record as storage would keep it, unless it would refuse it without looking at any other.
+pub(crate) fn vet(
+    entity: Entity,
+    record: &Record,
+    edition: Edition,
+) -> Result<Record, failure::Refusal> {
     let table = table(entity);
     let mut known = record.clone();
-    // The real storage may be of another release.
-    known.retain(|name, _| {
-        table.shape.property(name).is_none_or(|property| property.exists_in(RELEASE))
-    });
-    let vetted =
-        record::check(known, table.shape).and_then(|known| record::prepare(table, known, Via::Put));
-    vetted.map(drop).map_err(|refusal: Refusal| {
+    if edition == Edition::Lenient {
+        // The real storage may be of an earlier release, too.
+        known.retain(|name, _| table.shape.property(name).is_none_or(|own| edition.accepts(own)));
+    }
+    let vetted = record::check(known, table.shape, edition)
+        .and_then(|known| record::prepare(table, known, Via::Put, edition));
+    vetted.map_err(|refusal: Refusal| {
         let (status, body) = refusal.into_parts();
         failure::Refusal::from_storage(status.as_u16(), &body)
     })
 }
 
 /// The top-level properties of a record that must name a row of reference data.
-pub(crate) fn references(entity: Entity) -> impl Iterator<Item = Reference> {
-    table(entity).shape.properties.iter().filter_map(|property| {
-        let target = tables::named(property.enforced_target(RELEASE)?)?;
+pub(crate) fn references(entity: Entity, edition: Edition) -> impl Iterator<Item = Reference> {
+    table(entity).shape.properties.iter().filter_map(move |property| {
+        let target = tables::named(property.enforced_target(edition.release())?)?;
         let reference =
             Reference { property: property.name, route: target.path, list: target.array };
         (target.holds == tables::Holds::ReferenceData).then_some(reference)

@@ -96,7 +96,7 @@ impl Lane<'_> {
     async fn write_items(&mut self, released: &mut Vec<Released>) -> Result<(), Outage> {
         let (mut due, mut releases) = (Vec::new(), Vec::new());
         for (index, run) in self.runs.iter_mut().enumerate().filter(|(_, run)| !run.is_outdated) {
-            rewrite_stale_items(run);
+            rewrite_following_items(run);
             let writes = due_writes(run, RecordKind::Item);
             let handover = barcodes::handover(&run.plan, &writes);
             due.extend(handover.order.into_iter().map(|position| (index, position)));
@@ -174,6 +174,7 @@ fn due_writes(run: &mut Run, kind: RecordKind) -> Vec<usize> {
         run.fates[position] = match &change.action {
             _ if change.under.is_some_and(|parent| !run.can_hold(parent)) => Fate::Skipped,
             Action::Unchanged { .. } => Fate::Done,
+            Action::Spare { .. } => Fate::Skipped,
             Action::Refuse { refusal, .. } => Fate::Refused(refusal.clone()),
             _ => {
                 due.push(position);
@@ -184,9 +185,9 @@ fn due_writes(run: &mut Run, kind: RecordKind) -> Vec<usize> {
     due
 }
 
-/// Storage derives an item's effective values only when the item itself is written.
-fn rewrite_stale_items(run: &mut Run) {
-    for position in run.stale_items() {
+/// Storage derives an item's effective values, and announces its title, only when it is written.
+fn rewrite_following_items(run: &mut Run) {
+    for position in run.items_to_follow() {
         let action = &mut run.plan.changes[position].action;
         if let Action::Unchanged { stored, next } = action {
             *action = Action::Update { stored: stored.clone(), next: std::mem::take(next) };
@@ -229,9 +230,7 @@ fn due_withdrawals(run: &mut Run) -> Vec<usize> {
     let mut due = Vec::new();
     for (position, change) in run.plan.of_kind(RecordKind::Instance) {
         match &change.action {
-            Action::Withdraw { after, .. }
-                if after.iter().all(|&first| run.fates[first] == Fate::Done) =>
-            {
+            Action::Withdraw { after, .. } if after.iter().all(|&first| run.is_settled(first)) => {
                 due.push(position)
             }
             Action::Withdraw { .. } => run.fates[position] = Fate::Skipped,

@@ -45,9 +45,15 @@ impl Engine {
         let Some(mut plan) = plan::delete(subject, &snapshot.stored) else { return Ok(None) };
 
         let (mut report, mut earlier) = (self.new_report(), EarlierTries::default());
+        request.slips.warnings().for_each(|warning| report.warn(0, warning));
         let mut failed_checks = FailedChecks::default();
         for tries in 1.. {
-            let protected = match Protected::new(plan, &request.instructions) {
+            let protected = match Protected::new(
+                plan,
+                &request.instructions,
+                &request.slips,
+                self.options.when_governed,
+            ) {
                 Ok(protected) => protected,
                 Err(failure) => {
                     report.fail(0, *failure);

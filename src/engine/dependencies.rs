@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use futures::future::{join, join_all};
+use futures::future::join;
 use uuid::Uuid;
 
 use super::Engine;
 use crate::{
-    folio::{CHECKS, Check, Outage},
+    folio::{CHECKS, Check, Gap, Outage},
     model::record::{PerKind, RecordKind},
     plan::protect::{Finding, Protected, References},
 };
@@ -27,15 +27,14 @@ impl Engine {
         for (kind, id) in plans.iter().flat_map(|plan| plan.to_check()) {
             candidates[kind].push(id);
         }
+        let required = &self.options.required_checks;
         let is_due = |check: &&Check| {
-            self.options.checks.contains(&check.dependency()) && !candidates[check.kind].is_empty()
+            self.options.checks.iter().chain(required).any(|own| *own == check.dependency())
+                && !candidates[check.kind].is_empty()
         };
-        let checks: Vec<&Check> = CHECKS.iter().filter(is_due).collect();
-        let ask = async |check: &Check| match failed.0.get(check.route()) {
-            Some(outage) => Err(outage.clone()),
-            None => self.inventory.storage.referenced(check, &candidates[check.kind]).await,
-        };
-        let answers = join_all(checks.iter().map(|&check| ask(check)).collect::<Vec<_>>());
+        let (given_up, checks): (Vec<&Check>, Vec<&Check>) =
+            CHECKS.iter().filter(is_due).partition(|check| failed.0.contains_key(check.route()));
+        let answers = self.inventory.storage.referenced(&checks, required, &candidates);
         let (answers, parts) = join(answers, self.parts_by_item(&candidates.item)).await;
 
         let mut references = References::default();
@@ -44,10 +43,17 @@ impl Engine {
                 references.findings[kind].entry(*id).or_default().push(finding.clone());
             }
         };
+        for check in given_up {
+            add(check.kind, &candidates[check.kind], unknown(&failed.0[check.route()]));
+        }
         for (check, answer) in checks.iter().zip(answers) {
             match answer {
                 Ok(ids) => add(check.kind, &ids, Finding::Needed(check.dependency().cause())),
-                Err(outage) => {
+                Err(Gap::NotInstalled) => {}
+                Err(Gap::NotEnabled) => {
+                    add(check.kind, &candidates[check.kind], Finding::Unchecked(check.route()));
+                }
+                Err(Gap::Down(outage)) => {
                     add(check.kind, &candidates[check.kind], unknown(&outage));
                     failed.0.insert(check.route(), outage);
                 }

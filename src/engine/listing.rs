@@ -1,6 +1,6 @@
 //! Lists what a request has changed, or in a dry run would change.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde_json::Value;
 use uuid::Uuid;
@@ -11,10 +11,11 @@ use super::{
 };
 use crate::{
     model::{
+        instructions::Cause,
         link::{Link, TYPE_PROPERTY},
-        listing::{ChangedProperty, HELD_BACK, ListedAction, ListedChange},
+        listing::{ChangedProperty, HELD_BACK, ListedAction, ListedChange, Title},
         metrics::Entity,
-        record::{Record, RecordKind, StoredRecord, parse_uuid},
+        record::{Properties, Record, RecordKind, StoredRecord, parse_uuid},
         relation::SiblingKind,
         sameness,
     },
@@ -24,13 +25,21 @@ use crate::{
 impl Run {
     /// Unchanged records are left out, and so are refused ones, which have their errors.
     pub(super) fn listed(&self) -> impl Iterator<Item = ListedChange> {
-        let stale = self.stale_items();
+        let (following, retitled) = (self.items_to_follow(), self.retitled_holdings());
+        let holdings = self.current_holdings();
         self.changes().enumerate().filter_map(move |(position, (change, fate))| {
-            let listed = self.list(change, fate)?;
+            let mut listed = self.list(change, fate)?;
+            let record = change.action.next().or_else(|| Some(&change.action.stored()?.json));
+            let Some(home) = record.and_then(|item| item.uuid("holdingsRecordId")) else {
+                return Some(listed);
+            };
+            listed.title = holdings.get(&home).map(|own| Title::above(own)).unwrap_or_default();
             let only_follows = listed.action == ListedAction::Update
                 && listed.properties.is_empty()
-                && stale.contains(&position);
-            Some(if only_follows { listed.because("EFFECTIVE_VALUES") } else { listed })
+                && following.contains(&position);
+            let reason =
+                if retitled.contains(&home) { "HOLDINGS_MOVED" } else { "EFFECTIVE_VALUES" };
+            Some(if only_follows { listed.because(reason) } else { listed })
         })
     }
 
@@ -45,6 +54,9 @@ impl Run {
                 Fate::Done,
             ) => listed_update(self.set, change.kind, stored, next),
             (Action::Delete(stored), Fate::Done) => of(ListedAction::Delete, &stored.json),
+            (Action::Spare { stored, .. }, _) => {
+                of(ListedAction::Keep, &stored.json).because(Cause::Governed.name())
+            }
             (Action::Keep { stored, causes, codes }, _) => {
                 let mut kept =
                     causes.iter().fold(of(ListedAction::Keep, &stored.json), |kept, cause| {
@@ -104,9 +116,38 @@ fn as_id(value: &Value) -> Option<Uuid> {
     parse_uuid(value.as_str()?)
 }
 
+/// Gives each change its set's title, unless it concerns another instance.
+pub(super) fn add_own_titles(changes: &mut [ListedChange], titles: &BTreeMap<usize, Title>) {
+    for change in changes.iter_mut().filter(|change| change.title.text.is_none()) {
+        let is_own = |own: &&Title| change.title.id.is_none() || change.title.id == own.id;
+        if let Some(own) = titles.get(&change.set).filter(is_own) {
+            change.title = own.clone();
+        }
+    }
+}
+
 impl Engine {
+    /// Reads the titles that the sets did not give, and the HRIDs that storage has assigned.
+    async fn add_other_titles(&self, changes: &mut [ListedChange]) {
+        let mut open: Vec<&mut Title> =
+            changes.iter_mut().map(|change| &mut change.title).collect();
+        open.retain(|title| title.hrid.is_none());
+        let ids: Vec<Uuid> = open.iter().filter_map(|title| title.id).collect();
+        let found =
+            self.inventory.records_by_id(RecordKind::Instance, &ids).await.unwrap_or_default();
+        let found: HashMap<Uuid, Title> =
+            found.iter().map(|own| (own.id, Title::of(&own.json))).collect();
+        for title in open {
+            if let Some(stored) = title.id.and_then(|id| found.get(&id)) {
+                title.hrid.clone_from(&stored.hrid);
+                title.text = title.text.take().or_else(|| stored.text.clone());
+            }
+        }
+    }
+
     /// Adds the HRIDs of the records that changes refer to, as people know no UUIDs.
     pub(super) async fn add_names(&self, changes: &mut [ListedChange]) {
+        self.add_other_titles(changes).await;
         for kind in RecordKind::ALL {
             let own = changes.iter().filter(|change| change.entity == kind.into());
             let mut hrids: HashMap<Uuid, String> =

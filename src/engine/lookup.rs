@@ -13,6 +13,7 @@ use crate::{
         record::{Properties, RecordKind, StoredRecord, parse_uuid},
         relation::Target,
         request::{DeleteSubject, Incoming, RecordSet, SharedIdentity},
+        scheme::LocalIdentifier,
     },
     plan::Stored,
 };
@@ -67,8 +68,9 @@ pub(super) async fn look_up_subject(
             snapshot.add(inventory.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
         }
         DeleteSubject::Shared(contributor) => {
-            let carriers = inventory.carriers_of(&Vec::from_iter(&contributor.identifier)).await?;
-            add_carriers(inventory, &carriers, &mut snapshot).await?;
+            let identifiers = Vec::from_iter(&contributor.identifier);
+            let carriers = inventory.carriers_of(&identifiers).await?;
+            add_carriers(inventory, &carriers, &identifiers, &mut snapshot).await?;
             add_locations(inventory, &[], &mut snapshot.stored).await?;
         }
         DeleteSubject::Nothing => {}
@@ -87,30 +89,32 @@ async fn look_up_shared(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Sn
     )?;
     let mut snapshot = Snapshot::default();
     snapshot.add(instance_sets);
-    add_carriers(inventory, &carriers, &mut snapshot).await?;
+    // A record that is on the instance of its key has not shifted, so a reload costs nothing more.
+    let adrift = identities().filter_map(|identity| {
+        let target = snapshot.stored.by_match_key(&identity.key);
+        let identifier = identity.contributor.identifier.as_ref();
+        identifier.filter(|own| target.is_none_or(|target| !own.is_on(&target.json)))
+    });
+    let adrift: Vec<_> = adrift.collect();
+    add_carriers(inventory, &carriers, &adrift, &mut snapshot).await?;
     add_namesakes(inventory, sets, &mut snapshot).await?;
 
     let stored = &mut snapshot.stored;
     add_from_elsewhere(inventory, sets, stored).await?;
-    // Only its holdings tell whose an item is.
-    let parents = stored.all(RecordKind::Item).filter_map(|item| item.parent(RecordKind::Item));
-    let unseen: Vec<Uuid> =
-        parents.filter(|&id| stored.by_id(RecordKind::Holdings, id).is_none()).collect();
-    stored.extend(
-        RecordKind::Holdings,
-        inventory.records_by_id(RecordKind::Holdings, &unseen).await?,
-    );
     add_locations(inventory, sets, stored).await?;
     Ok(snapshot)
 }
 
 /// Instances that carry a record's identifier under another key than its present one.
+/// `adrift` are the identifiers that may be where the word search for `carriers` is blind.
 async fn add_carriers(
     inventory: &Inventory,
     carriers: &[StoredRecord],
+    adrift: &[&LocalIdentifier],
     snapshot: &mut Snapshot,
 ) -> Result<(), Outage> {
-    let ids = carriers.iter().map(|instance| instance.id);
+    let hidden = inventory.storage.hidden_carriers_of(adrift).await?;
+    let ids = carriers.iter().map(|instance| instance.id).chain(hidden);
     let unseen: Vec<Uuid> =
         ids.filter(|&id| snapshot.stored.by_id(RecordKind::Instance, id).is_none()).collect();
     snapshot.add(inventory.sets_by_id(&unseen, Parts::RECORDS).await?);
@@ -176,6 +180,14 @@ async fn add_from_elsewhere(
     stored.extend(RecordKind::Holdings, holdings);
     stored.extend(RecordKind::Item, items);
     stored.extend(RecordKind::Item, their_items);
+    // Only its holdings tell whose an item is, and which title it leaves.
+    let parents = stored.all(RecordKind::Item).filter_map(|item| item.parent(RecordKind::Item));
+    let unseen: Vec<Uuid> =
+        parents.filter(|&id| stored.by_id(RecordKind::Holdings, id).is_none()).collect();
+    stored.extend(
+        RecordKind::Holdings,
+        inventory.records_by_id(RecordKind::Holdings, &unseen).await?,
+    );
     Ok(())
 }
 

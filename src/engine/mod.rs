@@ -8,6 +8,7 @@ mod delete;
 mod dependencies;
 pub(crate) mod export;
 mod fetch;
+mod follow_ups;
 mod links;
 mod listing;
 mod lookup;
@@ -25,8 +26,10 @@ pub(crate) use self::{
 };
 use crate::{
     folio::{Dependency, Inventory, Outage},
-    model::{authority::Headings, metrics::Entity, record::Properties, report::Report},
-    plan::WhenUnchanged,
+    model::{
+        authority::Headings, metrics::Entity, record::Properties, report::Report, schema::Edition,
+    },
+    plan::{WhenGoverned, WhenUnchanged},
 };
 
 /// How often a set is planned before a conflict with another writer becomes its error.
@@ -42,10 +45,15 @@ pub(crate) struct Engine {
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     pub(crate) when_unchanged: WhenUnchanged,
+    pub(crate) when_governed: WhenGoverned,
     /// What to look for in other modules before a delete.
     pub(crate) checks: Vec<Dependency>,
+    /// Those whose module the tenant is known to have.
+    pub(crate) required_checks: Vec<Dependency>,
     /// Whether the report lists each change. That of a dry run always does.
     pub(crate) lists_changes: bool,
+    /// What a dry run takes storage for.
+    pub(crate) edition: Edition,
 }
 
 /// A request that storage did not see through.
@@ -80,9 +88,12 @@ impl Engine {
         report.failures.sort_by_key(|failure| failure.set);
         report.authority_links.sort_by_key(|event| event.set);
         report.warnings.sort_by_key(|warning| warning.set);
-        if let Some(changes) = report.changes.as_mut().filter(|_| ended.is_ok()) {
+        if let Some(changes) = &mut report.changes {
             changes.sort_by_key(|change| change.set);
-            self.add_names(changes).await;
+            listing::add_own_titles(changes, &report.titles);
+            if ended.is_ok() {
+                self.add_names(changes).await;
+            }
         }
         if !report.is_dry_run {
             self.observe(&report);

@@ -8,11 +8,11 @@ use super::links::report_deletion;
 use crate::{
     model::{
         authority::{LinkAction, LinkEvent},
-        failure::Refusal,
+        failure::{Refusal, Warning},
         link::StoredLink,
-        listing::{ListedAction, ListedChange},
+        listing::{ListedAction, ListedChange, Title},
         metrics::{Operation, Outcome},
-        record::{Record, RecordKind},
+        record::{Properties, Record, RecordKind},
         report::{Echo, EchoedHoldings, OfSet, Report},
         sameness,
     },
@@ -63,6 +63,9 @@ pub(super) struct EarlierTries {
     /// From the try that wrote the instance.
     headings: Option<Vec<LinkEvent>>,
     listed: Vec<ListedChange>,
+    cautions: Vec<Warning>,
+    former_titles: Vec<Uuid>,
+    retitled: HashSet<Uuid>,
     pub(super) memory: Memory,
 }
 
@@ -92,9 +95,22 @@ impl Run {
         is_write && self.fates[position] == Fate::Done
     }
 
+    /// Whether a change is made, or has no need to be.
+    pub(super) fn is_settled(&self, position: usize) -> bool {
+        self.fates[position] == Fate::Done || self.is_spared(position)
+    }
+
+    pub(super) fn is_spared(&self, position: usize) -> bool {
+        self.plan
+            .changes
+            .get(position)
+            .is_some_and(|own| matches!(own.action, Action::Spare { .. }))
+    }
+
     /// Whether the records that the set lists under this one have somewhere to go.
     pub(super) fn can_hold(&self, position: usize) -> bool {
         match self.fates[position] {
+            _ if self.is_spared(position) => true,
             Fate::Done => true,
             Fate::Refused(_) => {
                 self.plan.changes[position].action.stored().is_some()
@@ -129,25 +145,70 @@ impl Run {
         current.collect()
     }
 
-    /// The positions of the stored items whose effective values no longer follow from their holdings.
-    pub(super) fn stale_items(&self) -> HashSet<usize> {
+    /// The instances that the set has taken holdings or items from.
+    pub(super) fn former_titles(&self) -> impl Iterator<Item = Uuid> {
+        // An item belongs to the title of its holdings, whose own move may have been refused.
         let holdings = self.current_holdings();
-        let is_stale = |change: &Change| {
+        let has_left = move |position: usize, former: Uuid| {
+            let home = self.plan.changes[position]
+                .action
+                .next()
+                .and_then(|next| holdings.get(&next.uuid("holdingsRecordId")?).copied());
+            self.was_written(position)
+                && home.is_none_or(|home| home.uuid("instanceId") != Some(former))
+        };
+        let made = self.plan.departures.iter().filter(move |(at, former)| has_left(*at, *former));
+        made.map(|(_, id)| *id).chain(self.earlier.former_titles.iter().copied())
+    }
+
+    /// The holdings that the set has taken from another title.
+    pub(super) fn retitled_holdings(&self) -> HashSet<Uuid> {
+        let made = self.plan.departures.iter().filter(|(position, _)| self.was_written(*position));
+        let changes = made.map(|(position, _)| &self.plan.changes[*position]);
+        let holdings = changes.filter(|change| change.kind == RecordKind::Holdings);
+        holdings.map(|change| change.id).chain(self.earlier.retitled.iter().copied()).collect()
+    }
+
+    /// The positions of the stored items whose holdings now have another title, location or call number.
+    pub(super) fn items_to_follow(&self) -> HashSet<usize> {
+        let (holdings, retitled) = (self.current_holdings(), self.retitled_holdings());
+        let must_follow = |change: &Change| {
             let item = change.action.stored()?;
-            Some(sameness::is_stale(&item.json, holdings.get(&item.parent(RecordKind::Item)?)?))
+            let home = item.parent(RecordKind::Item)?;
+            let has_followed = self.earlier.written.contains_key(&(change.kind, change.id));
+            Some(
+                (retitled.contains(&home) && !has_followed)
+                    || sameness::is_stale(&item.json, holdings.get(&home)?),
+            )
         };
         let items = self.plan.of_kind(RecordKind::Item);
         items
-            .filter(|(_, change)| is_stale(change) == Some(true))
+            .filter(|(_, change)| must_follow(change) == Some(true))
             .map(|(position, _)| position)
             .collect()
+    }
+
+    fn cautions(&self) -> impl Iterator<Item = &Warning> {
+        let made = self.plan.cautions.iter().filter(|(at, _)| self.fates[*at] == Fate::Done);
+        self.earlier.cautions.iter().chain(made.map(|(_, caution)| caution))
+    }
+
+    /// The set's instance as storage has it now, or had it last.
+    fn title(&self) -> Option<Title> {
+        let (position, change) = self.plan.of_kind(RecordKind::Instance).next()?;
+        let stored = change.action.stored().map(|stored| &stored.json);
+        let written = change.action.next().filter(|_| self.was_written(position));
+        written.or(stored).or(change.action.next()).map(Title::of)
     }
 
     pub(super) fn into_earlier_tries(self) -> EarlierTries {
         let done: Vec<_> =
             self.listed().filter(|change| change.action != ListedAction::Keep).collect();
         let wrote_instance = !self.plan.headings.is_empty() && self.was_written(0);
-        let mut earlier = self.earlier;
+        let (cautions, former_titles) =
+            (self.cautions().cloned().collect(), self.former_titles().collect());
+        let retitled = self.retitled_holdings();
+        let mut earlier = EarlierTries { cautions, former_titles, retitled, ..self.earlier };
         earlier.headings = earlier.headings.or(wrote_instance.then_some(self.plan.headings));
         earlier.listed.extend(done);
         earlier.unbound.extend(self.unbound.into_iter().filter(|(_, fate)| *fate == Fate::Done));
@@ -206,6 +267,9 @@ impl Run {
             report.metrics.count(kind.into(), operation, Outcome::Completed);
         }
         report.list(|| self.earlier.listed.iter().cloned().chain(self.listed()));
+        if let Some(title) = report.changes.as_ref().and_then(|_| self.title()) {
+            report.titles.entry(self.set).or_insert(title);
+        }
         report.authority_links.extend(self.headings().map(|value| OfSet { set: self.set, value }));
         for (row, fate) in self.earlier.unbound.iter().chain(&self.unbound) {
             report_deletion(self.set, row, fate, report);
@@ -213,7 +277,7 @@ impl Run {
         for failure in &self.plan.failures {
             report.fail(self.set, failure.clone());
         }
-        for warning in &self.plan.warnings {
+        for warning in self.plan.warnings.iter().chain(self.cautions()) {
             report.warn(self.set, warning.clone());
         }
     }

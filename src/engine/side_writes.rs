@@ -7,15 +7,12 @@ use serde_json::Value;
 use super::{
     apply::{At, Lane},
     bulk::{Bulk, Errand, Mode},
+    follow_ups::side_write_refused,
     run::{Fate, Run},
 };
 use crate::{
     folio::Outage,
-    model::{
-        failure::WarningCode,
-        metrics::Entity,
-        record::{Properties, Record, RecordKind, StoredRecord},
-    },
+    model::record::{Properties, Record, RecordKind, StoredRecord},
     plan::{Action, barcodes::Release},
 };
 
@@ -60,7 +57,7 @@ impl Lane<'_> {
         self.write_aside(RecordKind::Item, writes, "giving its barcode back").await
     }
 
-    /// Codes the records that were kept, and rewrites the items that stay but went stale.
+    /// Codes the records that were kept, and rewrites the items that stay but must follow their holdings.
     pub(super) async fn touch_up(&mut self) -> Result<(), Outage> {
         for kind in RecordKind::ALL {
             let due = self.gather(|run| due_touch_ups(run, kind));
@@ -74,8 +71,12 @@ impl Lane<'_> {
                 Some((at, next))
             };
             let writes = due.iter().filter_map(touched_up).collect();
-            self.write_aside(kind, writes, "updating its statistical codes or effective values")
-                .await?;
+            self.write_aside(
+                kind,
+                writes,
+                "updating its statistical codes, or having it follow its holdings",
+            )
+            .await?;
         }
         Ok(())
     }
@@ -105,12 +106,7 @@ impl Lane<'_> {
                     change.action.rebase(Arc::new(StoredRecord::after_write(change.id, next)))
                 }
                 Fate::Refused(refusal) => {
-                    plan.warnings.push(WarningCode::SideWriteRefused.saying(format!(
-                        "Storage refused {} {} on {purpose}: {}",
-                        Entity::from(kind).name(),
-                        next.text("hrid").unwrap_or_default(),
-                        refusal.text(),
-                    )))
+                    plan.warnings.push(side_write_refused(kind, &next, purpose, &refusal));
                 }
                 Fate::Pending | Fate::Skipped | Fate::Outdated(_) => {}
             }
@@ -124,11 +120,11 @@ fn due_touch_ups(run: &Run, kind: RecordKind) -> Vec<usize> {
         (Action::Delete(_), Fate::Pending) | (_, Fate::Done) => false,
         _ => kind == RecordKind::Item,
     };
-    let mut stale = None;
+    let mut following = None;
     let due = run.plan.of_kind(kind).filter(|(position, change)| {
         matches!(&change.action, Action::Keep { codes, .. } if !codes.is_empty())
             || (stays_unwritten(*position, &change.action)
-                && stale.get_or_insert_with(|| run.stale_items()).contains(position))
+                && following.get_or_insert_with(|| run.items_to_follow()).contains(position))
     });
     due.map(|(position, _)| position).collect()
 }

@@ -10,6 +10,7 @@ use super::{
     authority::Authorities,
     bound_with::{Bindings, Stage, wait_for_unbinding},
     dependencies::FailedChecks,
+    follow_ups::FormerTitles,
     lookup::{Snapshot, look_up},
     relations::Relations,
     run::{EarlierTries, Fate, Run},
@@ -37,6 +38,7 @@ struct Upsert<'a> {
     waiting: HashMap<Uuid, (usize, Held)>,
     /// Records that have yet to leave an old instance, with their latest set.
     withdrawing: HashMap<&'a LocalIdentifier, usize>,
+    former_titles: FormerTitles,
     failed_checks: FailedChecks,
     relations: Relations<'a>,
     bindings: Bindings<'a>,
@@ -58,6 +60,7 @@ impl Engine {
             claims: Claims::of(submissions),
             waiting: HashMap::new(),
             withdrawing: HashMap::new(),
+            former_titles: FormerTitles::default(),
             failed_checks: FailedChecks::default(),
             relations: Relations::default(),
             bindings: Bindings::default(),
@@ -65,6 +68,7 @@ impl Engine {
             report: self.new_report(),
         };
         for (position, submission) in submissions.iter().enumerate() {
+            submission.slips().warnings().for_each(|slip| upsert.report.warn(position, slip));
             match &submission.parsed {
                 Ok(set) => drop(upsert.sets.insert(position, set)),
                 Err(rejected) => upsert.report.fail(position, rejected.failure.clone()),
@@ -74,7 +78,9 @@ impl Engine {
         let sets: Vec<&RecordSet> = upsert.sets.values().copied().collect();
         let marks = |stored: &Stored| {
             sets.iter()
-                .flat_map(|set| Footprint::of_set(set, stored).with_targets(set).into_marks())
+                .flat_map(|set| {
+                    Footprint::of_set(set, stored).with_targets(set, stored).into_marks()
+                })
                 .collect()
         };
         let first_look = || look_up(&self.inventory, &sets);
@@ -111,8 +117,25 @@ impl Upsert<'_> {
         let footprints: Vec<_> =
             self.sets.values().map(|set| Footprint::of_set(set, &stored)).collect();
         self.authorities.prepare(self.engine, &self.sets, &mut self.report).await;
+        let applied = self.apply_rounds(positions, &footprints, stored).await;
+        // Even after an outage, since a resend finds the moves made and cannot tell.
+        let followed = self.former_titles.write(self.engine, &mut self.report).await;
+        applied.and(followed)?;
+        self.bindings.apply(self.engine, Stage::Last, &mut self.report).await?;
+        self.drop_waiting_holdings().await?;
+        self.finish_withdrawals().await?;
+        self.authorities.finish(self.engine, &mut self.report).await?;
+        self.relations.apply(self.engine, &mut self.report).await
+    }
+
+    async fn apply_rounds(
+        &mut self,
+        positions: &[usize],
+        footprints: &[Footprint],
+        stored: Stored,
+    ) -> Result<(), Outage> {
         let mut first_look = Some(stored);
-        for round in plan::rounds(&footprints) {
+        for round in plan::rounds(footprints) {
             let round: Vec<usize> = round.into_iter().map(|index| positions[index]).collect();
             let stored = match first_look.take() {
                 Some(stored) => stored,
@@ -124,12 +147,9 @@ impl Upsert<'_> {
                 }
             };
             self.apply_round(&round, stored).await?;
+            self.former_titles.end_round();
         }
-        self.bindings.apply(self.engine, Stage::Last, &mut self.report).await?;
-        self.drop_waiting_holdings().await?;
-        self.finish_withdrawals().await?;
-        self.authorities.finish(self.engine, &mut self.report).await?;
-        self.relations.apply(self.engine, &mut self.report).await
+        Ok(())
     }
 
     async fn apply_round(&mut self, round: &[usize], mut stored: Stored) -> Result<(), Outage> {
@@ -176,9 +196,15 @@ impl Upsert<'_> {
                 claims: &self.claims,
                 memory: &earlier.memory,
                 when_unchanged: self.engine.options.when_unchanged,
+                when_governed: self.engine.options.when_governed,
                 new_id: Uuid::new_v4,
             };
-            match Protected::new(plan::upsert(set, context), &set.instructions) {
+            match Protected::new(
+                plan::upsert(set, context),
+                &set.instructions,
+                &set.slips,
+                context.when_governed,
+            ) {
                 Ok(plan) => planned.push((position, plan, earlier)),
                 Err(failure) => self.report.fail(position, *failure),
             }
@@ -218,10 +244,11 @@ impl Upsert<'_> {
             set.shared().and_then(|shared| shared.contributor.identifier.as_ref())
         {
             self.withdrawing.remove(identifier);
-            if run.plan.withdraws_later && run.fates.first() == Some(&Fate::Done) {
+            if run.plan.withdraws_later && run.is_settled(0) {
                 self.withdrawing.insert(identifier, run.set);
             }
         }
+        self.former_titles.add(run);
         self.relations.add(set, run);
         self.bindings.add(set, run, &mut self.report);
         self.authorities.add(set, run);

@@ -57,6 +57,10 @@ impl Storage {
     }
 
     async fn authorities(&self, queries: Vec<String>) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        // No call is no answer from the module.
+        if queries.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
         let reads = queries.iter().map(|query| self.paged(AUTHORITIES, query)).collect();
         self.unless_absent(AUTHORITIES.path, self.gather(reads)).await
     }

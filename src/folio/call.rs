@@ -204,11 +204,19 @@ impl Storage {
         let status = exchanged.as_ref().map_or(0, |reply| reply.status);
         self.common.telemetry.storage_calls.observe(&call.endpoint(), status, sent.elapsed());
         tracing::debug!(call = call.name(), status, "called storage");
+        // A login outlasts its tokens.
+        let grant =
+            (self.scope(), token.filter(|_| self.login.is_none()), &call.method, call.route);
+        if (200..300).contains(&status) {
+            self.common.served.note(grant);
+        }
         match exchanged {
-            Ok(reply) if reply.may_pass() => Err(Setback {
-                retry_after: retry_after(&reply.headers),
-                outage: reply.into_outage(call),
-            }),
+            Ok(reply) if reply.may_pass() || (status == 403 && self.common.served.has(grant)) => {
+                Err(Setback {
+                    retry_after: retry_after(&reply.headers),
+                    outage: reply.into_outage(call),
+                })
+            }
             Ok(reply) => Ok(reply),
             Err(error) => Err(Setback {
                 outage: Outage::silence(call.name(), &error.without_url()),

@@ -15,8 +15,8 @@ use reqwest::{
 use tokio::sync::Semaphore;
 
 use super::{
-    Address, Login, Outage, call::TOKEN, locations::LocationCache, memo::Memo,
-    neighbours::AbsentRoutes,
+    Address, Login, Outage, call::TOKEN, hidden_identifiers::Surveys, locations::LocationCache,
+    memo::Memo, presence::Modules, served::Served,
 };
 use crate::{model::tenant::Tenant, telemetry::Telemetry};
 
@@ -28,6 +28,8 @@ pub(crate) struct ClientSettings {
     pub(crate) timeout: Duration,
     /// For how long after its first sending a call may be sent again.
     pub(crate) retry_time: Duration,
+    /// For how long a module that has answered must look absent before that is believed.
+    pub(crate) absence_time: Duration,
 }
 
 /// On whose behalf calls are made.
@@ -52,7 +54,9 @@ pub(crate) struct Folio {
 pub(super) struct Common {
     pub(super) telemetry: Arc<Telemetry>,
     pub(super) locations: LocationCache,
-    pub(super) absent_routes: AbsentRoutes,
+    pub(super) modules: Modules,
+    pub(super) surveys: Surveys,
+    pub(super) served: Served,
 }
 
 /// The calls that may be in flight to one address.
@@ -87,7 +91,9 @@ impl Folio {
             common: Arc::new(Common {
                 telemetry,
                 locations: Memo::default(),
-                absent_routes: Memo::default(),
+                modules: Memo::default(),
+                surveys: Memo::default(),
+                served: Served::default(),
             }),
         }
     }

@@ -98,7 +98,7 @@ pub(super) fn any_of(
     let mut seen = HashSet::new();
     let distinct = terms.iter().map(Term::as_str).filter(|term| seen.insert(*term));
     let room = QUERY_BYTES.saturating_sub(encoded_length(relation));
-    let chunks = chunks(distinct, most, room, |term| encoded_length(term) + OR.len());
+    let chunks = chunks(distinct, most, room, |term| encoded_length(term) + encoded_length(OR));
     chunks.iter().map(|terms| format!("{relation}({})", terms.join(OR))).collect()
 }
 
@@ -113,8 +113,10 @@ pub(super) fn after(query: &str, last: Uuid) -> String {
     format!("({query}) and id>{last} sortBy id")
 }
 
+/// We send a space as `+`, but a sidecar passes it on as `%20`.
 pub(super) fn encoded_length(text: &str) -> usize {
-    url::form_urlencoded::byte_serialize(text.as_bytes()).map(str::len).sum()
+    let as_sent: usize = url::form_urlencoded::byte_serialize(text.as_bytes()).map(str::len).sum();
+    as_sent + 2 * text.matches(' ').count()
 }
 
 #[cfg(test)]

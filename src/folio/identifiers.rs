@@ -57,7 +57,7 @@ impl Storage {
             }
         }
         let calls = chunks(by_word, WORDS_PER_CALL, QUERY_BYTES - 100, |(_, word)| {
-            cql::encoded_length(word) + 1
+            cql::encoded_length(word) + cql::encoded_length(" ")
         });
         let scans = cql::any_of("identifiers==", by_scan, WORDS_PER_CALL);
         let (mut hits, scanned) = try_join!(
@@ -83,8 +83,9 @@ impl Storage {
         let typed = sought.iter().map(|(identifier, word)| {
             format!(r#"identifiers =/@value/@identifierTypeId="{}" "{word}""#, identifier.type_id())
         });
-        let calls =
-            chunks(typed, TYPED_PER_CALL, QUERY_BYTES, |clause| cql::encoded_length(clause) + 4);
+        let calls = chunks(typed, TYPED_PER_CALL, QUERY_BYTES, |clause| {
+            cql::encoded_length(clause) + cql::encoded_length(" or ")
+        });
         let queries: Vec<String> = calls.iter().map(|clauses| clauses.join(" or ")).collect();
         self.all_matching(instances, &queries).await
     }

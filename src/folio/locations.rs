@@ -33,7 +33,7 @@ impl Storage {
             Some((row.id, row.json.text("institutionId")?.to_ascii_lowercase()))
         };
         let locations: Arc<HashMap<_, _>> = Arc::new(rows.iter().filter_map(institution).collect());
-        cache.put(self, (), locations.clone(), started + FRESH_FOR);
+        cache.update(self, (), started + FRESH_FOR, |known| known.clone_from(&locations));
         Ok(locations)
     }
 }

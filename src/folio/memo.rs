@@ -20,7 +20,7 @@ impl<K, V> Default for Memo<K, V> {
     }
 }
 
-impl<K: Hash + Eq, V: Clone> Memo<K, V> {
+impl<K: Hash + Eq, V: Clone + Default> Memo<K, V> {
     pub(super) fn get(&self, storage: &Storage, key: K) -> Option<V> {
         let entries = self.entries();
         let (value, until) =
@@ -28,10 +28,20 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         (Instant::now() < *until).then(|| value.clone())
     }
 
-    pub(super) fn put(&self, storage: &Storage, key: K, value: V, until: Instant) {
+    /// Changes the value, or a new one, and keeps it until then.
+    pub(super) fn update<T>(
+        &self,
+        storage: &Storage,
+        key: K,
+        until: Instant,
+        change: impl FnOnce(&mut V) -> T,
+    ) -> T {
         let (mut entries, now) = (self.entries(), Instant::now());
         entries.retain(|_, (_, until)| now < *until);
-        entries.insert((storage.address.clone(), storage.tenant.clone(), key), (value, until));
+        let key = (storage.address.clone(), storage.tenant.clone(), key);
+        let entry = entries.entry(key).or_insert_with(|| (V::default(), until));
+        entry.1 = until;
+        change(&mut entry.0)
     }
 
     fn entries(&self) -> MutexGuard<'_, Entries<K, V>> {

@@ -6,6 +6,7 @@ mod call;
 mod connection;
 mod cql;
 mod gateway;
+mod hidden_identifiers;
 mod identifiers;
 mod inventory;
 mod links;
@@ -14,9 +15,11 @@ mod login;
 mod memo;
 mod neighbours;
 mod outage;
+mod presence;
 mod read;
 mod rehearsal;
 mod rejection;
+mod served;
 mod write;
 
 pub(crate) use self::{
@@ -29,6 +32,7 @@ pub(crate) use self::{
     login::Login,
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
+    presence::Gap,
     read::{InstanceSet, Parts},
     rehearsal::Rehearsal,
     rejection::{Fault, Rejection},

@@ -1,27 +1,26 @@
 //! Records of other modules that depend on inventory. Storage enforces none of these references.
 
-use std::{
-    collections::HashSet,
-    time::{Duration, Instant},
-};
+use std::{collections::HashSet, time::Instant};
 
+use futures::future::join_all;
 use reqwest::Method;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Outage, Storage, call::Call, memo::Memo, read::decode_list};
+use super::{
+    Outage, Storage,
+    call::Call,
+    presence::{Gap, Route},
+    read::decode_list,
+};
 use crate::model::{
     instructions::Cause,
-    record::{Record, RecordKind, parse_uuid, values_at},
+    record::{PerKind, Record, RecordKind, parse_uuid, values_at},
 };
 
 /// Counting every repetition: other modules take request lines of 4096 bytes too.
 const IDS_PER_CALL: usize = 50;
 const PAGE: usize = 200;
-const ABSENT_FOR: Duration = Duration::from_secs(300);
-
-/// The routes that a tenant was found to lack.
-pub(super) type AbsentRoutes = Memo<&'static str, ()>;
 
 /// A kind of record that can need an instance, holdings or an item to stay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +40,14 @@ impl Dependency {
             Self::Loans => Cause::OpenLoan,
             Self::Requests => Cause::OpenRequest,
             Self::Reserves => Cause::CourseReserve,
+        }
+    }
+
+    fn module(self) -> &'static str {
+        match self {
+            Self::OrderLines | Self::Pieces => "orders",
+            Self::Loans | Self::Requests => "circulation",
+            Self::Reserves => "courses",
         }
     }
 }
@@ -87,7 +94,7 @@ const fn check(
     Check { kind, source, properties }
 }
 
-pub(crate) static CHECKS: [Check; 12] = {
+pub(crate) static CHECKS: [Check; 13] = {
     use RecordKind::{Holdings, Instance, Item};
     [
         check(Instance, ORDER_LINES, &[&["instanceId"]]),
@@ -98,6 +105,7 @@ pub(crate) static CHECKS: [Check; 12] = {
         check(Holdings, PIECES, &[&["holdingId"]]),
         check(Holdings, REQUESTS, &[&["holdingsRecordId"]]),
         check(Holdings, RESERVES, &[&["copiedItem", "holdingsId"]]),
+        check(Item, ORDER_TITLES, &[&["bindItemIds"]]),
         check(Item, PIECES, &[&["itemId"], &["bindItemId"]]),
         check(Item, LOANS, &[&["itemId"]]),
         check(Item, REQUESTS, &[&["itemId"]]),
@@ -114,10 +122,16 @@ impl Check {
         self.source.route
     }
 
+    fn module_route(&self) -> Route {
+        Route { module: self.dependency().module(), path: self.route() }
+    }
+
     fn query(&self, ids: &[Uuid]) -> String {
+        let words = ids.iter().map(Uuid::to_string).collect::<Vec<_>>().join(" ");
         let ids = ids.iter().map(|id| format!("\"{id}\"")).collect::<Vec<_>>().join(" or ");
         let clause = |path: &&[&str]| match path {
-            ["locations", name] => format!("locations =/@{name} ({ids})"),
+            // The one way to search an array that every release of orders takes.
+            [list @ ("locations" | "bindItemIds"), ..] => format!("{list} any \"{words}\""),
             _ => format!("{}==({ids})", path.join(".")),
         };
         let any = self.properties.iter().map(clause).collect::<Vec<_>>().join(" or ");
@@ -130,17 +144,42 @@ impl Check {
             return Vec::new();
         }
         let values = self.properties.iter().flat_map(|path| values_at(row, path));
+        let values =
+            values.flat_map(|own| own.as_array().map_or(std::slice::from_ref(own), Vec::as_slice));
         values.filter_map(Value::as_str).filter_map(parse_uuid).collect()
     }
 }
 
 impl Storage {
-    /// Which of the records are referred to. A module that the tenant lacks refers to none.
+    /// For each check, which of the records of its kind are referred to.
+    /// The modules of the `required` ones are never taken for absent.
     pub(crate) async fn referenced(
         &self,
-        check: &Check,
-        ids: &[Uuid],
-    ) -> Result<Vec<Uuid>, Outage> {
+        checks: &[&Check],
+        required: &[Dependency],
+        ids: &PerKind<Vec<Uuid>>,
+    ) -> Vec<Result<Vec<Uuid>, Gap>> {
+        let asked = Instant::now();
+        let is_required = |check: &Check| required.contains(&check.dependency());
+        let ask = async |check: &Check| {
+            if !is_required(check) && self.is_known_to_lack(check.module_route()) {
+                return None;
+            }
+            Some(self.referenced_by(check, &ids[check.kind]).await)
+        };
+        let answers = join_all(checks.iter().map(|&check| ask(check)).collect::<Vec<_>>()).await;
+        // Only now, since one route's answer shows that the module of another is there.
+        let judge = |(check, answer): (&&Check, Option<Result<_, _>>)| match answer {
+            None => Err(Gap::NotInstalled),
+            Some(answer) if is_required(check) => answer.map_err(Gap::Down),
+            Some(answer) => {
+                answer.map_err(|outage| self.judge(check.module_route(), outage, asked))
+            }
+        };
+        checks.iter().zip(answers).map(judge).collect()
+    }
+
+    async fn referenced_by(&self, check: &Check, ids: &[Uuid]) -> Result<Vec<Uuid>, Outage> {
         let mut chunks = ids.chunks(IDS_PER_CALL / check.properties.len());
         // The first call alone, as it may show that the module is absent or down.
         let mut referenced =
@@ -149,25 +188,6 @@ impl Storage {
             self.gather(chunks.map(|ids| self.referenced_among(check, ids)).collect()).await?,
         );
         Ok(referenced)
-    }
-
-    /// `None` if the tenant lacks the module, which is then not asked again for a while.
-    pub(super) async fn unless_absent<T>(
-        &self,
-        route: &'static str,
-        read: impl Future<Output = Result<T, Outage>>,
-    ) -> Result<Option<T>, Outage> {
-        let absent = &self.common.absent_routes;
-        if absent.get(self, route).is_some() {
-            return Ok(None);
-        }
-        match read.await {
-            Err(outage) if outage.is_absent_module() => {
-                absent.put(self, route, (), Instant::now() + ABSENT_FOR);
-                Ok(None)
-            }
-            read => read.map(Some),
-        }
     }
 
     /// One busy record can fill a page, so we ask again for those not yet found.
@@ -181,7 +201,8 @@ impl Storage {
                 .with("query", &check.query(&open))
                 .with("limit", &PAGE.to_string())
                 .with("offset", &offset.to_string());
-            let Some(reply) = self.unless_absent(route, self.read(&call)).await? else { break };
+            let reply = self.read(&call).await?;
+            self.note_answer(check.module_route());
             let rows: Vec<Record> = decode_list(&call, &reply, check.source.list)?;
             let named: HashSet<Uuid> = rows.iter().flat_map(|row| check.ids_in(row)).collect();
             let found_before = referenced.len();

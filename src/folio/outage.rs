@@ -13,6 +13,17 @@ pub(crate) struct Outage {
     text: String,
 }
 
+/// The ways to say that the tenant lacks a module.
+#[derive(Clone, Copy)]
+pub(super) enum Absence {
+    /// From Okapi.
+    NoModule,
+    /// From Kong or our own sidecar.
+    NoRoute,
+    /// From the module's sidecar.
+    NotEnabled,
+}
+
 impl Outage {
     pub(super) fn answered(call: String, status: u16, body: &str) -> Self {
         const LONGEST_QUOTE: usize = 2000;
@@ -48,17 +59,16 @@ impl Outage {
         }
     }
 
-    /// Whether the tenant lacks the module. Any answer that is not recognised means "down".
-    pub(super) fn is_absent_module(&self) -> bool {
+    /// Any answer that is not recognised means "down".
+    pub(super) fn absence(&self) -> Option<Absence> {
         let says = |words: &str| self.text.contains(words);
-        match self.status {
-            Some(404) => {
-                self.text.starts_with("No suitable module found")
-                    || says("route_not_found_error")
-                    || says("no Route matched")
+        match self.status? {
+            404 if self.text.starts_with("No suitable module found") => Some(Absence::NoModule),
+            404 if says("route_not_found_error") || says("no Route matched") => {
+                Some(Absence::NoRoute)
             }
-            Some(400) => says("tenant_not_enabled"),
-            _ => false,
+            400 if says("tenant_not_enabled") => Some(Absence::NotEnabled),
+            _ => None,
         }
     }
 

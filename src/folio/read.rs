@@ -16,6 +16,7 @@ use super::{
 use crate::model::{
     link::{LinkKind, StoredLink},
     record::{Properties, RecordKind, StoredRecord},
+    schema::ACCEPTS_ANY_ID,
 };
 
 /// The most that `/inventory-view/instance-set` gives in one call.
@@ -198,6 +199,31 @@ impl Storage {
         self.all_pages(collection, cql::ALL).await
     }
 
+    /// Beyond a thousand, FOLIO only estimates.
+    pub(super) async fn rough_count(&self, collection: Collection) -> Result<u64, Outage> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Counted {
+            total_records: u64,
+        }
+        let call = Call::new(Method::GET, collection.path).with("limit", "1");
+        Ok(decode::<Counted>(&call, &self.read(&call).await?.body)?.total_records)
+    }
+
+    /// The rows of a table of reference data. `None` if storage says that it accepts any id.
+    pub(super) async fn enforced_rows(
+        &self,
+        collection: Collection,
+    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        let call = list_call(collection, cql::ALL, PAGE);
+        let reply = self.read(&call).await?;
+        if decode::<HashMap<&str, &RawValue>>(&call, &reply.body)?.contains_key(ACCEPTS_ANY_ID) {
+            return Ok(None);
+        }
+        let rows = decode_list(&call, &reply, collection.property)?;
+        Ok(Some(if rows.len() < PAGE { rows } else { self.all_rows(collection).await? }))
+    }
+
     pub(super) async fn all_with(
         &self,
         collection: Collection,
@@ -216,7 +242,7 @@ impl Storage {
         self.gather(queries.iter().map(|query| self.all_pages(collection, query)).collect()).await
     }
 
-    async fn all_pages(
+    pub(super) async fn all_pages(
         &self,
         collection: Collection,
         query: &str,
@@ -256,9 +282,7 @@ impl Storage {
         query: &str,
         limit: usize,
     ) -> Result<Vec<StoredRecord>, Outage> {
-        let call = Call::new(Method::GET, collection.path)
-            .with("query", query)
-            .with("limit", &limit.to_string());
+        let call = list_call(collection, query, limit);
         decode_list(&call, &self.read(&call).await?, collection.property)
     }
 
@@ -266,6 +290,10 @@ impl Storage {
         let reply = self.send(call).await?;
         if reply.status == 200 { Ok(reply) } else { Err(reply.into_outage(call)) }
     }
+}
+
+fn list_call(collection: Collection, query: &str, limit: usize) -> Call {
+    Call::new(Method::GET, collection.path).with("query", query).with("limit", &limit.to_string())
 }
 
 pub(super) fn decode_list<T: DeserializeOwned>(

@@ -90,8 +90,8 @@ impl Storage {
 
     /// Cuts records into lists that `delete_records` can name in one request line, as positions.
     pub(crate) fn delete_calls(records: &[&StoredRecord]) -> Vec<Vec<usize>> {
-        const ID_BYTES: usize = 40;
-        const CLAUSE_BYTES: usize = 60;
+        const ID_BYTES: usize = 44;
+        const CLAUSE_BYTES: usize = 70;
         let version = |position: usize| records[position].version().and_then(Value::as_i64);
         let mut order: Vec<usize> = (0..records.len()).collect();
         order.sort_by_key(|&position| version(position));

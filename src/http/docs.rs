@@ -2,11 +2,18 @@
 
 use std::sync::Arc;
 
-use actix_web::http::StatusCode;
+use actix_web::{
+    HttpResponse,
+    http::{StatusCode, header::LOCATION},
+};
 
 use super::reply::Reply;
 
 pub(super) const OPENAPI: &str = include_str!("../../api/openapi.yaml");
+
+pub(super) fn redirect() -> HttpResponse {
+    HttpResponse::Found().insert_header((LOCATION, "/docs")).body("The API is described at /docs\n")
+}
 
 pub(super) fn page() -> Reply {
     Reply::new(StatusCode::OK, "text/html; charset=utf-8", include_str!("../../api/docs.html"))

@@ -1,6 +1,6 @@
 //! From a request to the engine, and back.
 
-use std::{sync::Arc, time::Instant};
+use std::time::Instant;
 
 use actix_web::{
     HttpRequest, HttpResponse,
@@ -20,8 +20,11 @@ use super::{
 };
 use crate::{
     engine::Engine,
-    folio::{self, Storage},
-    model::{parse::Parser, scheme::Scheme},
+    folio::{self, Rehearsal, Storage},
+    model::{
+        parse::{Envelope, Parser},
+        scheme::Scheme,
+    },
     plan::WhenUnchanged,
     telemetry::Endpoint,
 };
@@ -39,6 +42,7 @@ pub(super) async fn handle(
         Route::Health => operations::health(),
         Route::Ready => operations::readiness(&gateway).await,
         Route::Metrics => operations::metrics(&gateway),
+        Route::Home => return docs::redirect(),
         Route::Docs => docs::page(),
         Route::DocsFile => docs::file(found.parameter).unwrap_or_else(no_route),
         Route::Inventory(scheme, operation) => {
@@ -129,7 +133,8 @@ impl Inventory<'_> {
             options.when_unchanged = if write { WhenUnchanged::Write } else { WhenUnchanged::Skip };
         }
         options.lists_changes = switch(self.request, "listChanges")?.unwrap_or_default();
-        let rehearsal = switch(self.request, "dryRun")?.unwrap_or_default().then(Arc::default);
+        let is_dry_run = switch(self.request, "dryRun")?.unwrap_or_default();
+        let rehearsal = is_dry_run.then(|| Rehearsal::new(options.edition));
         Ok(Engine {
             inventory: folio::Inventory { storage, rehearsal },
             turns: self.gateway.turns.clone(),
@@ -170,9 +175,9 @@ async fn upsert(
 }
 
 async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, Problem> {
-    let request = parser.delete(&text)?;
+    let request = parser.delete(&text, &Envelope::default())?;
     Ok(match engine.delete(&request, || ()).await {
-        Ok(report) => reply::deleted(report.as_ref(), &request.subject, &text),
+        Ok(report) => reply::deleted(report.as_ref(), &request, &text),
         Err(interrupted) => reply::interrupted(interrupted, &[]),
     })
 }

@@ -14,6 +14,7 @@ pub(super) enum Route {
     Health,
     Ready,
     Metrics,
+    Home,
     Docs,
     DocsFile,
 }
@@ -50,6 +51,8 @@ static ROUTES: &[(Method, &str, Route)] = &[
     (Method::GET, "/admin/health", Route::Health),
     (Method::GET, "/admin/ready", Route::Ready),
     (Method::GET, "/admin/metrics", Route::Metrics),
+    // As `find` sees it, without its trailing slash.
+    (Method::GET, "", Route::Home),
     (Method::GET, "/docs", Route::Docs),
     (Method::GET, "/docs/{file}", Route::DocsFile),
 ];
@@ -94,7 +97,10 @@ mod tests {
             let methods = methods.filter(|key| *key != "parameters").map(str::to_uppercase);
             described.extend(methods.map(|method| format!("{method} {}", path.as_str().unwrap())));
         }
-        assert_eq!(described, routes(|route| !matches!(route, Route::Docs | Route::DocsFile)));
+        assert_eq!(
+            described,
+            routes(|route| !matches!(route, Route::Home | Route::Docs | Route::DocsFile))
+        );
         assert_eq!(api["info"]["version"], env!("CARGO_PKG_VERSION"));
     }
 

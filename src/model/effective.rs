@@ -1,8 +1,6 @@
 //! The values that storage derives for holdings and items.
 
-use serde_json::{Map, Value};
-
-type Record = Map<String, Value>;
+use super::record::{Properties, Record};
 
 /// Each component's name, and the properties that give it on an item and on holdings.
 const CALL_NUMBER_COMPONENTS: [(&str, &str, &str); 4] = [
@@ -33,6 +31,11 @@ pub(crate) fn call_number_components(item: &Record, holdings: &Record) -> Record
         .collect()
 }
 
+/// Whether an element of a list is one that release 30 may drop.
+pub(crate) fn is_blank_element(element: &serde_json::Value) -> bool {
+    element.as_str().is_some_and(is_blank)
+}
+
 /// Blank as Java sees it, for which a no-break space is not white space.
 pub(crate) fn is_blank(text: &str) -> bool {
     text.chars().all(|c| match c {
@@ -49,13 +52,13 @@ fn own_location(record: &Record) -> Option<&str> {
 }
 
 fn filled<'a>(record: &'a Record, name: &str) -> Option<&'a str> {
-    record.get(name)?.as_str().filter(|text| !is_blank(text))
+    record.scalar(name).filter(|text| !is_blank(text))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use serde_json::json;
+    use serde_json::{Value, json};
 
     fn record(value: Value) -> Record {
         serde_json::from_value(value).unwrap()

@@ -149,7 +149,12 @@ pub(crate) struct Warning {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 pub(crate) enum WarningCode {
+    UnknownKey,
     IncompleteProtection,
+    CheckSkipped,
+    GovernedRecord,
+    StatusOverwritten,
+    OwnerAssumed,
     RecordInUse,
     SideWriteRefused,
     DifferentTitlesMerged,
@@ -158,6 +163,9 @@ pub(crate) enum WarningCode {
     RelationCycle,
     UnknownAuthority,
     AmbiguousAuthority,
+    /// These two come from the loader alone.
+    HridUnderTwoTitles,
+    SpaceAroundHrid,
 }
 
 impl WarningCode {

@@ -93,6 +93,10 @@ pub(crate) enum Cause {
     BoundWith,
     /// A check that might have protected the record could not be made.
     CheckFailed,
+    /// The request has a key that may have been meant to protect it.
+    UnknownKey,
+    /// An instance that is maintained elsewhere, under `--governed keep`.
+    Governed,
 }
 
 impl Cause {
@@ -145,6 +149,8 @@ impl Cause {
             Self::CourseReserve => "COURSE_RESERVE",
             Self::BoundWith => "BOUND_WITH",
             Self::CheckFailed => "CHECK_FAILED",
+            Self::UnknownKey => "UNKNOWN_KEY",
+            Self::Governed => "GOVERNED_RECORD",
         }
     }
 }

@@ -21,10 +21,37 @@ pub(crate) struct ListedChange {
     pub(crate) hrid: Option<String>,
     /// What a person knows it by: a title, a call number, a barcode, the two ends of a relation.
     pub(crate) label: String,
+    #[serde(flatten)]
+    pub(crate) title: Title,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) reasons: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) properties: Vec<ChangedProperty>,
+}
+
+/// The instance that a change belongs to, as far as it is known yet.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Title {
+    #[serde(skip)]
+    pub(crate) id: Option<Uuid>,
+    #[serde(rename = "title")]
+    pub(crate) text: Option<String>,
+    /// `None` in a dry run, for a new instance whose HRID storage assigns.
+    #[serde(rename = "titleHrid")]
+    pub(crate) hrid: Option<String>,
+}
+
+impl Title {
+    pub(crate) fn of(instance: &Record) -> Self {
+        let text = |name| instance.scalar(name).map(str::to_owned);
+        Self { id: instance.uuid("id"), text: text("title"), hrid: text("hrid") }
+    }
+
+    /// That of a holdings record.
+    pub(crate) fn above(holdings: &Record) -> Self {
+        Self { id: holdings.uuid("instanceId"), ..Self::default() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,6 +93,11 @@ impl ListedChange {
             id: record.uuid("id"),
             hrid: record.text("hrid").map(str::to_owned),
             label: label.unwrap_or_default().to_owned(),
+            title: if entity == Entity::Instance {
+                Title::of(record)
+            } else {
+                Title::above(record)
+            },
             reasons: Vec::new(),
             properties: Vec::new(),
         }
@@ -76,11 +108,9 @@ impl ListedChange {
         self
     }
 
-    /// Whether it deletes holdings or an item, or would but for a refusal.
-    pub(crate) fn drops_a_copy(&self) -> bool {
-        matches!(self.entity, Entity::HoldingsRecord | Entity::Item)
-            && (self.action == ListedAction::Delete
-                || self.reasons.iter().any(|reason| reason == HELD_BACK))
+    /// Whether it deletes its record, or would but for a refusal.
+    pub(crate) fn drops(&self) -> bool {
+        self.action == ListedAction::Delete || self.reasons.iter().any(|reason| reason == HELD_BACK)
     }
 }
 

@@ -24,4 +24,5 @@ pub(crate) mod request;
 pub(crate) mod sameness;
 pub(crate) mod schema;
 pub(crate) mod scheme;
+pub(crate) mod slips;
 pub(crate) mod tenant;

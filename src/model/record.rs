@@ -8,9 +8,20 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use uuid::Uuid;
 
-use super::schema::{self, Origin, Shape};
+use super::schema::{self, Property, Shape};
 
 pub(crate) type Record = Map<String, Value>;
+
+const CIRCULATING: [&str; 8] = [
+    "Aged to lost",
+    "Awaiting delivery",
+    "Awaiting pickup",
+    "Checked out",
+    "Claimed returned",
+    "Declared lost",
+    "In transit",
+    "Paged",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum RecordKind {
@@ -107,6 +118,10 @@ impl Properties for Record {
     }
 }
 
+pub(crate) fn status_name(item: &Record) -> Option<&str> {
+    item.get("status")?.get("name")?.as_str()
+}
+
 pub(crate) fn scalar_text(value: &Value) -> Option<&str> {
     match value {
         Value::String(text) => Some(text),
@@ -114,6 +129,22 @@ pub(crate) fn scalar_text(value: &Value) -> Option<&str> {
         Value::Bool(true) => Some("true"),
         Value::Bool(false) => Some("false"),
         Value::Null | Value::Array(_) | Value::Object(_) => None,
+    }
+}
+
+/// For an error that says what was found.
+pub(crate) fn describe(value: &Value) -> String {
+    const LONGEST_QUOTE: usize = 40;
+    match value {
+        Value::Array(_) => "an array".to_owned(),
+        Value::Object(_) => "an object".to_owned(),
+        scalar => {
+            let text = scalar.to_string();
+            match text.char_indices().nth(LONGEST_QUOTE) {
+                Some((end, _)) => format!("{}…", &text[..end]),
+                None => text,
+            }
+        }
     }
 }
 
@@ -199,7 +230,12 @@ impl StoredRecord {
     }
 
     pub(crate) fn status_name(&self) -> Option<&str> {
-        self.json.get("status")?.get("name")?.as_str()
+        status_name(&self.json)
+    }
+
+    /// The status of an item that a loan or a request is under way for.
+    pub(crate) fn circulating_status(&self) -> Option<&str> {
+        self.status_name().filter(|status| CIRCULATING.contains(status))
     }
 
     /// The record as an update of itself.
@@ -214,10 +250,8 @@ impl StoredRecord {
     /// Gives `next` the properties that it lacks, except those that storage adds on reading:
     /// it refuses some of them on writing.
     pub(crate) fn fill_in(&self, kind: RecordKind, next: &mut Record) {
-        let is_written = |name: &str| {
-            let origin = kind.shape().property(name).map(|known| known.origin);
-            !matches!(origin, Some(Origin::Derived | Origin::Virtual))
-        };
+        let is_written =
+            |name: &str| !kind.shape().property(name).is_some_and(Property::is_storages_own);
         for (name, value) in &self.json {
             if !next.contains_key(name) && is_written(name) {
                 next.insert(name.clone(), value.clone());

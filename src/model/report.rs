@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{
     authority::{LinkEvent, NamedAuthority},
     failure::{Failure, Warning},
-    listing::ListedChange,
+    listing::{ListedChange, Title},
     metrics::Metrics,
     record::{PerKind, Record},
     relation::RelationList,
@@ -25,6 +25,8 @@ pub(crate) struct Report {
     pub(crate) echo: Option<Echo>,
     /// If the caller has asked for them.
     pub(crate) changes: Option<Vec<ListedChange>>,
+    /// That of each set, for its listed changes.
+    pub(crate) titles: BTreeMap<usize, Title>,
     pub(crate) is_dry_run: bool,
 }
 

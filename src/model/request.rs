@@ -7,9 +7,10 @@ use super::{
     failure::Failure,
     instructions::Instructions,
     key::Key,
-    record::Record,
-    relation::{Binding, StatedList},
+    record::{Record, RecordKind},
+    relation::{Binding, StatedList, Target},
     scheme::{Contributor, Pairing, Scheme},
+    slips::Slips,
 };
 
 /// An instance with its holdings, items and relations.
@@ -23,6 +24,7 @@ pub(crate) struct RecordSet {
     pub(crate) bindings: Vec<Binding>,
     pub(crate) instructions: Instructions,
     pub(crate) control: Option<Control>,
+    pub(crate) slips: Slips,
 }
 
 /// How a set's instance is found.
@@ -50,6 +52,14 @@ pub(crate) struct IncomingHoldings {
 pub(crate) struct Incoming {
     pub(crate) hrid: Option<Key>,
     pub(crate) record: Record,
+}
+
+impl IncomingHoldings {
+    /// The holdings record, then its items.
+    pub(crate) fn records(&self) -> impl Iterator<Item = (RecordKind, &Incoming)> {
+        let items = self.items.iter().map(|item| (RecordKind::Item, item));
+        [(RecordKind::Holdings, &self.own)].into_iter().chain(items)
+    }
 }
 
 impl RecordSet {
@@ -80,6 +90,21 @@ impl RecordSet {
         self.holdings.as_deref().unwrap_or_default()
     }
 
+    pub(crate) fn listed_parts(&self) -> impl Iterator<Item = (RecordKind, &Incoming)> {
+        self.listed_holdings().iter().flat_map(IncomingHoldings::records)
+    }
+
+    /// The HRIDs that its relations and bound-withs refer to.
+    pub(crate) fn named_others(&self) -> impl Iterator<Item = (RecordKind, &Key)> {
+        let entries = self.relations.iter().flat_map(|list| &list.entries);
+        let instances = entries.filter_map(|entry| match &entry.target {
+            Target::Hrid(hrid) => Some((RecordKind::Instance, hrid)),
+            Target::Uuid(_) | Target::Unconnected(_) => None,
+        });
+        let holdings = self.bindings.iter().flat_map(|binding| &binding.holdings);
+        instances.chain(holdings.map(|hrid| (RecordKind::Holdings, hrid)))
+    }
+
     pub(crate) fn listed_items(&self) -> impl Iterator<Item = &Incoming> {
         self.listed_holdings().iter().flat_map(|holdings| &holdings.items)
     }
@@ -93,6 +118,12 @@ pub(crate) struct Submission {
     pub(crate) parsed: Result<RecordSet, Box<RejectedSet>>,
 }
 
+impl Submission {
+    pub(crate) fn slips(&self) -> &Slips {
+        self.parsed.as_ref().map_or_else(|rejected| &rejected.slips, |set| &set.slips)
+    }
+}
+
 /// A set of which nothing is written.
 #[derive(Debug)]
 pub(crate) struct RejectedSet {
@@ -100,6 +131,7 @@ pub(crate) struct RejectedSet {
     pub(crate) instance_hrid: Option<Key>,
     /// What can be read of its holdings and items: other sets must not delete those.
     pub(crate) holdings: Vec<IncomingHoldings>,
+    pub(crate) slips: Slips,
 }
 
 #[derive(Debug)]
@@ -107,6 +139,7 @@ pub(crate) struct DeleteRequest {
     pub(crate) subject: DeleteSubject,
     pub(crate) instructions: Instructions,
     pub(crate) control: Option<Control>,
+    pub(crate) slips: Slips,
 }
 
 #[derive(Debug)]
@@ -115,4 +148,14 @@ pub(crate) enum DeleteSubject {
     Shared(Contributor),
     /// An HRID that no record can have, such as an empty one.
     Nothing,
+}
+
+impl DeleteSubject {
+    pub(crate) fn names_nothing(&self) -> bool {
+        match self {
+            Self::Hrid(_) => false,
+            Self::Shared(contributor) => contributor.identifier.is_none(),
+            Self::Nothing => true,
+        }
+    }
 }

@@ -5,7 +5,10 @@ use std::collections::HashMap;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::record::{Properties, Record};
+use super::{
+    fold,
+    record::{Properties, Record},
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scheme {
@@ -83,6 +86,26 @@ impl LocalIdentifier {
 
     pub(crate) fn all_of(instance: &Record) -> impl Iterator<Item = Self> {
         instance.list("identifiers").iter().filter_map(Self::of_entry)
+    }
+
+    /// PostgreSQL's word search reads all identifiers as one text, and skips what looks like an
+    /// XML tag in it. One that begins in `… <v. 1` runs on to the next `>`, in whichever entry.
+    pub(crate) fn hides_later_entries(entry: &Value) -> bool {
+        let value = entry["value"].as_str().unwrap_or_default();
+        if value.is_ascii() && !value.contains('<') {
+            return false;
+        }
+        let text = fold::case_and_accents(value);
+        let Some((_, tag)) = text.split_once('<') else { return false };
+        // Quotes and comments keep a tag open, and all is skipped after a script or a style.
+        text.rfind('>') < text.rfind('<')
+            || ["\"", "'", "!--", "script", "style"].iter().any(|sign| tag.contains(sign))
+    }
+
+    /// Those of an instance that a word search may miss.
+    pub(crate) fn hidden_in(instance: &Record) -> impl Iterator<Item = Self> {
+        let entries = instance.list("identifiers").iter();
+        entries.skip_while(|entry| !Self::hides_later_entries(entry)).filter_map(Self::of_entry)
     }
 
     pub(crate) fn is_on(&self, instance: &Record) -> bool {

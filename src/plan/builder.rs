@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use uuid::Uuid;
 
-use super::{Action, Context, Held, Plan, WhenUnchanged, authority::headings, merge};
+use super::{
+    Action, Context, Held, Plan, WhenGoverned, WhenUnchanged, authority::headings,
+    governed::Governor, merge,
+};
 use crate::model::{
-    failure::Refusal,
-    record::{PerKind, Properties, Record, RecordKind, strip_nulls},
+    failure::{Refusal, WarningCode},
+    record::{PerKind, Properties, Record, RecordKind, status_name, strip_nulls},
     request::RecordSet,
     sameness,
 };
@@ -30,11 +33,11 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Creates a record or updates its stored counterpart, and returns the change's position.
+    /// Creates holdings or an item, or updates its stored counterpart, and returns the change's position.
     pub(super) fn put(
         &mut self,
         kind: RecordKind,
-        under: Option<usize>,
+        under: usize,
         incoming: Record,
         stored: Option<&Held>,
     ) -> usize {
@@ -45,31 +48,109 @@ impl<'a> Builder<'a> {
     pub(super) fn put_adjusted(
         &mut self,
         kind: RecordKind,
-        under: Option<usize>,
+        under: usize,
         incoming: Record,
         stored: Option<&Held>,
         adjust: impl FnOnce(&mut Record),
     ) -> usize {
-        let mut next = match stored {
-            Some(stored) => {
-                merge::next_version(kind, incoming, stored, &self.set.instructions[kind])
-            }
-            None => incoming,
-        };
+        let mut next = self.next_version(kind, incoming, stored);
         adjust(&mut next);
-        if kind == RecordKind::Instance && self.set.control.is_some() {
+        if let Some(property) = kind.parent_property() {
+            next.set_uuid(property, self.id_at(under));
+        }
+        if let Some(stored) = stored {
+            self.note_departure(kind, under, stored);
+            self.note_lost_status(stored, &next);
+        }
+        self.write(kind, Some(under), next, stored)
+    }
+
+    /// The set's instance, which is the first change. `adjust` is as for `put_adjusted`, and is
+    /// all that is done to an instance which must be left alone.
+    pub(super) fn put_instance(
+        &mut self,
+        incoming: Record,
+        stored: Option<&Held>,
+        adjust: impl Fn(&mut Record),
+    ) -> usize {
+        let kind = RecordKind::Instance;
+        let mut next = self.next_version(kind, incoming, stored);
+        adjust(&mut next);
+        if self.set.control.is_some() {
             let (stored, warnings) = (stored.map(|stored| &stored.json), &mut self.plan.warnings);
             self.plan.headings =
                 headings::control(&mut next, stored, self.context.authorities, warnings);
         }
-        if let Some((property, parent)) = kind.parent_property().zip(under) {
-            next.set_uuid(property, self.id_at(parent));
+        let governor = stored.and_then(|stored| Governor::of(stored, Some(&self.set.instance)));
+        let Some((stored, governor)) = stored.zip(governor) else {
+            return self.write(kind, None, next, stored);
+        };
+        let differs = |next: &Record| !sameness::same_content(kind, &stored.json, next);
+        if self.context.when_governed == WhenGoverned::Overwrite {
+            let caution = differs(&next).then(|| governor.warning(stored, "was replaced"));
+            self.plan.cautions.extend(caution.map(|caution| (0, caution)));
+            return self.write(kind, None, next, Some(stored));
         }
+        let mut own = stored.writable(kind);
+        adjust(&mut own);
+        let held = stored.clone();
+        let (outcome, action) = match (differs(&own), differs(&next)) {
+            (true, _) => {
+                ("only got the record's identifier", Action::Update { stored: held, next: own })
+            }
+            (false, true) => ("was left as it is", Action::Spare { stored: held, next: own }),
+            (false, false) => {
+                return self.push(kind, stored.id, None, Action::Unchanged { stored: held, next });
+            }
+        };
+        self.plan.headings.clear();
+        self.plan.warnings.push(governor.warning(stored, outcome));
+        self.push(kind, stored.id, None, action)
+    }
+
+    fn next_version(&self, kind: RecordKind, incoming: Record, stored: Option<&Held>) -> Record {
+        match stored {
+            Some(stored) => {
+                merge::next_version(kind, incoming, stored, &self.set.instructions[kind])
+            }
+            None => incoming,
+        }
+    }
+
+    fn write(
+        &mut self,
+        kind: RecordKind,
+        under: Option<usize>,
+        next: Record,
+        stored: Option<&Held>,
+    ) -> usize {
         let (id, action) = match stored {
             Some(stored) => (stored.id, self.update(kind, stored.clone(), next)),
             None => create(next, self.context.new_id),
         };
         self.push(kind, id, under, action)
+    }
+
+    /// For the change that is pushed next.
+    fn note_departure(&mut self, kind: RecordKind, under: usize, stored: &Held) {
+        let has_new_parent = stored.parent(kind) != Some(self.id_at(under));
+        let former = self.context.stored.title_of(kind, stored);
+        let former = former.filter(|id| has_new_parent || *id != self.id_at(0));
+        self.plan.departures.extend(former.map(|id| (self.plan.changes.len(), id)));
+    }
+
+    /// For the change that is pushed next.
+    fn note_lost_status(&mut self, stored: &Held, next: &Record) {
+        if let Some((old, new)) = stored.circulating_status().zip(status_name(next))
+            && old != new
+        {
+            let caution = WarningCode::StatusOverwritten.saying(format!(
+                "The status of ITEM {} was changed from {old} to {new}, which circulation does \
+                 not know of. processing.item.status can retain it.",
+                stored.name()
+            ));
+            self.plan.cautions.push((self.plan.changes.len(), caution));
+        }
     }
 
     pub(super) fn refuse(

@@ -21,12 +21,16 @@ pub(crate) struct Plan {
     pub(crate) scheme: Scheme,
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<Warning>,
+    /// Warnings that hold only if the change at this position is made.
+    pub(crate) cautions: Vec<(usize, Warning)>,
     /// Failures that no change stands for.
     pub(crate) failures: Vec<Failure>,
     /// An update whose refusal costs the records under it too, as that of a new record does.
     pub(crate) vital: Option<usize>,
     /// Holdings that move in with their unlisted items.
     pub(crate) arriving: Vec<Uuid>,
+    /// The changes that may take a record from its title, with that title's instance.
+    pub(crate) departures: Vec<(usize, Uuid)>,
     /// An identifier can leave an old instance only after another set has taken records off it.
     pub(crate) withdraws_later: bool,
     /// The bound-with parts of the items that are dropped.
@@ -52,6 +56,11 @@ pub(crate) enum Action {
         next: Record,
     },
     Unchanged {
+        stored: Held,
+        next: Record,
+    },
+    /// A governed instance, which stays as it is while the records under it are loaded.
+    Spare {
         stored: Held,
         next: Record,
     },
@@ -123,6 +132,7 @@ impl Action {
             Self::Create(_) | Self::Refuse { .. } => None,
             Self::Update { stored, .. }
             | Self::Unchanged { stored, .. }
+            | Self::Spare { stored, .. }
             | Self::Withdraw { stored, .. }
             | Self::Keep { stored, .. }
             | Self::Delete(stored)
@@ -138,6 +148,7 @@ impl Action {
             Self::Create(next)
             | Self::Update { next, .. }
             | Self::Unchanged { next, .. }
+            | Self::Spare { next, .. }
             | Self::Refuse { next, .. } => Some(next),
             _ => None,
         }
@@ -147,9 +158,10 @@ impl Action {
     pub(crate) fn operation(&self) -> Option<Operation> {
         match self {
             Self::Create(_) | Self::Refuse { .. } => Some(Operation::Create),
-            Self::Update { .. } | Self::Unchanged { .. } | Self::Withdraw { .. } => {
-                Some(Operation::Update)
-            }
+            Self::Update { .. }
+            | Self::Unchanged { .. }
+            | Self::Spare { .. }
+            | Self::Withdraw { .. } => Some(Operation::Update),
             Self::Delete(_) | Self::Keep { .. } | Self::Await(_) => Some(Operation::Delete),
             Self::Yield(_) | Self::Leave(_) => None,
         }
@@ -161,6 +173,7 @@ impl Action {
             Self::Create(_) | Self::Refuse { .. } => {}
             Self::Update { stored, next }
             | Self::Unchanged { stored, next }
+            | Self::Spare { stored, next }
             | Self::Withdraw { stored, next, .. } => {
                 current.address(next);
                 *stored = current;

@@ -23,6 +23,8 @@ struct Wishes<'a> {
     open: HashMap<Home<'a>, usize>,
     /// Since the record was last put in place.
     refused: HashSet<Home<'a>>,
+    /// The sets that name it under a key which is not read.
+    unread: HashSet<SetName<'a>>,
 }
 
 /// Where a record is to be.
@@ -69,6 +71,11 @@ impl<'a> Claims<'a> {
                     rejected.holdings.as_slice(),
                 ),
             };
+            for hrid in &submission.slips().mentioned {
+                for kind in [RecordKind::Holdings, RecordKind::Item] {
+                    claims.0[kind].entry(hrid.folded()).or_default().unread.insert(name);
+                }
+            }
             for Claim { kind, hrid, home } in listed(name, holdings) {
                 if let Some(hrid) = hrid {
                     *claims.0[kind].entry(hrid).or_default().open.entry(home).or_default() += 1;
@@ -115,6 +122,7 @@ impl<'a> Claims<'a> {
             record.hrid().and_then(|hrid| self.0[kind].get(fold::case_and_accents(hrid).as_str()));
         homes.is_some_and(|homes| {
             homes.open.keys().chain(&homes.refused).any(|wanted| *wanted != present)
+                || homes.unread.iter().any(|set| *set != present.set)
         })
     }
 }

@@ -108,19 +108,21 @@ impl Footprint {
         footprint
     }
 
-    /// Adds the records that the set's relations and bound-withs name. Within one request, these need no turns.
-    pub(crate) fn with_targets(mut self, set: &RecordSet) -> Self {
-        for entry in set.relations.iter().flat_map(|list| &list.entries) {
-            self.add(match &entry.target {
-                Target::Hrid(hrid) => Some(Unique::Hrid(RecordKind::Instance, hrid.folded())),
-                Target::Uuid(text) => {
-                    parse_uuid(text).map(|id| Unique::Id(RecordKind::Instance, id))
-                }
-                Target::Unconnected(_) => None,
-            });
+    /// Adds the records that the set's relations and bound-withs name, and the titles that it
+    /// takes records from. Within one request, these need no turns.
+    pub(crate) fn with_targets(mut self, set: &RecordSet, stored: &Stored) -> Self {
+        for (kind, listed) in set.listed_parts() {
+            let record = listed.hrid.as_ref().and_then(|hrid| stored.by_hrid(kind, hrid));
+            let title = record.and_then(|record| stored.title_of(kind, record));
+            self.add(title.map(|id| Unique::Id(RecordKind::Instance, id)));
         }
-        for hrid in set.bindings.iter().flat_map(|binding| &binding.holdings) {
-            self.add(Some(Unique::Hrid(RecordKind::Holdings, hrid.folded())));
+        for (kind, hrid) in set.named_others() {
+            self.add(Some(Unique::Hrid(kind, hrid.folded())));
+        }
+        for entry in set.relations.iter().flat_map(|list| &list.entries) {
+            if let Target::Uuid(text) = &entry.target {
+                self.add(parse_uuid(text).map(|id| Unique::Id(RecordKind::Instance, id)));
+            }
         }
         self
     }

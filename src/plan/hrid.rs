@@ -13,7 +13,7 @@ pub(super) fn upsert(set: &RecordSet, hrid: &Key, context: Context) -> Plan {
         |kind: RecordKind, incoming: &Incoming| stored.by_hrid(kind, incoming.hrid.as_ref()?);
     let mut builder = Builder::new(context, set);
     let instance = stored.by_hrid(Instance, hrid);
-    let top = builder.put(Instance, None, set.instance.clone(), instance);
+    let top = builder.put_instance(set.instance.clone(), instance, |_| {});
 
     let moves_in = |holdings: &Held| {
         holdings.parent(Holdings) != instance.map(|instance| instance.id)
@@ -22,9 +22,9 @@ pub(super) fn upsert(set: &RecordSet, hrid: &Key, context: Context) -> Plan {
     let mut moving_in = Vec::new();
     for listed in set.listed_holdings() {
         let holdings = counterpart(Holdings, &listed.own);
-        let under = builder.put(Holdings, Some(top), listed.own.record.clone(), holdings);
+        let under = builder.put(Holdings, top, listed.own.record.clone(), holdings);
         for item in &listed.items {
-            builder.put(Item, Some(under), item.record.clone(), counterpart(Item, item));
+            builder.put(Item, under, item.record.clone(), counterpart(Item, item));
         }
         moving_in.extend(holdings.filter(|holdings| moves_in(holdings)));
     }

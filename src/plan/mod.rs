@@ -9,6 +9,7 @@ mod builder;
 mod change;
 mod claims;
 pub(crate) mod footprint;
+mod governed;
 mod hrid;
 mod merge;
 pub(crate) mod protect;
@@ -24,6 +25,7 @@ use uuid::Uuid;
 pub(crate) use self::{
     change::{Action, Change, Plan},
     claims::Claims,
+    governed::WhenGoverned,
     merge::is_result_of,
     rounds::rounds,
     shared::late_withdrawals,
@@ -59,6 +61,7 @@ pub(crate) struct Context<'a> {
     pub(crate) memory: &'a Memory,
     pub(crate) authorities: &'a authority::Resolutions,
     pub(crate) when_unchanged: WhenUnchanged,
+    pub(crate) when_governed: WhenGoverned,
     pub(crate) new_id: fn() -> Uuid,
 }
 

@@ -8,7 +8,10 @@ use std::{
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Action, Change, Plan};
+use super::{
+    Action, Change, Plan,
+    governed::{self, WhenGoverned},
+};
 use crate::model::{
     failure::{Failure, Refusal, Transaction, WarningCode},
     instructions::{Cause, Instructions, Protection, RecordInstructions},
@@ -16,18 +19,9 @@ use crate::model::{
     link::StoredLink,
     metrics::Entity,
     record::{PerKind, Properties, RecordKind, StoredRecord},
+    schema::Origin,
+    slips::Slips,
 };
-
-const CIRCULATING: [&str; 8] = [
-    "Aged to lost",
-    "Awaiting delivery",
-    "Awaiting pickup",
-    "Checked out",
-    "Claimed returned",
-    "Declared lost",
-    "In transit",
-    "Paged",
-];
 
 type Causes = BTreeSet<Cause>;
 
@@ -37,6 +31,8 @@ pub(crate) enum Finding {
     Needed(Cause),
     /// The check failed.
     Unknown(Arc<Refusal>),
+    /// The module with this route says that it is not there for the tenant, which may not be so.
+    Unchecked(&'static str),
 }
 
 /// What refers to the records that are due for deletion.
@@ -60,10 +56,26 @@ impl<'a> Protected<'a> {
     pub(crate) fn new(
         mut plan: Plan,
         instructions: &'a Instructions,
+        slips: &Slips,
+        when_governed: WhenGoverned,
     ) -> Result<Self, Box<Failure>> {
         let own = |change: &Change| own_causes(change, &instructions[change.kind]);
         let mut causes = plan.changes.iter().map(own).collect::<Result<Vec<_>, _>>()?;
         warn_of_incomplete(&mut plan, instructions);
+        for position in governed::guard_deletes(&mut plan, when_governed) {
+            causes[position].insert(Cause::Governed);
+        }
+        if !slips.is_empty() {
+            // In an upsert, an identifier only follows its holdings to their new instance.
+            let is_upsert = plan.changes.iter().any(|change| change.action.next().is_some());
+            let goes = |change: &Change| match change.action {
+                Action::Withdraw { .. } => !is_upsert,
+                _ => is_dropped(change) || matches!(change.action, Action::Yield(_)),
+            };
+            for (_, causes) in plan.changes.iter().zip(&mut causes).filter(|(own, _)| goes(own)) {
+                causes.insert(Cause::UnknownKey);
+            }
+        }
         inherit(&plan.changes, &mut causes);
         Ok(Self { plan, instructions, causes })
     }
@@ -108,6 +120,7 @@ impl<'a> Protected<'a> {
         let serving: HashSet<Uuid> =
             self.plan.items_serving_others().map(|(item, _)| item).collect();
 
+        let mut unchecked = BTreeSet::new();
         let Plan { changes, warnings, failures, .. } = &mut self.plan;
         for (change, causes) in
             changes.iter().zip(&mut self.causes).filter(|(change, _)| is_dropped(change))
@@ -140,10 +153,17 @@ impl<'a> Protected<'a> {
                             ));
                         }
                     }
+                    Finding::Unchecked(route) if !stays_anyway => drop(unchecked.insert(*route)),
                     _ => {}
                 }
             }
         }
+        warnings.extend(unchecked.into_iter().map(|route| {
+            WarningCode::CheckSkipped.saying(format!(
+                "{route} was not checked before deleting, since its module is not enabled for \
+                 the tenant. If it should be, name it in --required-checks."
+            ))
+        }));
     }
 }
 
@@ -167,7 +187,7 @@ fn own_causes(change: &Change, instructions: &RecordInstructions) -> Result<Caus
             RecordKind::Item => Cause::ItemPatternMatch,
         });
     }
-    if stored.status_name().is_some_and(|status| CIRCULATING.contains(&status)) {
+    if stored.circulating_status().is_some() {
         causes.insert(Cause::ItemStatus);
     }
     Ok(causes)
@@ -181,6 +201,9 @@ fn matches_protection(
     let (field, pattern) = match protection {
         Protection::None => return Ok(false),
         Protection::Incomplete => return Ok(true),
+        Protection::Matching { field, .. } if is_no_property(kind, stored, field) => {
+            return Ok(true);
+        }
         Protection::Matching { field, pattern } => (field, pattern),
     };
     let Some(value) = stored.json.get(field).filter(|value| !value.is_null()) else {
@@ -191,6 +214,13 @@ fn matches_protection(
         let refusal = Refusal::invalid("A protection pattern could not be evaluated", text);
         Box::new(refusal.of(kind.into(), Transaction::Delete, stored.json.clone()))
     })
+}
+
+/// A field that no record can have is a slip, unlike one that this record merely lacks.
+fn is_no_property(kind: RecordKind, stored: &StoredRecord, field: &str) -> bool {
+    let is_filled = |origin| origin != Origin::Virtual;
+    !stored.json.contains_key(field)
+        && !kind.shape().property(field).is_some_and(|known| is_filled(known.origin))
 }
 
 /// A kept record keeps its parents, and a blocked instance all that is under it.
@@ -206,7 +236,7 @@ fn inherit(changes: &[Change], causes: &mut [Causes]) {
     }
     for (position, change) in changes.iter().enumerate() {
         if let Action::Withdraw { after, .. } = &change.action
-            && !causes[position].is_empty()
+            && causes[position].contains(&Cause::InstancePatternMatch)
         {
             after
                 .iter()
@@ -225,6 +255,9 @@ fn missing_codes(
     causes: &Causes,
     instructions: &RecordInstructions,
 ) -> Vec<String> {
+    if causes.contains(&Cause::Governed) {
+        return Vec::new();
+    }
     let present = stored.json.list("statisticalCodeIds").iter().filter_map(Value::as_str);
     let mut codes: Vec<String> = Vec::new();
     for cause in causes {
@@ -243,14 +276,31 @@ fn missing_codes(
 
 fn warn_of_incomplete(plan: &mut Plan, instructions: &Instructions) {
     for kind in RecordKind::ALL {
-        if matches!(instructions[kind].protection, Protection::Incomplete)
-            && plan.of_kind(kind).any(|(_, change)| is_dropped(change))
-        {
-            plan.warnings.push(WarningCode::IncompleteProtection.saying(format!(
-                "The delete protection for {} needs both ifField and matchesPattern. \
-                 Every record that it may have meant was kept.",
-                Entity::from(kind).name()
-            )));
-        }
+        let mut at_stake = plan.of_kind(kind).filter_map(|(_, change)| match &change.action {
+            Action::Delete(stored) | Action::Await(stored) | Action::Withdraw { stored, .. } => {
+                Some(stored)
+            }
+            _ => None,
+        });
+        let flaw = match &instructions[kind].protection {
+            Protection::Incomplete if at_stake.next().is_some() => {
+                "needs both ifField and matchesPattern".to_owned()
+            }
+            Protection::Matching { field, .. }
+                if at_stake.any(|stored| is_no_property(kind, stored, field)) =>
+            {
+                let likely = kind.shape().nearest(field).map(|name| format!(", unlike {name}"));
+                format!(
+                    "has the ifField {field:?}, which is no property{}",
+                    likely.unwrap_or_default()
+                )
+            }
+            _ => continue,
+        };
+        drop(at_stake);
+        plan.warnings.push(WarningCode::IncompleteProtection.saying(format!(
+            "The delete protection for {} {flaw}. Every record that it may have meant was kept.",
+            Entity::from(kind).name()
+        )));
     }
 }

@@ -104,6 +104,17 @@ impl Stored {
         self.locations.get(&holdings.uuid("permanentLocationId")?).map(String::as_str)
     }
 
+    /// The instance that holdings or an item are under, if their holdings have been looked up.
+    pub(crate) fn title_of(&self, kind: RecordKind, record: &StoredRecord) -> Option<Uuid> {
+        let parent = record.parent(kind)?;
+        match kind {
+            RecordKind::Item => {
+                self.by_id(RecordKind::Holdings, parent)?.parent(RecordKind::Holdings)
+            }
+            _ => Some(parent),
+        }
+    }
+
     pub(crate) fn holdings_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
         self.under(RecordKind::Holdings, instance)
     }

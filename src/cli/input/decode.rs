@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use flate2::read::MultiGzDecoder;
 
+use super::kind;
 use crate::model::encoding::{self, GZIP_MAGIC};
 
 pub(super) type Source = Box<dyn Read + Send>;
@@ -13,29 +14,32 @@ pub(super) type Source = Box<dyn Read + Send>;
 /// so the entry that has it is reported, and no character is replaced silently.
 const INVALID: u8 = 0xff;
 
-const UNREADABLE: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a zip archive or a spreadsheet"),
-    (b"\xfd7zXZ\0", "compressed with xz"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"BZh", "compressed with bzip2"),
-    (b"\xff\xfe\0\0", "UTF-32"),
-    (b"\0\0\xfe\xff", "UTF-32"),
-];
+/// Enough to tell a table or a text from a feed with a heading.
+const SAMPLE: usize = 64 << 10;
+/// Has the signature of any format.
+const SIGNATURE: usize = 512;
+
+/// Fails for a file that is no JSON at all.
+pub(super) fn as_json(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
+    let (start, source) = peek(as_utf8(source, declared)?, SAMPLE, kind::begins_as_json)?;
+    kind::of_text(&start).map_or(Ok(source), |what| Err(wrong_kind(what)))
+}
+
+fn wrong_kind(what: &str) -> io::Error {
+    io::Error::other(format!("it is {what}. A feed is record sets in JSON, gzipped or not."))
+}
 
 /// What the bytes themselves show wins over `declared`.
 pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
-    let sample = if declared.is_some() { 1 << 20 } else { 24 };
-    let (mut start, mut source) = peek(source, sample)?;
+    let sample = if declared.is_some() { 1 << 20 } else { SIGNATURE };
+    // A slow pipe must not be waited for without need.
+    let suffices = |start: &[u8]| declared.is_none() && start.starts_with(b"{\"");
+    let (mut start, mut source) = peek(source, sample, suffices)?;
     if start.starts_with(&GZIP_MAGIC) {
-        (start, source) = peek(Box::new(MultiGzDecoder::new(source)), sample)?;
+        (start, source) = peek(Box::new(MultiGzDecoder::new(source)), sample, suffices)?;
     }
-    if let Some((_, what)) = UNREADABLE.iter().find(|(magic, _)| start.starts_with(magic)) {
-        return Err(io::Error::other(format!(
-            "it is {what}. Save it as JSON in UTF-8 or UTF-16, gzipped or not."
-        )));
-    }
-    if start.get(20..23) == Some(b"450") && start.iter().take(5).all(u8::is_ascii_digit) {
-        return Err(io::Error::other("it is binary MARC. Transform it into record sets first."));
+    if let Some(what) = kind::of_bytes(&start) {
+        return Err(wrong_kind(what));
     }
     let (encoding, _) = encoding::detect(&start, declared.filter(|_| !is_mostly_utf8(&start)));
     if encoding == UTF_8 {
@@ -53,9 +57,19 @@ fn is_mostly_utf8(sample: &[u8]) -> bool {
 }
 
 /// The first bytes, and the source with them still in it.
-fn peek(mut source: Source, length: u64) -> io::Result<(Vec<u8>, Source)> {
+fn peek(
+    mut source: Source,
+    length: usize,
+    suffices: impl Fn(&[u8]) -> bool,
+) -> io::Result<(Vec<u8>, Source)> {
+    const STEP: u64 = 32;
     let mut start = Vec::new();
-    source.by_ref().take(length).read_to_end(&mut start)?;
+    let step = |start: &[u8]| STEP.max(start.len() as u64);
+    while start.len() < length && !suffices(&start) {
+        if source.by_ref().take(step(&start)).read_to_end(&mut start)? == 0 {
+            break;
+        }
+    }
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }
 

@@ -1,6 +1,9 @@
 //! Input files, read by their content and as a stream.
 
+mod batch;
 mod decode;
+mod file;
+mod kind;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -10,7 +13,7 @@ use std::{
     collections::{HashMap, VecDeque},
     fmt,
     fs::File,
-    io::{self, Read},
+    io::{self, Read, Seek},
     path::{Path, PathBuf},
     sync::{
         Arc,
@@ -22,16 +25,16 @@ use encoding_rs::Encoding;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use self::{
-    decode::Source,
-    split::{Piece, Splitter},
-};
+pub(super) use self::kind::Stranger;
+use self::{decode::Source, file::InputFile, split::Piece};
 
 /// A set or a delete, or what was meant as one.
 pub(super) struct Entry {
     pub(super) origin: Origin,
     /// As it stands in the file, in UTF-8 as far as it could be decoded.
     pub(super) text: Vec<u8>,
+    /// What its batch has beside the sets, as a JSON object on one line.
+    pub(super) envelope: Option<Arc<str>>,
     fault: Option<String>,
 }
 
@@ -93,7 +96,7 @@ impl fmt::Display for Origin {
 /// The entries of several files, one after the other.
 pub(super) struct Input {
     files: VecDeque<PathBuf>,
-    current: Option<(Arc<str>, Splitter)>,
+    current: Option<(Arc<str>, InputFile)>,
     encoding: Option<&'static Encoding>,
     /// Before decompression, to go with `size`.
     pub(super) bytes_read: Arc<AtomicU64>,
@@ -107,69 +110,82 @@ pub(super) fn is_standard_input(path: &Path) -> bool {
 }
 
 impl Input {
-    /// Fails at once for a file that is missing, rather than hours into the load.
+    /// Fails at once for a file that is missing or of the wrong kind, rather than hours into the load.
     pub(super) fn open(
         files: &[PathBuf],
         encoding: Option<&'static Encoding>,
     ) -> Result<Self, InputError> {
         let size = |path: &PathBuf| {
-            if is_standard_input(path) {
-                return Ok(None);
-            }
-            let metadata = path.metadata().and_then(|metadata| match metadata.is_dir() {
-                true => Err(io::Error::other("it is a folder")),
-                false if metadata.is_file() => File::open(path).map(|_| Some(metadata.len())),
-                false => Ok(None),
-            });
-            metadata.map_err(|source| InputError { place: path.display().to_string(), source })
+            check(path, encoding).map_err(|source| InputError { place: name(path), source })
         };
         let size = files.iter().map(size).collect::<Result<Vec<_>, _>>()?.into_iter().sum();
-        Ok(Self {
+        let mut input = Self {
             files: files.iter().cloned().collect(),
             current: None,
             encoding,
             bytes_read: Arc::default(),
             entries_read: Arc::default(),
             size,
-        })
+        };
+        // A pipe can be read only once, so this is its check.
+        input.open_next()?;
+        Ok(input)
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Entry>, InputError> {
-        loop {
-            if let Some((file, splitter)) = &mut self.current {
-                let piece = splitter.next().map_err(|source| InputError {
-                    place: format!("{file}, line {}", splitter.line()),
-                    source,
-                })?;
-                if let Some(Piece { line, text, fault }) = piece {
-                    self.entries_read.fetch_add(1, Ordering::Relaxed);
-                    return Ok(Some(Entry {
-                        origin: Origin { file: file.clone(), line },
-                        text,
-                        fault,
-                    }));
-                }
+        while let Some((name, file)) = &mut self.current {
+            let next = file.next().map_err(|source| InputError {
+                place: format!("{name}, line {}", file.line()),
+                source,
+            })?;
+            if let Some((Piece { line, text, fault, .. }, envelope)) = next {
+                let origin = Origin { file: name.clone(), line };
+                return Ok(Some(Entry { origin, text, envelope, fault }));
             }
-            let Some(path) = self.files.pop_front() else { return Ok(None) };
-            let name = if is_standard_input(&path) {
-                "standard input".to_owned()
-            } else {
-                path.display().to_string()
-            };
-            let source =
-                self.source(&path).map_err(|source| InputError { place: name.clone(), source })?;
-            self.current = Some((name.into(), Splitter::new(source)));
+            self.open_next()?;
         }
+        Ok(None)
     }
 
-    fn source(&self, path: &Path) -> io::Result<Source> {
-        let source: Source = if is_standard_input(path) {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path)?)
+    fn open_next(&mut self) -> Result<(), InputError> {
+        self.current = None;
+        let Some(path) = self.files.pop_front() else { return Ok(()) };
+        let open = || {
+            let source: Source = if is_standard_input(&path) {
+                Box::new(io::stdin())
+            } else {
+                Box::new(File::open(&path)?)
+            };
+            let source = Box::new(Counted { source, bytes: self.bytes_read.clone() });
+            InputFile::open(decode::as_json(source, self.encoding)?, self.entries_read.clone())
         };
-        decode::as_utf8(Box::new(Counted { source, bytes: self.bytes_read.clone() }), self.encoding)
+        let file = open().map_err(|source| InputError { place: name(&path), source })?;
+        self.current = Some((name(&path).into(), file));
+        Ok(())
     }
+}
+
+fn name(path: &Path) -> String {
+    if is_standard_input(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// Looks at the start of a file, and gives its size. `None` for a pipe.
+fn check(path: &Path, encoding: Option<&'static Encoding>) -> io::Result<Option<u64>> {
+    if is_standard_input(path) {
+        return Ok(None);
+    }
+    let metadata = path.metadata()?;
+    if metadata.is_dir() {
+        return Err(io::Error::other("it is a folder"));
+    }
+    if !metadata.is_file() {
+        return Ok(None);
+    }
+    let mut file = File::open(path)?;
+    InputFile::open(decode::as_json(Box::new(file.try_clone()?), encoding)?, Arc::default())?;
+    // On some systems, all who open `/dev/stdin` share its position.
+    file.rewind()?;
+    Ok(Some(metadata.len()))
 }
 
 struct Counted {

@@ -6,6 +6,7 @@ use std::io;
 use serde::de::IgnoredAny;
 
 use super::{
+    batch::Batch,
     decode::Source,
     window::{Window, is_line_break},
 };
@@ -19,12 +20,14 @@ pub(super) struct Piece {
     pub(super) text: Vec<u8>,
     /// Why it is not JSON.
     pub(super) fault: Option<String>,
+    pub(super) batch: Option<Batch>,
 }
 
 /// An array of entries that has begun.
 struct List {
     line: u64,
-    is_in_batch: bool,
+    /// If they are the sets of one.
+    batch: Option<Batch>,
 }
 
 enum Shape {
@@ -33,6 +36,7 @@ enum Shape {
     },
     /// Ends after the bracket that opens its sets.
     BatchStart {
+        key: usize,
         end: usize,
     },
     Broken,
@@ -41,19 +45,13 @@ enum Shape {
 pub(super) struct Splitter {
     window: Window,
     lists: Vec<List>,
-    has_begun: bool,
     /// A stray bracket is then that entry's, and no fault of its own.
     follows_broken: bool,
 }
 
 impl Splitter {
     pub(super) fn new(source: Source) -> Self {
-        Self {
-            window: Window::new(source),
-            lists: Vec::new(),
-            has_begun: false,
-            follows_broken: false,
-        }
+        Self { window: Window::new(source), lists: Vec::new(), follows_broken: false }
     }
 
     pub(super) fn line(&self) -> u64 {
@@ -63,17 +61,13 @@ impl Splitter {
     pub(super) fn next(&mut self) -> io::Result<Option<Piece>> {
         loop {
             self.window.consume_filler()?;
-            let (line, is_first) =
-                (self.window.line, !std::mem::replace(&mut self.has_begun, true));
+            let line = self.window.line;
             let shape = match self.window.at(0)? {
                 None => return Ok(self.unclosed_list()),
-                Some(b'<') if is_first => {
-                    return Err(io::Error::other("it is XML or HTML, not JSON"));
-                }
                 Some(b'{') => self.members(1)?,
                 Some(b'[') if self.lists.len() < DEEPEST_LISTS => {
                     self.window.consume(1);
-                    self.lists.push(List { line, is_in_batch: false });
+                    self.lists.push(List { line, batch: None });
                     continue;
                 }
                 Some(b']') if self.close_list()? => continue,
@@ -84,9 +78,11 @@ impl Splitter {
                 Some(_) => Shape::Broken,
             };
             match shape {
-                Shape::BatchStart { end } if self.lists.len() < DEEPEST_LISTS => {
+                Shape::BatchStart { key, end } if self.lists.len() < DEEPEST_LISTS => {
+                    let batch = Batch::default();
+                    batch.add(&self.window.bytes()[1..key]);
                     self.window.consume(end);
-                    self.lists.push(List { line, is_in_batch: true });
+                    self.lists.push(List { line, batch: Some(batch) });
                 }
                 Shape::Object { end } if self.ends_cleanly(end)? => {
                     return Ok(Some(self.take(end, None)));
@@ -116,7 +112,7 @@ impl Splitter {
             if self.window.at(value)? == Some(b'[')
                 && self.window.bytes()[at..key_end] == *BATCH_KEY
             {
-                return Ok(Shape::BatchStart { end: value + 1 });
+                return Ok(Shape::BatchStart { key: at, end: value + 1 });
             }
             let Some(value_end) = self.window.end_of_value(value)? else { break };
             at = self.space(value_end)?;
@@ -177,12 +173,20 @@ impl Splitter {
     fn close_list(&mut self) -> io::Result<bool> {
         let Some(list) = self.lists.pop() else { return Ok(false) };
         self.window.consume(1);
-        if list.is_in_batch {
+        if let Some(batch) = &list.batch {
             let next = self.space(0)?;
             let rest = if self.window.at(next)? == Some(b',') { next + 1 } else { next };
             match self.members(rest)? {
-                Shape::Object { end } => self.window.consume(end),
-                Shape::BatchStart { end } => {
+                Shape::Object { end } => {
+                    batch.add(&self.window.bytes()[rest..end - 1]);
+                    // With a brace too many, its last members would be left outside.
+                    if self.ends_cleanly(end)? {
+                        batch.close();
+                    }
+                    self.window.consume(end);
+                }
+                Shape::BatchStart { key, end } => {
+                    batch.add(&self.window.bytes()[rest..key]);
                     self.window.consume(end);
                     self.lists.push(list);
                 }
@@ -195,14 +199,20 @@ impl Splitter {
     fn unclosed_list(&mut self) -> Option<Piece> {
         let list = std::mem::take(&mut self.lists).pop().filter(|_| !self.follows_broken)?;
         let fault = "the list that begins here is never closed, so the file may have been cut off";
-        Some(Piece { line: list.line, text: Vec::new(), fault: Some(fault.to_owned()) })
+        Some(Piece {
+            line: list.line,
+            text: Vec::new(),
+            fault: Some(fault.to_owned()),
+            batch: None,
+        })
     }
 
     fn take(&mut self, end: usize, fault: Option<String>) -> Piece {
         let (line, text) = (self.window.line, self.window.bytes()[..end].to_vec());
         self.window.consume(end);
         self.follows_broken = fault.is_some();
-        Piece { line, text, fault }
+        let batch = self.lists.iter().rev().find_map(|list| list.batch.clone());
+        Piece { line, text, fault, batch }
     }
 
     fn take_broken(&mut self) -> io::Result<Piece> {
@@ -235,7 +245,13 @@ impl Splitter {
                 )
             }
         };
-        Ok(self.take(end.max(1), Some(fault)))
+        let piece = self.take(end.max(1), Some(fault));
+        let opens_sets = piece.text.trim_ascii_end().ends_with(b"[")
+            && piece.text.windows(BATCH_KEY.len()).any(|word| word == BATCH_KEY);
+        if opens_sets && self.lists.len() < DEEPEST_LISTS {
+            self.lists.push(List { line, batch: Some(Batch::damaged()) });
+        }
+        Ok(piece)
     }
 
     /// The end of a pretty-printed entry: the lines that are indented further, and the one that closes it.

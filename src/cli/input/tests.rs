@@ -2,7 +2,7 @@ use std::io::Cursor;
 
 use proptest::{prelude::*, test_runner::RngSeed};
 
-use super::*;
+use super::{split::Splitter, *};
 
 /// Gives one byte at a time, so that every token is cut.
 struct Trickle(Cursor<Vec<u8>>);

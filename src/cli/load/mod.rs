@@ -1,8 +1,13 @@
 //! The command `load`.
 
+mod advice;
+mod brake;
+mod hrids;
 mod outcome;
 mod output;
+mod problem;
 mod settings;
+mod stop;
 mod target;
 mod units;
 
@@ -15,48 +20,21 @@ pub(super) use self::settings::Load;
 use self::{
     outcome::Outcome,
     output::Output,
+    stop::Stop,
     target::{Baton, Target},
     units::{Batching, Unit},
 };
 use super::{
     Error,
     access::IfMissing,
-    input::{Entry, Input, InputError},
+    input::{Entry, Input},
     signals::StopSignals,
 };
-use crate::{
-    engine::Interrupted,
-    folio::{ClientSettings, Outage},
-};
-
-/// Why a load ended before its input did.
-#[derive(Debug, thiserror::Error)]
-enum Stop {
-    #[error("interrupted")]
-    Interrupted,
-    #[error("{} failed: {}", .0.call, .0)]
-    Outage(#[from] Outage),
-    #[error(
-        "the next batch would bring the deleted holdings and items to {total}, more than --max-deletes {limit}. See them with --dry-run"
-    )]
-    TooManyDeletes { total: usize, limit: usize },
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error("cannot write the results: {0}")]
-    Output(#[from] std::io::Error),
-    #[error("a batch ended unexpectedly")]
-    Crashed,
-}
-
-impl From<Interrupted> for Stop {
-    fn from(interrupted: Interrupted) -> Self {
-        Self::Outage(interrupted.outage)
-    }
-}
+use crate::folio::ClientSettings;
 
 pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
-    let input = Input::open(&settings.files, settings.encoding)?;
     output::check_paths(&settings)?;
+    let input = Input::open(&settings.files, settings.encoding)?;
     let mut calls = settings.engine.calls.client();
     if settings.gateway.is_some() {
         calls = ClientSettings { writes: settings.concurrency(), ..calls };
@@ -79,7 +57,7 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
 /// Starts the units in the order of the input, and takes their results in that order.
 /// So all that the output has seen is done, and a load that resumes there skips nothing.
 async fn send_all(
-    mut units: mpsc::Receiver<Result<Unit, InputError>>,
+    mut units: mpsc::Receiver<Result<Unit, Stop>>,
     target: &Arc<Target>,
     concurrency: usize,
     mut signals: StopSignals,
@@ -123,7 +101,7 @@ async fn send_all(
                     in_flight.push_back(tokio::spawn(send(target.clone(), unit, own)));
                     baton = Some(next);
                 }
-                Some(Err(error)) => (stop, takes_more) = (Some(error.into()), false),
+                Some(Err(reason)) => (stop, takes_more) = (stop.or(Some(reason)), false),
                 None => takes_more = false,
             },
             _ = ticks.tick() => output.show_progress(),
@@ -135,8 +113,14 @@ async fn send_all(
 type Sent = Result<(Vec<Entry>, Outcome), Stop>;
 
 async fn send(target: Arc<Target>, unit: Unit, baton: Baton) -> Sent {
-    let Unit { entries, work, positions, unreadable: mut outcome } = unit;
+    let Unit { entries, work, positions, findings: mut outcome, advice } = unit;
     outcome.add(target.send(&work, baton).await?, &positions);
     outcome.problems.sort_by_key(|problem| problem.set);
+    outcome.warnings.sort_by_key(|warning| warning.set);
+    for problem in &mut outcome.problems {
+        if let Ok(found) = advice.binary_search_by_key(&problem.set, |(position, _)| *position) {
+            problem.value.advise(&advice[found].1);
+        }
+    }
     Ok((entries, outcome))
 }

@@ -8,6 +8,7 @@ use std::{
 use clap::{Args, ValueEnum, builder::BoolishValueParser};
 use encoding_rs::Encoding;
 
+use super::brake::{Limit, Records};
 use crate::{
     cli::{access::Access, engine_settings::EngineSettings},
     folio::Address,
@@ -30,7 +31,11 @@ pub(in crate::cli) struct Load {
 
     /// Stop before more than this many holdings and items would be deleted
     #[arg(long, env = "INVENTORY_GATEWAY_MAX_DELETES", value_name = "N")]
-    pub(super) max_deletes: Option<usize>,
+    max_deletes: Option<u64>,
+
+    /// Stop before more than this many instances would be deleted
+    #[arg(long, env = "INVENTORY_GATEWAY_MAX_TITLE_DELETES", value_name = "N")]
+    max_title_deletes: Option<u64>,
 
     /// Write a page with the totals, changes, deletions and errors
     #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
@@ -91,6 +96,12 @@ impl Load {
             SchemeName::Matchkey => Scheme::Shared(Pairing::Likeness),
             SchemeName::MatchkeyAndHrid => Scheme::Shared(Pairing::Hrid),
         }
+    }
+
+    pub(super) fn limits(&self) -> impl Iterator<Item = Limit> {
+        let limits =
+            [(Records::Copies, self.max_deletes), (Records::Titles, self.max_title_deletes)];
+        limits.into_iter().filter_map(|(records, most)| Some(Limit { records, most: most? }))
     }
 
     /// From afar we cannot see what a set drops, so only one batch at a time is sure to keep the order.

@@ -1,13 +1,23 @@
 //! Gathers entries into what is sent in one request, on a thread of its own.
 
+use std::sync::Arc;
+
+use serde_json::value::RawValue;
 use tokio::sync::mpsc;
 
-use super::outcome::{Outcome, Problem};
+use super::{
+    advice,
+    hrids::{self, Register},
+    outcome::Outcome,
+    problem::Problem,
+    stop::Stop,
+};
 use crate::{
-    cli::input::{Content, Entry, Input, InputError},
+    cli::input::{Content, Entry, Input},
     model::{
-        parse::{ParseSettings, Parser},
-        request::{DeleteRequest, Submission},
+        parse::{Envelope, ParseSettings, Parser},
+        record::RecordKind,
+        request::{DeleteRequest, DeleteSubject, Submission},
         scheme::Scheme,
     },
 };
@@ -21,8 +31,10 @@ pub(super) struct Unit {
     pub(super) work: Work,
     /// The position among the entries of each set, or of the delete.
     pub(super) positions: Vec<usize>,
-    /// The problems of the other entries.
-    pub(super) unreadable: Outcome,
+    /// What reading alone has found: the problems of the other entries, and warnings.
+    pub(super) findings: Outcome,
+    /// For the sets at these positions, which will be refused.
+    pub(super) advice: Vec<(usize, String)>,
 }
 
 pub(super) enum Work {
@@ -37,13 +49,17 @@ pub(super) struct Batching {
     pub(super) skip: u64,
 }
 
-type Sender = mpsc::Sender<Result<Unit, InputError>>;
+type Sender = mpsc::Sender<Result<Unit, Stop>>;
 
-pub(super) fn read(input: Input, batching: Batching) -> mpsc::Receiver<Result<Unit, InputError>> {
+pub(super) fn read(input: Input, batching: Batching) -> mpsc::Receiver<Result<Unit, Stop>> {
     let (sender, receiver) = mpsc::channel(1);
     // Not a task: a read of standard input cannot be cancelled, and must not keep the process alive.
     std::thread::spawn(move || {
-        Reader { sender, unit: Unit::empty(), bytes: 0 }.read(input, batching)
+        let read = Reader::new(sender.clone(), batching).and_then(|reader| reader.read(input));
+        if let Err(stop) = read {
+            // Nobody may be listening any more.
+            let _ = sender.blocking_send(Err(stop));
+        }
     });
     receiver
 }
@@ -54,77 +70,133 @@ impl Unit {
             entries: Vec::new(),
             work: Work::Upsert(Vec::new()),
             positions: Vec::new(),
-            unreadable: Outcome::default(),
+            findings: Outcome::default(),
+            advice: Vec::new(),
         }
     }
 }
 
 struct Reader {
     sender: Sender,
+    batching: Batching,
+    parser: Parser,
+    /// That of the latest entry, with its text.
+    envelope: (Option<Arc<str>>, Envelope),
+    register: Register,
     unit: Unit,
     bytes: usize,
 }
 
 impl Reader {
-    /// Ends early, with `None`, when nobody listens any more.
-    fn read(mut self, mut input: Input, batching: Batching) -> Option<()> {
-        let (mut to_skip, mut parser) =
-            (batching.skip, Parser::new(batching.scheme, batching.parsing));
+    fn new(sender: Sender, batching: Batching) -> Result<Self, Stop> {
+        Ok(Self {
+            sender,
+            batching,
+            parser: Parser::new(batching.scheme, batching.parsing),
+            envelope: Default::default(),
+            register: Register::open()?,
+            unit: Unit::empty(),
+            bytes: 0,
+        })
+    }
+
+    fn read(mut self, mut input: Input) -> Result<(), Stop> {
+        let mut to_skip = self.batching.skip;
         loop {
             match input.next() {
                 Ok(Some(_)) if to_skip > 0 => to_skip -= 1,
-                Ok(Some(entry)) => self.add(entry, &parser)?,
+                Ok(Some(entry)) => self.add(entry)?,
                 Ok(None) => return self.flush(),
-                Err(error) => {
-                    return self.flush().and_then(|()| self.sender.blocking_send(Err(error)).ok());
-                }
+                Err(error) => return self.flush().and(Err(error.into())),
             }
             let is_delete = matches!(self.unit.work, Work::Delete { .. });
             if is_delete
-                || self.unit.entries.len() >= batching.parsing.max_sets
+                || self.unit.entries.len() >= self.batching.parsing.max_sets
                 || self.bytes >= BYTES_PER_BATCH
             {
                 self.flush()?;
                 // It remembers each pattern that it has seen.
-                parser = Parser::new(batching.scheme, batching.parsing);
+                self.parser = Parser::new(self.batching.scheme, self.batching.parsing);
             }
         }
     }
 
-    fn add(&mut self, entry: Entry, parser: &Parser) -> Option<()> {
-        let read = match entry.content() {
-            Content::Set(set) => {
-                if let Work::Upsert(sets) = &mut self.unit.work {
-                    sets.push(parser.entry(set));
-                }
-                Ok(())
-            }
-            Content::Delete(body) => match parser.delete(body.get()) {
-                Ok(request) => {
-                    self.flush()?;
-                    self.unit.work =
-                        Work::Delete { request: Box::new(request), body: body.get().to_owned() };
-                    Ok(())
-                }
-                Err(error) => Err(format!("malformed delete: {error}")),
-            },
-            Content::Broken(fault) => Err(fault),
-        };
-        let position = self.unit.entries.len();
-        match read {
-            Ok(()) => self.unit.positions.push(position),
-            Err(fault) => self.unit.unreadable.fail(position, Problem::saying(fault)),
+    fn add(&mut self, entry: Entry) -> Result<(), Stop> {
+        if entry.envelope != self.envelope.0 {
+            let read = entry.envelope.as_ref().map(|members| self.parser.envelope(members));
+            self.envelope = (entry.envelope.clone(), read.unwrap_or_default());
+        }
+        match entry.content() {
+            Content::Set(set) => self.add_set(set, &entry)?,
+            Content::Delete(body) => self.add_delete(body)?,
+            Content::Broken(fault) => self.fail(Problem::saying(fault)),
         }
         self.bytes += entry.text.len();
         self.unit.entries.push(entry);
-        Some(())
+        Ok(())
     }
 
-    fn flush(&mut self) -> Option<()> {
+    fn add_set(&mut self, source: &RawValue, entry: &Entry) -> Result<(), Stop> {
+        let submission = self.parser.entry(source, &self.envelope.1);
+        let Unit { entries, work, positions, findings, advice } = &mut self.unit;
+        let position = entries.len();
+        match &submission.parsed {
+            Ok(set) => {
+                let warnings =
+                    hrids::spaces_in(set).chain(self.register.enter(set, &entry.origin)?);
+                warnings.for_each(|warning| findings.warn(position, warning));
+            }
+            Err(_) => advice.extend(
+                advice::for_set(&entry.text, self.batching.scheme).map(|text| (position, text)),
+            ),
+        }
+        if let Work::Upsert(sets) = work {
+            sets.push(submission);
+            positions.push(position);
+        }
+        Ok(())
+    }
+
+    fn add_delete(&mut self, body: &RawValue) -> Result<(), Stop> {
+        let body = self.envelope.1.standalone(body).get().to_owned();
+        let fault = match self.parser.delete(&body, &self.envelope.1) {
+            Ok(request) if request.subject.names_nothing() => {
+                let hints: String =
+                    request.slips.sentences().map(|slip| format!(" {slip}")).collect();
+                let key =
+                    if self.batching.scheme == Scheme::Hrid { "hrid" } else { "localIdentifier" };
+                format!("the delete has no identifier: {key} is missing or empty.{hints}")
+            }
+            Ok(request) => {
+                self.flush()?;
+                if let DeleteSubject::Hrid(hrid) = &request.subject {
+                    let warning = hrids::space_around(RecordKind::Instance, hrid.as_str());
+                    warning.into_iter().for_each(|warning| self.unit.findings.warn(0, warning));
+                }
+                self.unit.work = Work::Delete { request: Box::new(request), body };
+                self.unit.positions.push(0);
+                return Ok(());
+            }
+            Err(error) => format!("malformed delete: {error}"),
+        };
+        let mut problem = Problem::saying(fault);
+        advice::for_delete(&body, self.batching.scheme).inspect(|advice| problem.advise(advice));
+        self.fail(problem);
+        Ok(())
+    }
+
+    /// For the entry that is being added.
+    fn fail(&mut self, problem: Problem) {
+        self.unit.findings.fail(self.unit.entries.len(), problem);
+    }
+
+    /// Fails when nobody listens any more.
+    fn flush(&mut self) -> Result<(), Stop> {
         self.bytes = 0;
         if self.unit.entries.is_empty() {
-            return Some(());
+            return Ok(());
         }
-        self.sender.blocking_send(Ok(std::mem::replace(&mut self.unit, Unit::empty()))).ok()
+        let unit = std::mem::replace(&mut self.unit, Unit::empty());
+        self.sender.blocking_send(Ok(unit)).map_err(|_| Stop::Interrupted)
     }
 }

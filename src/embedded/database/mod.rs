@@ -13,6 +13,7 @@ use rusqlite::{Connection, OpenFlags, TransactionBehavior};
 use tokio::sync::Semaphore;
 
 use super::{OpenError, refusal::Refusal};
+use crate::model::schema::Edition;
 pub(super) use store::{Columns, Entry, Row, Store};
 
 pub(super) const FILE_NAME: &str = "inventory.sqlite";
@@ -46,6 +47,7 @@ impl Tenant {
 
 pub(super) struct Database {
     file: PathBuf,
+    pub(super) edition: Edition,
     // Declared before the writer, which must close last to fold the log into the file.
     idle_readers: Mutex<Vec<Connection>>,
     reading: Arc<Semaphore>,
@@ -54,7 +56,7 @@ pub(super) struct Database {
 }
 
 impl Database {
-    pub(super) fn open(folder: &Path) -> Result<Self, OpenError> {
+    pub(super) fn open(folder: &Path, edition: Edition) -> Result<Self, OpenError> {
         // An absolute path cannot be taken for one of SQLite's `file:` addresses.
         let file = std::fs::create_dir_all(folder)
             .and_then(|()| std::path::absolute(folder.join(FILE_NAME)))
@@ -66,6 +68,7 @@ impl Database {
         writer.execute_batch(WRITER_SETTINGS).map_err(unusable)?;
         Ok(Self {
             file,
+            edition,
             idle_readers: Mutex::default(),
             reading: Arc::new(Semaphore::new(READERS)),
             writer: Arc::new(writer.into()),
@@ -84,7 +87,8 @@ impl Database {
             let idle = idle_readers().pop();
             let mut reader =
                 idle.map_or_else(|| connect(&self.file, OpenFlags::SQLITE_OPEN_READ_ONLY), Ok)?;
-            let result = transact(&mut reader, TransactionBehavior::Deferred, &tenant, work);
+            let result =
+                transact(&mut reader, TransactionBehavior::Deferred, &tenant, self.edition, work);
             idle_readers().push(reader);
             drop(turn);
             result
@@ -99,7 +103,11 @@ impl Database {
         work: impl FnOnce(&Store) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let mut writer = self.writer.clone().lock_owned().await;
-        blocking(move || transact(&mut writer, TransactionBehavior::Immediate, &tenant, work)).await
+        let edition = self.edition;
+        blocking(move || {
+            transact(&mut writer, TransactionBehavior::Immediate, &tenant, edition, work)
+        })
+        .await
     }
 }
 
@@ -122,10 +130,11 @@ fn transact<T>(
     connection: &mut Connection,
     behavior: TransactionBehavior,
     tenant: &Tenant,
+    edition: Edition,
     work: impl FnOnce(&Store) -> Result<T, Refusal>,
 ) -> Result<T, Refusal> {
     let transaction = connection.transaction_with_behavior(behavior)?;
-    let result = work(&Store::new(&transaction, &tenant.0))?;
+    let result = work(&Store::new(&transaction, &tenant.0, edition))?;
     transaction.commit()?;
     Ok(result)
 }

@@ -10,7 +10,7 @@ use crate::{
         refusal::Refusal,
         tables::{Key, Link, Table},
     },
-    model::record::Record,
+    model::{record::Record, schema::Edition},
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -40,12 +40,13 @@ pub(crate) struct Columns<'a> {
 pub(crate) struct Store<'a> {
     sql: &'a Connection,
     tenant: &'a str,
+    pub(crate) edition: Edition,
     collections: RefCell<HashMap<&'static str, Row>>,
 }
 
 impl<'a> Store<'a> {
-    pub(super) fn new(sql: &'a Connection, tenant: &'a str) -> Self {
-        Self { sql, tenant, collections: RefCell::default() }
+    pub(super) fn new(sql: &'a Connection, tenant: &'a str, edition: Edition) -> Self {
+        Self { sql, tenant, edition, collections: RefCell::default() }
     }
 
     pub(crate) fn by_id(&self, table: &Table, id: Uuid) -> Result<Option<Entry>> {

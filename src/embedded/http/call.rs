@@ -7,10 +7,13 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use serde_json::Value;
 
 use super::route::Route;
-use crate::embedded::{
-    database::{Database, Store, Tenant},
-    refusal::Refusal,
-    write::Writer,
+use crate::{
+    embedded::{
+        database::{Database, Store, Tenant},
+        refusal::Refusal,
+        write::Writer,
+    },
+    model::schema::Edition,
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -59,6 +62,10 @@ impl Call {
                 .collect(),
             body,
         })
+    }
+
+    pub(super) fn edition(&self) -> Edition {
+        self.database.edition
     }
 
     pub(super) fn parameter(&self, name: &str) -> Option<&str> {

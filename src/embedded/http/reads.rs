@@ -10,6 +10,7 @@ use crate::{
         refusal::{Problem, Refusal},
         search::{Search, Window},
         tables::{Holds, Table},
+        write::is_enforced,
     },
     model::{
         record::Properties,
@@ -36,7 +37,7 @@ pub(super) async fn get(call: &Call, table: &'static Table, id: &str) -> Answer 
     })?;
     let read = move |store: &Store| {
         let entry = store.by_id(table, id)?.ok_or_else(Refusal::not_found)?;
-        Ok(Value::from(present(table, store.record(table, entry.row)?)).to_string())
+        Ok(Value::from(present(table, store.record(table, entry.row)?, store.edition)).to_string())
     };
     call.read(read).await.map(json_reply)
 }
@@ -47,8 +48,8 @@ pub(super) async fn list(call: &Call, table: &'static Table) -> Answer {
 }
 
 pub(super) async fn retrieve(call: &Call, table: &'static Table) -> Answer {
-    let body = call.body.clone();
-    let request = blocking(move || record::parse(&body, &RETRIEVAL)).await?;
+    let (body, edition) = (call.body.clone(), call.edition());
+    let request = blocking(move || record::parse(&body, &RETRIEVAL, edition)).await?;
     let number = |name: &str| {
         let given = request.get(name).and_then(Value::as_i64);
         let negative = |number: i64| {
@@ -83,7 +84,7 @@ fn render_page(
     let (entries, total) = Search::new(store, table, query)?.counted_page(window)?;
     let mut records = Vec::with_capacity(entries.len());
     for entry in entries {
-        let mut record = present(table, store.record(table, entry.row)?);
+        let mut record = present(table, store.record(table, entry.row)?, store.edition);
         if table.holds == Holds::Holdings {
             record.extend(
                 ["holdingsItems", "bareHoldingsItems"].map(|name| (name.to_owned(), json!([]))),
@@ -91,12 +92,12 @@ fn render_page(
         }
         records.push(serde_json::to_string(&record).map_err(Refusal::failure)?);
     }
-    let result_info =
-        format!(r#","resultInfo":{{"totalRecords":{total},"facets":[],"diagnostics":[]}}"#);
-    let result_info = if table.is_inventory() { &result_info } else { "" };
-    Ok(format!(
-        r#"{{"{}":[{}],"totalRecords":{total}{result_info}}}"#,
-        table.array,
-        records.join(",")
-    ))
+    let more = if table.is_inventory() {
+        format!(r#","resultInfo":{{"totalRecords":{total},"facets":[],"diagnostics":[]}}"#)
+    } else if table.holds == Holds::ReferenceData && !is_enforced(store, table)? {
+        format!(r#","{}":true"#, schema::ACCEPTS_ANY_ID)
+    } else {
+        String::new()
+    };
+    Ok(format!(r#"{{"{}":[{}],"totalRecords":{total}{more}}}"#, table.array, records.join(",")))
 }

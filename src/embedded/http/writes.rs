@@ -15,7 +15,7 @@ use crate::{
     },
     model::{
         record::{Properties, Record},
-        schema::{self, Kind, METADATA, Shape, property},
+        schema::{self, Kind, METADATA, Release, Shape, property},
     },
 };
 
@@ -57,13 +57,15 @@ pub(super) async fn create(call: &Call, table: &'static Table) -> Answer {
         Holds::Relationships => saved.map_err(Refusal::constraint_as_text)?,
         _ => saved?,
     };
-    if table.holds == Holds::Instances {
+    if table.holds == Holds::Instances && call.edition().release() == Release::V28 {
         saved.remove("_version");
     }
     let location = format!("{}/{}", table.path, saved.text("id").unwrap_or_default());
-    Ok(HttpResponse::Created()
-        .insert_header((header::LOCATION, location))
-        .json(present(table, saved)))
+    Ok(HttpResponse::Created().insert_header((header::LOCATION, location)).json(present(
+        table,
+        saved,
+        call.edition(),
+    )))
 }
 
 pub(super) async fn batch(call: &Call, table: &'static Table) -> Answer {
@@ -74,10 +76,15 @@ pub(super) async fn batch(call: &Call, table: &'static Table) -> Answer {
     };
     let records = with_hrids(call, table, listed_records(call, table, shape).await?).await?;
     let via = if call.flag("upsert") { Via::BatchUpsert } else { Via::BatchInsert };
-    call.write(move |writer| {
+    let saved = call.write(move |writer| {
         records.into_iter().try_for_each(|record| writer.save(table, record, via).map(drop))
-    })
-    .await?;
+    });
+    let is_one_statement = (table.holds, via) == (Holds::Holdings, Via::BatchUpsert)
+        && call.edition().release() >= Release::V30;
+    match saved.await {
+        Err(refusal) if is_one_statement => Err(refusal.in_the_databases_words()),
+        saved => saved,
+    }?;
     Ok(HttpResponse::Created().finish())
 }
 
@@ -111,8 +118,8 @@ pub(super) async fn replace_title_links(call: &Call, instance: String) -> Answer
 }
 
 pub(super) async fn replace_bound_with(call: &Call) -> Answer {
-    let body = call.body.clone();
-    let request = blocking(move || record::parse(&body, &BOUND_WITH)).await?;
+    let (body, edition) = (call.body.clone(), call.edition());
+    let request = blocking(move || record::parse(&body, &BOUND_WITH, edition)).await?;
     let replaced = call.write(move |writer| {
         let contents = request.list("boundWithContents").iter();
         let holdings: Vec<_> =
@@ -123,8 +130,11 @@ pub(super) async fn replace_bound_with(call: &Call) -> Answer {
 }
 
 async fn one_record(call: &Call, table: &'static Table, via: Via) -> Result<Record, Refusal> {
-    let body = call.body.clone();
-    blocking(move || record::prepare(table, record::parse(&body, table.shape)?, via)).await
+    let (body, edition) = (call.body.clone(), call.edition());
+    blocking(move || {
+        record::prepare(table, record::parse(&body, table.shape, edition)?, via, edition)
+    })
+    .await
 }
 
 async fn listed_records(
@@ -132,9 +142,10 @@ async fn listed_records(
     table: &'static Table,
     shape: &'static Shape,
 ) -> Result<Vec<Record>, Refusal> {
-    let body = call.body.clone();
+    let (body, edition) = (call.body.clone(), call.edition());
     blocking(move || {
-        let Some(Value::Array(records)) = record::parse(&body, shape)?.remove(table.array) else {
+        let Some(Value::Array(records)) = record::parse(&body, shape, edition)?.remove(table.array)
+        else {
             return Ok(Vec::new());
         };
         if records.len() > MAX_BATCH {
@@ -144,7 +155,7 @@ async fn listed_records(
             )));
         }
         let prepare = |element| match element {
-            Value::Object(record) => record::prepare(table, record, Via::BatchInsert),
+            Value::Object(record) => record::prepare(table, record, Via::BatchInsert, edition),
             _ => Err(Refusal::BadRequest(format!("{} cannot contain null", table.array))),
         };
         records.into_iter().map(prepare).collect()

@@ -4,22 +4,24 @@ use serde_json::Value;
 
 use super::{path::Path, time};
 use crate::{
-    embedded::{
-        RELEASE,
-        refusal::{Problem, Refusal},
-    },
+    embedded::refusal::{Problem, Refusal},
     model::{
         instant,
-        record::Record,
-        schema::{Kind, Shape, Unknown},
+        record::{Record, describe},
+        schema::{Edition, Kind, Shape, Unknown},
     },
 };
 
-pub(super) fn object(object: &mut Record, shape: &Shape, path: &Path) -> Result<(), Refusal> {
+pub(super) fn object(
+    object: &mut Record,
+    shape: &Shape,
+    path: &Path,
+    edition: Edition,
+) -> Result<(), Refusal> {
     for (name, member) in object {
         let path = Path::Property(path, name);
-        match shape.property(name).filter(|property| property.exists_in(RELEASE)) {
-            Some(property) => value(member, property.kind, &path)?,
+        match shape.property(name).filter(|property| edition.accepts(property)) {
+            Some(property) => value(member, property.kind, &path, edition)?,
             None if shape.unknown == Unknown::Kept => {}
             None => {
                 let message = format!(
@@ -33,18 +35,17 @@ pub(super) fn object(object: &mut Record, shape: &Shape, path: &Path) -> Result<
     Ok(())
 }
 
-fn value(given: &mut Value, kind: Kind, path: &Path) -> Result<(), Refusal> {
+fn value(given: &mut Value, kind: Kind, path: &Path, edition: Edition) -> Result<(), Refusal> {
     match (kind, &mut *given) {
         (_, Value::Null)
         | (Kind::Text | Kind::ShortText(_) | Kind::Uuid(_), Value::String(_))
         | (Kind::Boolean | Kind::Flag, Value::Bool(_)) => Ok(()),
-        (Kind::Object(shape), Value::Object(members)) => object(members, shape, path),
+        (Kind::Object(shape), Value::Object(members)) => object(members, shape, path, edition),
         (Kind::List(inner) | Kind::Set(inner), Value::Array(elements)) => {
             let place = if matches!(kind, Kind::Set(_)) { Path::InSet } else { Path::InList };
-            elements
-                .iter_mut()
-                .enumerate()
-                .try_for_each(|(index, element)| value(element, *inner, &place(path, index)))
+            elements.iter_mut().enumerate().try_for_each(|(index, element)| {
+                value(element, *inner, &place(path, index), edition)
+            })
         }
         _ => {
             *given = scalar(given, kind).ok_or_else(|| mismatch(given, kind, path))?;
@@ -80,20 +81,7 @@ fn scalar(given: &Value, kind: Kind) -> Option<Value> {
 }
 
 fn mismatch(given: &Value, kind: Kind, path: &Path) -> Refusal {
-    let wanted = match kind {
-        Kind::Text | Kind::ShortText(_) | Kind::Uuid(_) => "a string".to_owned(),
-        Kind::OneOf(names) => format!("one of {}", names.join(", ")),
-        Kind::Integer => "an integer".to_owned(),
-        Kind::Boolean | Kind::Flag => "a boolean".to_owned(),
-        Kind::DateTime => "a date-time".to_owned(),
-        Kind::Object(_) => "an object".to_owned(),
-        Kind::List(_) | Kind::Set(_) => "an array".to_owned(),
-    };
-    let found = match given {
-        Value::Array(_) => "an array".to_owned(),
-        Value::Object(_) => "an object".to_owned(),
-        scalar => scalar.to_string(),
-    };
+    let (wanted, found) = (kind.description(), describe(given));
     Refusal::BadRequest(format!(
         "Json content error Cannot deserialize {found}: expected {wanted} {}",
         path.reference_chain()

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::{properties, time};
+use super::time;
 use crate::{
     embedded::tables::{Holds, Table},
     model::{
+        effective::is_blank_element,
         record::Record,
-        schema::{Kind, Shape, Unknown},
+        schema::{Edition, Kind, Release, Shape, Unknown},
     },
 };
 
@@ -22,21 +23,37 @@ enum Passage {
     Twice,
 }
 
-pub(super) fn for_storing(table: &Table, record: &mut Record) {
-    object(
-        record,
-        table.shape,
-        if table.holds == Holds::Instances { Passage::Twice } else { Passage::Once },
-    );
+pub(super) fn for_storing(table: &Table, record: &mut Record, edition: Edition) {
+    let release = edition.release();
+    let is_twice = table.holds == Holds::Instances && release == Release::V28;
+    object(record, table.shape, if is_twice { Passage::Twice } else { Passage::Once }, release);
+    if release >= Release::V30 {
+        drop_blanks(record, table.shape);
+    }
 }
 
 /// A stored record as every route but `instance-set` shows it.
-pub(crate) fn present(table: &Table, mut record: Record) -> Record {
-    object(&mut record, table.shape, Passage::Once);
-    if table.holds == Holds::Instances {
+pub(crate) fn present(table: &Table, mut record: Record, edition: Edition) -> Record {
+    object(&mut record, table.shape, Passage::Once, edition.release());
+    if table.holds == Holds::Instances && edition.release() == Release::V28 {
         drop_milliseconds(&mut record);
     }
     record
+}
+
+fn drop_blanks(object: &mut Record, shape: &Shape) {
+    for property in shape.properties {
+        match (object.get_mut(property.name), property.kind) {
+            (Some(Value::Object(inner)), Kind::Object(shape)) => drop_blanks(inner, shape),
+            (Some(Value::Array(list)), _) if property.loses_blanks => {
+                list.retain(|element| !element.is_null() && !is_blank_element(element));
+            }
+            (None, _) if property.loses_blanks => {
+                object.insert(property.name.to_owned(), json!([]));
+            }
+            _ => {}
+        }
+    }
 }
 
 /// v28 shows an instance's metadata to the second, so the same record differs from route to route.
@@ -51,20 +68,20 @@ fn drop_milliseconds(instance: &mut Record) {
     }
 }
 
-fn object(object: &mut Record, shape: &Shape, passage: Passage) {
+fn object(object: &mut Record, shape: &Shape, passage: Passage, release: Release) {
     if passage == Passage::Twice && shape.unknown == Unknown::Kept {
         object
             .iter_mut()
             .filter(|(name, _)| shape.property(name).is_none())
             .for_each(|(_, unknown)| convert_unknown(unknown));
     }
-    for property in properties(shape) {
+    for property in shape.properties.iter().filter(|property| property.exists_in(release)) {
         match object.get_mut(property.name) {
             Some(Value::Null) if passage == Passage::Once => {}
             Some(Value::Null) | None => {
                 object.extend(default(property.kind).map(|value| (property.name.to_owned(), value)))
             }
-            Some(member) => value(member, property.kind, passage),
+            Some(member) => value(member, property.kind, passage, release),
         }
     }
     object.retain(|name, member| {
@@ -80,11 +97,11 @@ fn default(kind: Kind) -> Option<Value> {
     }
 }
 
-fn value(given: &mut Value, kind: Kind, passage: Passage) {
+fn value(given: &mut Value, kind: Kind, passage: Passage, release: Release) {
     match (kind, given) {
-        (Kind::Object(shape), Value::Object(members)) => object(members, shape, passage),
+        (Kind::Object(shape), Value::Object(members)) => object(members, shape, passage, release),
         (Kind::List(inner) | Kind::Set(inner), Value::Array(elements)) => {
-            elements.iter_mut().for_each(|element| value(element, *inner, passage));
+            elements.iter_mut().for_each(|element| value(element, *inner, passage, release));
             if matches!(kind, Kind::Set(_)) && elements.len() > 1 {
                 drop_repeats(elements);
             }

@@ -61,6 +61,26 @@ pub(crate) fn instance(instance: &mut Record, stored: Option<&Record>, via: Via,
     instance.insert("statusUpdatedDate".to_owned(), date.into());
 }
 
+/// Release 27 reads the years from a new instance's `publication`, and again when that changes.
+pub(crate) fn publication_period(instance: &mut Record, stored: Option<&Record>) {
+    const PERIOD: &str = "publicationPeriod";
+    let dates = |record: &Record| -> Vec<Value> {
+        record.list("publication").iter().map(|entry| entry["dateOfPublication"].clone()).collect()
+    };
+    let own = dates(instance);
+    if stored.map_or(instance.contains_key(PERIOD), |stored| dates(stored) == own) {
+        return;
+    }
+    let runs = own.iter().filter_map(Value::as_str);
+    let runs = runs.flat_map(|date| date.split(|c: char| !c.is_ascii_digit()));
+    let mut years = runs.filter_map(|run| run.get(..4)?.parse::<u16>().ok());
+    let period = years.next().map(|start| match years.next_back().filter(|end| *end > start) {
+        Some(end) => json!({ "start": start, "end": end }),
+        None => json!({ "start": start }),
+    });
+    set(instance, PERIOD, period);
+}
+
 pub(crate) fn holdings(holdings: &mut Record) {
     let location = effective::holdings_location(holdings).map(Value::from);
     set(holdings, "effectiveLocationId", location);

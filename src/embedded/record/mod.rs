@@ -11,13 +11,12 @@ use serde_json::Value;
 use uuid::{Uuid, Variant};
 
 use super::{
-    RELEASE,
     refusal::{Problem, Refusal},
     tables::{Holds, Table},
 };
 use crate::model::{
     record::{Properties, Record, parse_uuid},
-    schema::{Property, Shape},
+    schema::{Edition, Property, Shape},
 };
 pub(super) use complete::present;
 
@@ -26,15 +25,19 @@ const MAX_NOTE_LENGTH: usize = 32_000;
 const NOTE_TOO_LONG: &str = "A note has exceeded the 32,000 character limit.";
 
 /// Reads a request body of that shape, with its scalars coerced and its constraints checked.
-pub(super) fn parse(body: &[u8], shape: &Shape) -> Result<Record, Refusal> {
+pub(super) fn parse(body: &[u8], shape: &Shape, edition: Edition) -> Result<Record, Refusal> {
     let record = serde_json::from_slice(body)
         .map_err(|error| Refusal::BadRequest(format!("Json content error {error}")))?;
-    check(record, shape)
+    check(record, shape, edition)
 }
 
-pub(super) fn check(mut record: Record, shape: &Shape) -> Result<Record, Refusal> {
-    coerce::object(&mut record, shape, &path::Path::Root)?;
-    validate::record(&record, shape)?;
+pub(super) fn check(
+    mut record: Record,
+    shape: &Shape,
+    edition: Edition,
+) -> Result<Record, Refusal> {
+    coerce::object(&mut record, shape, &path::Path::Root, edition)?;
+    validate::record(&record, shape, edition)?;
     Ok(record)
 }
 
@@ -43,8 +46,9 @@ pub(super) fn prepare(
     table: &Table,
     mut record: Record,
     via: derive::Via,
+    edition: Edition,
 ) -> Result<Record, Refusal> {
-    complete::for_storing(table, &mut record);
+    complete::for_storing(table, &mut record, edition);
     if table.is_inventory() {
         check_nulls(table, &record)?;
         check_note_lengths(&record).map_err(|refusal| match table.holds {
@@ -98,9 +102,12 @@ pub(super) fn column_uuid(text: &str) -> Result<Uuid, Refusal> {
     Uuid::try_parse(text).map_err(|_| Refusal::not_a_uuid(text))
 }
 
-/// The properties that a shape has in the release that this server acts as.
-pub(super) fn properties(shape: &Shape) -> impl Iterator<Item = &'static Property> {
-    shape.properties.iter().filter(|property| property.exists_in(RELEASE))
+/// The properties of a shape that this edition takes.
+pub(super) fn properties(
+    shape: &Shape,
+    edition: Edition,
+) -> impl Iterator<Item = &'static Property> {
+    shape.properties.iter().filter(move |property| edition.accepts(property))
 }
 
 /// Java measures text in UTF-16.

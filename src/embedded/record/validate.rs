@@ -4,13 +4,10 @@ use serde_json::Value;
 
 use super::{is_longer_than, is_strict_uuid, path::Path, properties};
 use crate::{
-    embedded::{
-        RELEASE,
-        refusal::{Problem, Refusal},
-    },
+    embedded::refusal::{Problem, Refusal},
     model::{
         record::{Record, parse_uuid},
-        schema::{Kind, Shape, UuidRule},
+        schema::{Edition, Kind, Shape, UuidRule},
     },
 };
 
@@ -19,21 +16,24 @@ const STRICT_UUID: &str =
 const ANY_UUID: &str =
     "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{12}$";
 
-pub(super) fn record(record: &Record, shape: &Shape) -> Result<(), Refusal> {
-    let mut violations = Violations(Vec::new());
+pub(super) fn record(record: &Record, shape: &Shape, edition: Edition) -> Result<(), Refusal> {
+    let mut violations = Violations { edition, found: Vec::new() };
     violations.in_object(record, shape, &Path::Root);
-    if violations.0.is_empty() { Ok(()) } else { Err(Refusal::Invalid(violations.0)) }
+    if violations.found.is_empty() { Ok(()) } else { Err(Refusal::Invalid(violations.found)) }
 }
 
-struct Violations(Vec<Problem>);
+struct Violations {
+    edition: Edition,
+    found: Vec<Problem>,
+}
 
 impl Violations {
     fn in_object(&mut self, object: &Record, shape: &Shape, path: &Path) {
-        for property in properties(shape) {
+        for property in properties(shape, self.edition) {
             let path = Path::Property(path, property.name);
             match object.get(property.name) {
                 None if property.kind.is_array() => {}
-                None | Some(Value::Null) if property.is_required_in(RELEASE) => {
+                None | Some(Value::Null) if property.is_required_in(self.edition.release()) => {
                     self.add("NotNull", "must not be null".to_owned(), &path, "null");
                 }
                 None => {}
@@ -53,7 +53,7 @@ impl Violations {
                 if ids.clone().any(|id| broken_pattern(rule, id).is_some()) {
                     let (message, ids) =
                         ("elements in list must match pattern", Vec::from_iter(ids).join(", "));
-                    self.0.push(
+                    self.found.push(
                         Problem::new(message, path.dotted(), format!("[{ids}]")).with_code(message),
                     );
                 }
@@ -78,7 +78,7 @@ impl Violations {
 
     fn add(&mut self, constraint: &str, message: String, path: &Path, value: &str) {
         let code = format!("jakarta.validation.constraints.{constraint}.message");
-        self.0.push(Problem::new(message, path.dotted(), value).with_code(code));
+        self.found.push(Problem::new(message, path.dotted(), value).with_code(code));
     }
 }
 

@@ -40,7 +40,7 @@ fn on_field(store: &Store, table: &Table, field: &str, clause: &Clause) -> Resul
     if let Some(filter) = on_related_record(store, table, field, clause)? {
         return Ok(filter);
     }
-    if is_uuid_column(table, field) {
+    if is_uuid_column(store, table, field) {
         return on_uuid(store, table, field, clause);
     }
     let by_words = matches!(
@@ -112,10 +112,10 @@ fn linked_to(
     Ok(Filter::Among(found))
 }
 
-fn is_uuid_column(table: &Table, field: &str) -> bool {
+fn is_uuid_column(store: &Store, table: &Table, field: &str) -> bool {
     table.shape.property(field).is_some_and(|property| {
         matches!(field, "id" | "effectiveLocationId")
-            || (property.enforced_target(crate::embedded::RELEASE).is_some()
+            || (property.enforced_target(store.edition.release()).is_some()
                 && !property.kind.is_array())
     })
 }

@@ -1,7 +1,8 @@
 //! Word search, as `=`, `adj`, `all` and `any` do it. A word is a run of letters and digits.
 
-use std::collections::BTreeSet;
+use std::{borrow::Cow, collections::BTreeSet, sync::LazyLock};
 
+use regex::Regex;
 use serde_json::Value;
 
 use super::{field, unsupported};
@@ -33,6 +34,7 @@ impl WordSearch {
 
     pub(super) fn matches(&self, text: &str) -> bool {
         let folded = fold::case_and_accents(text);
+        let folded = without_tags(&folded);
         let words: Vec<_> = split(&folded).collect();
         let occurs = |phrase: &Vec<Word>| {
             words
@@ -107,6 +109,14 @@ fn is_truncated(chunk: &str) -> Result<bool, Refusal> {
         }
     }
     Ok(false)
+}
+
+/// PostgreSQL leaves out what reads as an XML tag, even one that spans the values of an array.
+fn without_tags(folded: &str) -> Cow<'_, str> {
+    static TAG: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r#"<[a-z_:][\w:.-]*(?:\s(?:[a-z0-9\s=_#/:.&?%~-]|"[^"]*"|'[^']*')*)?/?>"#).ok()
+    });
+    TAG.as_ref().map_or(folded.into(), |tag| tag.replace_all(folded, " "))
 }
 
 fn split(text: &str) -> impl Iterator<Item = &str> {

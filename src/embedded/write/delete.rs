@@ -74,7 +74,7 @@ fn referrer(store: &Store, table: &Table, entry: Entry) -> Result<Option<Referre
 /// Scans, since reference data is deleted too rarely to earn an index on every record.
 fn uses(store: &Store, child: &Table, target: &Table, id: Uuid) -> Result<bool> {
     store.any_record(child, |_, record| {
-        let mut references = references::of(child.shape, record).into_iter();
+        let mut references = references::of(child.shape, record, store.edition).into_iter();
         references.any(|reference| {
             reference.target == target.name && Uuid::try_parse(reference.id) == Ok(id)
         })

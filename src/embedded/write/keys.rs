@@ -48,16 +48,13 @@ pub(super) fn claim(
 }
 
 pub(super) fn duplicate(table: &Table, label: &str, key: &str, value: &str) -> Refusal {
+    let message = format!("{label} value already exists in table {}: {value}", table.name);
+    let refusal = Refusal::Constraint(Problem::new(message, key, value));
     if table.name == "instance_relationship_type" {
-        return Refusal::BadRequest(format!(
-            "duplicate key value violates unique constraint: Key ({key})=({value}) already exists."
-        ));
+        refusal.in_the_databases_words()
+    } else {
+        refusal
     }
-    Refusal::Constraint(Problem::new(
-        format!("{label} value already exists in table {}: {value}", table.name),
-        key,
-        value,
-    ))
 }
 
 /// PostgreSQL compresses an entry first, so only what does not repeat counts.

@@ -2,9 +2,11 @@
 
 pub(super) mod delete;
 pub(super) mod hrids;
+mod items;
 mod keys;
 mod references;
 pub(super) mod relations;
 mod save;
 
+pub(super) use references::is_enforced;
 pub(super) use save::Writer;

@@ -7,7 +7,6 @@ use uuid::Uuid;
 
 use crate::{
     embedded::{
-        RELEASE,
         database::{Row, Store},
         record::{column_uuid, properties},
         refusal::{Problem, Refusal},
@@ -15,7 +14,7 @@ use crate::{
     },
     model::{
         record::{Properties, Record},
-        schema::{self, Kind, Shape},
+        schema::{self, Edition, Kind, Release, Shape},
     },
 };
 
@@ -33,26 +32,39 @@ enum Place {
     Array(&'static str),
 }
 
-pub(super) fn of<'a>(shape: &Shape, record: &'a Record) -> Vec<Reference<'a>> {
+pub(super) fn of<'a>(shape: &Shape, record: &'a Record, edition: Edition) -> Vec<Reference<'a>> {
     let mut found = Vec::new();
-    collect(shape, record, &|property| Place::Column { within: None, property }, &mut found);
+    collect(
+        shape,
+        record,
+        edition,
+        &|property| Place::Column { within: None, property },
+        &mut found,
+    );
     found
 }
 
 fn collect<'a>(
     shape: &Shape,
     object: &'a Record,
+    edition: Edition,
     place: &dyn Fn(&'static str) -> Place,
     found: &mut Vec<Reference<'a>>,
 ) {
-    for property in properties(shape) {
+    for property in properties(shape, edition) {
         let elements = || object.list(property.name).iter();
-        match (property.enforced_target(RELEASE), property.kind) {
+        match (property.enforced_target(edition.release()), property.kind) {
             (Some(target), Kind::List(_) | Kind::Set(_)) => {
                 found.extend(elements().filter_map(Value::as_str).map(|id| Reference {
                     target,
                     id,
-                    place: Place::Array(property.name),
+                    // Release 30 keeps these in a table of their own.
+                    place: match edition.release() {
+                        Release::V30 => {
+                            Place::Column { within: None, property: "statistical_code_id" }
+                        }
+                        _ => Place::Array(property.name),
+                    },
                 }));
             }
             (Some(target), _) => {
@@ -67,6 +79,7 @@ fn collect<'a>(
                     collect(
                         inner,
                         nested,
+                        edition,
                         &|name| Place::Column { within: Some(property.name), property: name },
                         found,
                     );
@@ -74,7 +87,7 @@ fn collect<'a>(
             }
             (None, Kind::List(Kind::Object(inner)) | Kind::Set(Kind::Object(inner))) => {
                 elements().filter_map(Value::as_object).for_each(|element| {
-                    collect(inner, element, &|_| Place::Array(property.name), found)
+                    collect(inner, element, edition, &|_| Place::Array(property.name), found)
                 });
             }
             _ => {}
@@ -156,7 +169,7 @@ impl Checker {
 }
 
 /// A table of reference data accepts any id until someone other than the gateway puts a row in it.
-fn is_enforced(store: &Store, table: &Table) -> Result<bool, Refusal> {
+pub(crate) fn is_enforced(store: &Store, table: &Table) -> Result<bool, Refusal> {
     store.any_record(table, |entry, record| {
         record.text("name").map(schema::own_reference_id) != Some(entry.id)
     })

@@ -5,7 +5,7 @@ use std::collections::{HashMap, hash_map};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{hrids, keys, references};
+use super::{hrids, items, keys, references};
 use crate::{
     embedded::{
         database::{Columns, Row, Store},
@@ -18,7 +18,10 @@ use crate::{
         search::identifier_words,
         tables::{HOLDINGS, Holds, ITEM_HOLDINGS, ITEMS, Table},
     },
-    model::record::{Properties, Record},
+    model::{
+        record::{Properties, Record},
+        schema::Release,
+    },
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -30,16 +33,22 @@ pub(crate) struct Writer<'a> {
     references: references::Checker,
     /// The holdings that items have been written under.
     holdings: HashMap<Uuid, Record>,
+    orders: items::Orders,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(store: &'a Store<'a>, user: Option<String>) -> Self {
         let stamp = Stamp { user, time: jiff::Timestamp::now() };
-        Self { store, stamp, references: references::Checker::default(), holdings: HashMap::new() }
+        Self {
+            store,
+            stamp,
+            references: references::Checker::default(),
+            holdings: HashMap::new(),
+            orders: items::Orders::default(),
+        }
     }
 
-    /// Replaces the record `id` as PUT does: unknown holdings are created,
-    /// and known ones refresh their items.
+    /// Replaces the record `id` as PUT does: unknown holdings are created.
     pub(crate) fn put(&mut self, table: &Table, id: Uuid, mut record: Record) -> Result<()> {
         record.insert("id".to_owned(), json!(id));
         let Some(entry) = self.store.by_id(table, id)? else {
@@ -50,18 +59,12 @@ impl<'a> Writer<'a> {
             return self.save(table, record, Via::Post).map(drop);
         };
         check_same_hrid(table, &record, &self.store.record(table, entry.row)?)?;
-        self.save(table, record, Via::Put)?;
-        if table.holds == Holds::Holdings {
-            for item in self.store.by_link(&ITEMS, &ITEM_HOLDINGS, entry.row)? {
-                self.save(&ITEMS, present(&ITEMS, self.store.record(&ITEMS, item.row)?), Via::Put)?;
-            }
-        }
-        Ok(())
+        self.save(table, record, Via::Put).map(drop)
     }
 
     /// Gives the record as it was stored.
     pub(crate) fn save(&mut self, table: &Table, mut record: Record, via: Via) -> Result<Record> {
-        let id = id_of(table, &record, via)?;
+        let id = id_of(table, &record, via, self.release())?;
         record.insert("id".to_owned(), json!(id));
         let row = self.store.by_id(table, id)?.map(|entry| entry.row);
         if row.is_some() && matches!(via, Via::Post | Via::BatchInsert) {
@@ -75,7 +78,7 @@ impl<'a> Writer<'a> {
                 "ERROR: unsupported Unicode escape sequence (22P05)".to_owned(),
             ));
         }
-        let references = references::of(table.shape, &record);
+        let references = references::of(table.shape, &record, self.store.edition);
         self.references.check_arrays(self.store, table, &record, &references)?;
         let keys = keys::claim(self.store, table, &record, row, via)?;
         let links = self.references.check_columns(self.store, table, &record, &references)?;
@@ -87,7 +90,25 @@ impl<'a> Writer<'a> {
         if table.holds == Holds::Instances {
             self.index_identifiers(row, &record, stored.as_ref())?;
         }
+        if table.holds == Holds::Holdings
+            && stored.is_some_and(|stored| items::follow(&stored, &record, via, self.release()))
+        {
+            self.rewrite_items(id, row)?;
+        }
         Ok(record)
+    }
+
+    fn release(&self) -> Release {
+        self.store.edition.release()
+    }
+
+    fn rewrite_items(&mut self, holdings: Uuid, row: Row) -> Result<()> {
+        self.holdings.remove(&holdings);
+        for item in self.store.by_link(&ITEMS, &ITEM_HOLDINGS, row)? {
+            let item = present(&ITEMS, self.store.record(&ITEMS, item.row)?, self.store.edition);
+            self.save(&ITEMS, item, Via::Put)?;
+        }
+        Ok(())
     }
 
     fn derive(
@@ -107,6 +128,11 @@ impl<'a> Writer<'a> {
                 let holdings = holdings_of(record, via, self.store, &mut self.holdings)?;
                 derive::item(record, holdings, stored, via, &self.stamp);
             }
+            _ => {}
+        }
+        match (table.holds, self.release()) {
+            (Holds::Instances, Release::V27) => derive::publication_period(record, stored),
+            (Holds::Items, Release::V30) => self.orders.assign(self.store, record)?,
             _ => {}
         }
         if table.is_inventory() {
@@ -136,7 +162,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn id_of(table: &Table, record: &Record, via: Via) -> Result<Uuid> {
+fn id_of(table: &Table, record: &Record, via: Via, release: Release) -> Result<Uuid> {
     match (record.text("id"), via) {
         (Some(id), Via::Post) if table.holds != Holds::ReferenceData && !is_strict_uuid(id) => {
             let message = "Invalid UUID format of id, should be xxxxxxxx-xxxx-Mxxx-Nxxx-xxxxxxxxxxxx \
@@ -144,7 +170,7 @@ fn id_of(table: &Table, record: &Record, via: Via) -> Result<Uuid> {
             Err(Refusal::Constraint(Problem::new(message, format!("{}.id", table.name), id)))
         }
         (Some(id), _) => column_uuid(id),
-        (None, Via::BatchUpsert) => {
+        (None, Via::BatchUpsert) if release < Release::V30 => {
             Err(Problem::new("An upsert needs the id of every record", "id", "null").into())
         }
         (None, _) => Ok(Uuid::new_v4()),

@@ -71,7 +71,9 @@ impl Authorities {
 
     pub(super) fn add(&mut self, set: &RecordSet, run: &Run) {
         let was_stored = run.plan.changes.first().is_some_and(|top| top.action.stored().is_some());
-        if let Some(id) = run.instance().filter(|_| was_stored && set.control.is_some()) {
+        if let Some(id) =
+            run.instance().filter(|_| was_stored && !run.is_spared(0) && set.control.is_some())
+        {
             self.instances.insert(id, run.set);
         }
     }

@@ -40,6 +40,8 @@ struct Stated<'a> {
     item: Uuid,
     former_home: Option<Uuid>,
     list: Option<&'a [Key]>,
+    /// Its set has a slip, so the list deletes nothing.
+    is_doubtful: bool,
 }
 
 /// Whether more holdings may yet be created.
@@ -54,6 +56,8 @@ pub(super) struct Bindings<'a> {
     due: Vec<Stated<'a>>,
     /// Lists with an unknown HRID, and what follows them for the same item.
     postponed: Vec<Stated<'a>>,
+    /// The holdings that the request has created, which has dated their titles just now.
+    new_holdings: HashSet<Uuid>,
 }
 
 impl Stated<'_> {
@@ -73,6 +77,8 @@ impl<'a> Bindings<'a> {
     pub(super) fn add(&mut self, set: &'a RecordSet, run: &Run, report: &mut Report) {
         let lists: HashMap<&str, &[Key]> =
             set.bindings.iter().map(|own| (own.item.folded(), own.holdings.as_slice())).collect();
+        let created = run.plan.of_kind(Holdings).filter(|(_, own)| own.action.stored().is_none());
+        self.new_holdings.extend(created.map(|(_, own)| own.id));
         for (position, change) in run.plan.of_kind(Item) {
             let Some(next) = change.action.next() else { continue };
             let home = change.action.stored().and_then(|stored| stored.parent(Item));
@@ -82,6 +88,7 @@ impl<'a> Bindings<'a> {
                 item: change.id,
                 former_home: home.filter(|home| Some(*home) != next.uuid("holdingsRecordId")),
                 list: hrid.and_then(|hrid| lists.get(&*hrid).copied()),
+                is_doubtful: !set.slips.is_empty(),
             };
             if run.fates[position] != Fate::Done {
                 stated.skip(report);
@@ -108,7 +115,7 @@ impl<'a> Bindings<'a> {
             let mut seen = HashSet::new();
             let wave = all.extract_if(.., |stated| seen.insert(stated.item)).collect();
             let planned = self.plan(engine, wave, stage, report).await?;
-            engine.bind(planned, report).await?;
+            engine.bind(planned, &self.new_holdings, report).await?;
         }
         Ok(())
     }
@@ -136,7 +143,7 @@ impl<'a> Bindings<'a> {
 
         let mut planned = Vec::new();
         for stated in wave {
-            let Stated { set, item, former_home, list } = stated;
+            let Stated { set, item, former_home, list, is_doubtful } = stated;
             let Some(&home) = homes.get(&item) else {
                 stated.skip(report);
                 continue;
@@ -147,7 +154,7 @@ impl<'a> Bindings<'a> {
                 self.postponed.push(stated);
                 continue;
             }
-            let (mut others, mut is_partial) = (Vec::new(), false);
+            let (mut others, mut is_partial) = (Vec::new(), is_doubtful);
             for hrid in stated.named() {
                 let refusal = match holdings.get(hrid.folded()) {
                     Some(&id) if id != home => {

@@ -1,6 +1,6 @@
 //! Reads and writes bound-with parts.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use uuid::Uuid;
 
@@ -35,6 +35,7 @@ impl Engine {
     pub(super) async fn bind(
         &self,
         mut planned: Vec<Planned>,
+        new_holdings: &HashSet<Uuid>,
         report: &mut Report,
     ) -> Result<(), Outage> {
         // The own part first: once the others are in, a resend would not add it.
@@ -50,6 +51,7 @@ impl Engine {
         };
         let (mut firsts, mut others) = (firsts.into_iter(), others.into_iter());
         let (mut deletes, mut own_parts) = (Vec::new(), Vec::new());
+        let mut rebound = BTreeMap::new();
         for Planned { set, host, plan, is_partial } in &mut planned {
             for link in &plan.creates {
                 let creations =
@@ -62,6 +64,9 @@ impl Engine {
                     _ if link.lower == Some(host.home) => {}
                     Some(Creation::Found(_)) => {}
                     Some(Creation::Created(_)) => {
+                        if link.lower.is_some_and(|other| !new_holdings.contains(&other)) {
+                            rebound.insert(host.item, *set);
+                        }
                         report.list(|| [listed_link(*set, ListedAction::Create, link)]);
                         report.metrics.count(BoundWithPart, Operation::Create, Outcome::Completed);
                     }
@@ -85,6 +90,9 @@ impl Engine {
             }
         }
         ended?;
+        // Storage dates the titles that an item is bound with as it is written: now, the old and the new.
+        rebound.extend(deletes.iter().filter_map(|(set, row)| Some((row.link.upper?, *set))));
+        self.rewrite(Item, &rebound, "BOUND_WITH_CHANGED", report).await?;
         self.delete_links(&deletes, report).await?;
         self.delete_rows(own_parts.iter()).await.1
     }

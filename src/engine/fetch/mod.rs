@@ -19,6 +19,7 @@ use crate::{
         record::{Record, RecordKind, StoredRecord, parse_uuid},
         relation::BOUND_WITH_PROPERTY,
         remark,
+        schema::Property,
         scheme::Scheme,
     },
 };
@@ -140,6 +141,8 @@ fn by_hrid(mut records: Vec<StoredRecord>) -> Vec<StoredRecord> {
 /// Without the ids that tie a record to this tenant, nor an HRID that the scheme does not go by.
 fn portable(kind: RecordKind, record: StoredRecord, scheme: Scheme) -> Record {
     let mut record = record.json;
+    // Storage keeps a retired property on old records, and refuses it when it is sent back.
+    record.retain(|name, _| !kind.shape().property(name).is_some_and(Property::is_retired));
     record.remove("id");
     kind.parent_property().and_then(|parent| record.remove(parent));
     let goes_by_hrid = if kind == RecordKind::Instance {

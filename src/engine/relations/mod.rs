@@ -44,6 +44,10 @@ pub(super) struct Relations<'a> {
     /// The sets whose instances count as unchanged so far.
     unchanged: HashSet<(usize, Uuid)>,
     created: Vec<(usize, Link)>,
+    /// The sets with a slip, whose lists delete nothing.
+    doubtful: HashSet<usize>,
+    /// The instances that must be left as they are.
+    spared: HashSet<Uuid>,
 }
 
 /// One list of one set, with its entries resolved.
@@ -54,7 +58,7 @@ struct Wanted {
     extent: Extent,
     links: Vec<Link>,
     remarks: Vec<RemarkEdit>,
-    /// An entry failed. The list then deletes nothing: the old may be what the entry was to replace.
+    /// An entry failed or was misspelt. The list then deletes nothing: the old may be what it meant.
     is_partial: bool,
 }
 
@@ -75,7 +79,9 @@ impl<'a> Relations<'a> {
         if let Some((hrid, id)) = set.hrid().zip(run.instance()) {
             self.known.insert(hrid, id);
         }
+        self.spared.extend(run.instance().filter(|_| run.is_spared(0)));
         if !set.relations.is_empty() {
+            self.doubtful.extend((!set.slips.is_empty()).then_some(run.set));
             self.stated.insert(run.set, (run.instance(), &set.relations));
             self.unchanged.extend(run.unchanged_instance().map(|id| (run.set, id)));
         }
@@ -100,6 +106,7 @@ impl<'a> Relations<'a> {
         }
         let with_titles = lists.iter().filter(|(.., own)| own.list.kind() == LinkKind::Succession);
         let mut to_convert: HashSet<usize> = with_titles.map(|(set, ..)| *set).collect();
+        to_convert.retain(|set| !self.doubtful.contains(set));
 
         let (mut group, mut changing) = (Group::new(), HashSet::new());
         for wanted in self.resolve(engine, &lists, report).await? {
@@ -156,6 +163,7 @@ impl<'a> Relations<'a> {
         }
         // Before the deletes: once a link is gone, a resend could not find its remark.
         if ended.is_ok() {
+            remarks.retain(|edit| !self.spared.contains(&edit.ends()[0]));
             ended = engine.edit_remarks(remarks, &mut self.unchanged, report).await;
         }
         for (_, row) in deletes.iter().filter(|_| ended.is_err()) {

@@ -49,7 +49,7 @@ impl<'a> Relations<'a> {
                 extent: stated.extent,
                 links: Vec::new(),
                 remarks: Vec::new(),
-                is_partial: false,
+                is_partial: self.doubtful.contains(&set),
             };
             let mut seen = HashSet::new();
             for (entry, offer) in stated.entries.iter().zip(&mut results) {

@@ -6,7 +6,7 @@ mod refusals;
 
 use std::{
     collections::{HashMap, HashSet},
-    sync::{Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
 };
 
 use uuid::Uuid;
@@ -21,16 +21,25 @@ use crate::model::{
     link::LinkKind,
     metrics::Entity,
     record::{Properties, Record, RecordKind, StoredRecord},
+    schema::Edition,
 };
 
-#[derive(Default)]
 pub(crate) struct Rehearsal {
+    edition: Edition,
     /// Opened at the first write.
     ledger: Mutex<Option<Ledger>>,
     reference_data: ReferenceData,
 }
 
 impl Rehearsal {
+    pub(crate) fn new(edition: Edition) -> Arc<Self> {
+        Arc::new(Self {
+            edition,
+            ledger: Mutex::default(),
+            reference_data: ReferenceData::default(),
+        })
+    }
+
     fn with_ledger<T>(
         &self,
         work: impl FnOnce(&Ledger) -> rusqlite::Result<T>,
@@ -157,7 +166,10 @@ impl Rehearsal {
             parents.iter().map(|holdings| (holdings.id, &holdings.json)).collect();
         let mut refused = Vec::new();
         for (position, &record) in records.iter().enumerate() {
-            let vetted = self.reference_data.vet(&inventory.storage, kind.into(), record).await;
+            let vetted = self
+                .reference_data
+                .vet(&inventory.storage, kind.into(), record, self.edition)
+                .await;
             if let Err(refusal) = vetted.and_then(|()| taken.take(record)) {
                 refused.push((position, refusal));
                 continue;
@@ -184,7 +196,9 @@ impl Rehearsal {
         kind: LinkKind,
         row: Record,
     ) -> Result<Answer, Outage> {
-        if let Err(refusal) = self.reference_data.vet(storage, kind.into(), &row).await {
+        if let Err(refusal) =
+            self.reference_data.vet(storage, kind.into(), &row, self.edition).await
+        {
             return Ok(Answer::Foreseen(vec![(0, refusal)]));
         }
         self.note(kind.into(), row).map(|_| Answer::Done)

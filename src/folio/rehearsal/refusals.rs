@@ -13,7 +13,7 @@ use crate::{
         metrics::Entity,
         record::{Properties, Record, RecordKind, parse_uuid, scalar_text},
         relation::SiblingKind,
-        schema::own_reference_id,
+        schema::Edition,
     },
 };
 
@@ -27,10 +27,11 @@ impl ReferenceData {
         storage: &Storage,
         entity: Entity,
         record: &Record,
+        edition: Edition,
     ) -> Result<(), Refusal> {
-        vet::vet(entity, record)?;
+        let record = vet::vet(entity, record, edition)?;
         let mut tables = self.0.lock().await;
-        for reference in vet::references(entity).collect::<Vec<_>>() {
+        for reference in vet::references(entity, edition).collect::<Vec<_>>() {
             let listed = record.list(reference.property).iter().filter_map(scalar_text);
             let values: Vec<&str> = listed.chain(record.scalar(reference.property)).collect();
             if !values.is_empty() && !tables.contains_key(reference.route) {
@@ -54,15 +55,11 @@ impl ReferenceData {
     }
 }
 
-/// `None` if the table tells nothing: it may not be read, or it is empty and so not enforced.
+/// `None` if the table tells nothing: it may not be read, or it accepts any id.
 async fn read_ids(storage: &Storage, reference: &Reference) -> Option<HashSet<Uuid>> {
-    let rows = storage
-        .all_rows(Collection { path: reference.route, property: reference.list })
-        .await
-        .ok()?;
-    let has_a_librarys_row =
-        rows.iter().any(|row| row.json.text("name").map(own_reference_id) != Some(row.id));
-    has_a_librarys_row.then(|| rows.iter().map(|row| row.id).collect())
+    let table = Collection { path: reference.route, property: reference.list };
+    let rows = storage.enforced_rows(table).await.ok()??;
+    Some(rows.iter().map(|row| row.id).collect())
 }
 
 /// Who has the unique values that some records want.

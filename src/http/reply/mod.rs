@@ -19,7 +19,7 @@ use crate::{
         metrics::Metrics,
         record::{PerKind, Properties, Record},
         report::{Echo, OfSet, Report},
-        request::{DeleteSubject, Submission},
+        request::{DeleteRequest, DeleteSubject, Submission},
         scheme::Scheme,
     },
 };
@@ -116,10 +116,22 @@ fn property<'a>(source: &'a RawValue, name: &str) -> Option<&'a RawValue> {
     serde_json::from_str::<HashMap<String, &RawValue>>(source.get()).ok()?.remove(name)
 }
 
+/// One report as the whole body. A slip may have caused it, so the warnings stand beside it.
+fn bare(status: StatusCode, error: &ErrorReport, warnings: &[OfSet<Warning>]) -> Reply {
+    #[derive(Serialize)]
+    struct Body<'a> {
+        #[serde(flatten)]
+        error: &'a ErrorReport<'a>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        warnings: &'a [OfSet<Warning>],
+    }
+    Reply::json(status, &Body { error, warnings })
+}
+
 /// On the single route, a set that is refused whole gets a bare report.
 pub(super) fn upserted_one(report: &Report, submissions: &[Submission]) -> Reply {
     match (&report.echo, ErrorReport::all(&report.failures, submissions).first()) {
-        (None, Some(error)) => Reply::json(StatusCode::UNPROCESSABLE_ENTITY, error),
+        (None, Some(error)) => bare(StatusCode::UNPROCESSABLE_ENTITY, error, &report.warnings),
         _ => upserted(report, submissions),
     }
 }
@@ -132,10 +144,10 @@ pub(super) fn upserted(report: &Report, submissions: &[Submission]) -> Reply {
     Summary { echo, unchanged: Some(&report.unchanged), ..summary }.into_reply()
 }
 
-pub(super) fn deleted(report: Option<&Report>, subject: &DeleteSubject, request: &str) -> Reply {
+pub(super) fn deleted(report: Option<&Report>, parsed: &DeleteRequest, request: &str) -> Reply {
     let request = serde_json::from_str::<&RawValue>(request).ok();
     let Some(report) = report else {
-        let text = match subject {
+        let text = match parsed.subject {
             DeleteSubject::Shared(_) => {
                 "Error processing delete request: Record to be deleted was not found"
             }
@@ -143,13 +155,14 @@ pub(super) fn deleted(report: Option<&Report>, subject: &DeleteSubject, request:
         };
         let failure =
             Refusal::from_storage(404, text).summarised(&text[..40]).about(None, Record::new());
-        return Reply::json(StatusCode::NOT_FOUND, &ErrorReport::new(&failure, request));
+        let warnings = Vec::from_iter(parsed.slips.warnings().map(|value| OfSet { set: 0, value }));
+        return bare(StatusCode::NOT_FOUND, &ErrorReport::new(&failure, request), &warnings);
     };
     let mut errors = Vec::new();
     for OfSet { value: failure, .. } in &report.failures {
         let own = ErrorReport::new(failure, request);
         if failure.refusal.category == Category::Validation {
-            return Reply::json(StatusCode::UNPROCESSABLE_ENTITY, &own);
+            return bare(StatusCode::UNPROCESSABLE_ENTITY, &own, &report.warnings);
         }
         errors.push(own.of_delete_request());
     }

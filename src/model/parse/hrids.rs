@@ -53,8 +53,5 @@ pub(super) fn forbid_repeats(holdings: &[IncomingHoldings]) -> Result<(), Box<Fa
 }
 
 fn records(holdings: &[IncomingHoldings]) -> impl Iterator<Item = (RecordKind, &Incoming)> {
-    holdings.iter().flat_map(|holdings| {
-        let items = holdings.items.iter().map(|item| (RecordKind::Item, item));
-        [(RecordKind::Holdings, &holdings.own)].into_iter().chain(items)
-    })
+    holdings.iter().flat_map(IncomingHoldings::records)
 }

@@ -14,6 +14,12 @@ use crate::model::{
     record::{Properties, Record, RecordKind},
 };
 
+/// In the order of `RecordKind::ALL`.
+pub(super) const BLOCKS: [&str; 3] = ["instance", "holdingsRecord", "item"];
+pub(super) const PROTECTIONS: [&str; 2] = [BLOCK, RETAIN];
+const BLOCK: &str = "blockDeletion";
+const RETAIN: &str = "retainOmittedRecord";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Upsert,
@@ -43,7 +49,7 @@ pub(super) fn read(
     patterns: &Patterns,
 ) -> Result<Instructions, Malformed> {
     let mut instructions = Instructions::default();
-    for (kind, name) in RecordKind::ALL.into_iter().zip(["instance", "holdingsRecord", "item"]) {
+    for (kind, name) in RecordKind::ALL.into_iter().zip(BLOCKS) {
         let reader = Reader { kind, purpose, patterns };
         let block = place.optional(processing, name, |place, value| reader.block(place, value))?;
         instructions[kind] = block.unwrap_or_default();
@@ -78,8 +84,6 @@ impl Reader<'_> {
     }
 
     fn protection(&self, place: &Place, block: &mut Record) -> Result<Protection, Malformed> {
-        const BLOCK: &str = "blockDeletion";
-        const RETAIN: &str = "retainOmittedRecord";
         // The Java module checks one spelling for each purpose; feeds rely on the rest passing.
         let checked = match (self.purpose, self.kind) {
             (Purpose::Upsert, RecordKind::Instance) => return Ok(Protection::None),

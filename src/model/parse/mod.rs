@@ -1,9 +1,11 @@
 //! Turns request bodies into the model, or says what is wrong with them and where.
 
 mod authorities;
+mod envelope;
 mod hrids;
 mod instructions;
 mod json;
+mod keys;
 mod place;
 mod relations;
 mod set;
@@ -11,9 +13,12 @@ mod shared;
 
 use std::collections::HashMap;
 
-use serde_json::value::RawValue;
+use serde_json::{Value, value::RawValue};
 
-pub(crate) use self::place::Malformed;
+pub(crate) use self::{
+    envelope::{Envelope, LOST_END},
+    place::Malformed,
+};
 use self::{
     instructions::{Patterns, Purpose},
     place::{Place, object, string},
@@ -25,6 +30,7 @@ use super::{
     match_key::KeyStyle,
     request::{DeleteRequest, DeleteSubject, RecordSet, Submission},
     scheme::Scheme,
+    slips::Slips,
 };
 
 const BATCH_PROPERTY: &str = "inventoryRecordSets";
@@ -85,18 +91,24 @@ impl Parser {
         let set = json::value(&place, body, self.settings.max_depth)?;
         let source: &RawValue =
             serde_json::from_str(body).map_err(|error| json::locate(&place, body, &error))?;
+        let slips = slips_of(&set, &keys::SET, &Envelope::default());
         match set::read(&place, set, self) {
-            Err(Unusable::Malformed(error)) => Err(error),
-            parsed => Ok(submission(source.to_owned(), parsed)),
+            Err(Unusable::Malformed(error)) => Err(error.explained_by(&slips)),
+            parsed => Ok(submission(source.to_owned(), parsed, slips)),
         }
     }
 
     /// A set that is malformed costs only itself.
     pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, BatchError> {
         let (list, limit) = (Place::BODY.property(BATCH_PROPERTY), self.settings.max_sets);
-        let properties: HashMap<String, &RawValue> = serde_json::from_str(body)
+        let mut members: HashMap<String, &RawValue> = serde_json::from_str(body)
             .map_err(|_| json::wrong_type(&Place::BODY, "an object", body))?;
-        let sets = properties.get(BATCH_PROPERTY).ok_or_else(|| list.error("is missing"))?.get();
+        let sets = members.remove(BATCH_PROPERTY).map(RawValue::get);
+        let envelope = self.envelope(&serde_json::to_string(&members).unwrap_or_default());
+        let sets = sets.ok_or_else(|| {
+            let around = envelope.slips.clone();
+            list.error("is missing").explained_by(&Slips { around, ..Slips::default() })
+        })?;
         let (sets, found) =
             json::elements(sets, limit).map_err(|_| json::wrong_type(&list, "an array", sets))?;
         if found > limit {
@@ -105,28 +117,58 @@ impl Parser {
         Ok(sets
             .into_iter()
             .enumerate()
-            .map(|(index, source)| self.member(&list.element(index), source))
+            .map(|(index, source)| self.member(&list.element(index), source, &envelope))
             .collect())
     }
 
-    /// A set that came by itself but is to be part of a batch.
-    pub(crate) fn entry(&self, source: &RawValue) -> Submission {
-        self.member(&Place::Root("the set"), source)
+    /// Reads the object of a batch's other members.
+    pub(crate) fn envelope(&self, members: &str) -> Envelope {
+        let place = Place::Root("what stands beside the sets");
+        let members = json::value(&place, members, self.settings.max_depth);
+        Envelope::read(members.and_then(|members| object(&place, members)), &self.patterns)
     }
 
-    fn member(&self, place: &Place, source: &RawValue) -> Submission {
-        match json::value(place, source.get(), self.settings.max_depth) {
-            Ok(set) => submission(source.to_owned(), set::read(place, set, self)),
+    /// A set that came by itself but is to be part of a batch.
+    pub(crate) fn entry(&self, source: &RawValue, envelope: &Envelope) -> Submission {
+        self.member(&Place::Root("the set"), &envelope.standalone(source), envelope)
+    }
+
+    fn member(&self, place: &Place, source: &RawValue, envelope: &Envelope) -> Submission {
+        let mut set = match json::value(place, source.get(), self.settings.max_depth) {
+            Ok(set) => set,
             // What we cannot parse, the client might not parse in our reply either.
             Err(error) => {
-                submission(json::skeleton(source.get()).unwrap_or_default(), Err(error.into()))
+                let skeleton = json::skeleton(source.get()).unwrap_or_default();
+                return submission(skeleton, Err(error.into()), Slips::default());
             }
+        };
+        let slips = slips_of(&set, &keys::SET, envelope);
+        envelope.fill_in(&mut set);
+        let parsed = match &envelope.fault {
+            Some(fault) => Err(fault.clone().into()),
+            None => set::read(place, set, self),
+        };
+        submission(source.to_owned(), parsed, slips)
+    }
+
+    pub(crate) fn delete(
+        &self,
+        body: &str,
+        envelope: &Envelope,
+    ) -> Result<DeleteRequest, Malformed> {
+        envelope.fault.clone().map_or(Ok(()), Err)?;
+        let mut request = json::value(&Place::BODY, body, self.settings.max_depth)?;
+        let slips = slips_of(&request, &keys::DELETE, envelope);
+        envelope.fill_in(&mut request);
+        match self.read_delete(request) {
+            Ok(request) => Ok(DeleteRequest { slips, ..request }),
+            Err(error) => Err(error.explained_by(&slips)),
         }
     }
 
-    pub(crate) fn delete(&self, body: &str) -> Result<DeleteRequest, Malformed> {
+    fn read_delete(&self, request: Value) -> Result<DeleteRequest, Malformed> {
         let place = Place::BODY;
-        let request = &mut object(&place, json::value(&place, body, self.settings.max_depth)?)?;
+        let request = &mut object(&place, request)?;
         let processing = &mut place.optional(request, "processing", object)?.unwrap_or_default();
         let in_processing = place.property("processing");
         let switch = authorities::switch(&in_processing, processing)?;
@@ -143,11 +185,26 @@ impl Parser {
                 DeleteSubject::Shared(shared::contributor(&place, request)?)
             }
         };
-        Ok(DeleteRequest { subject, instructions, control })
+        Ok(DeleteRequest { subject, instructions, control, slips: Slips::default() })
     }
 }
 
-fn submission(source: Box<RawValue>, parsed: Result<RecordSet, Unusable>) -> Submission {
-    let reject = |why| set::reject(serde_json::from_str(source.get()).unwrap_or_default(), why);
-    Submission { parsed: parsed.map_err(|why| Box::new(reject(why))), source }
+fn slips_of(request: &Value, section: &'static keys::Section, envelope: &Envelope) -> Slips {
+    let own = request.as_object().map(|request| keys::slips(request, section));
+    Slips { around: envelope.slips.clone(), ..own.unwrap_or_default() }
+}
+
+fn submission(
+    source: Box<RawValue>,
+    parsed: Result<RecordSet, Unusable>,
+    slips: Slips,
+) -> Submission {
+    let parsed = match parsed {
+        Ok(set) => Ok(RecordSet { slips, ..set }),
+        Err(why) => {
+            let set = serde_json::from_str(source.get()).unwrap_or_default();
+            Err(Box::new(set::reject(set, why, slips)))
+        }
+    };
+    Submission { source, parsed }
 }

@@ -4,7 +4,10 @@ use std::fmt;
 
 use serde_json::Value;
 
-use crate::model::record::{Record, scalar_text};
+use crate::model::{
+    record::{Record, describe, scalar_text},
+    slips::Slips,
+};
 
 /// A JSON path. It borrows its parent, so that it costs nothing until it is shown.
 #[derive(Clone, Copy)]
@@ -15,9 +18,17 @@ pub(super) enum Place<'a> {
 }
 
 /// A body, or a set in it, that does not have the documented shape.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub(crate) struct Malformed(pub(super) String);
+
+impl Malformed {
+    /// A slip is often the cause.
+    pub(super) fn explained_by(self, slips: &Slips) -> Self {
+        let hints: String = slips.sentences().map(|slip| format!(" {slip}")).collect();
+        if hints.is_empty() { self } else { Self(format!("{}.{hints}", self.0)) }
+    }
+}
 
 impl<'a> Place<'a> {
     pub(super) const BODY: Self = Self::Root("the body");
@@ -35,7 +46,10 @@ impl<'a> Place<'a> {
     }
 
     pub(super) fn expected(&self, wanted: &str, found: Option<&Value>) -> Malformed {
-        self.error(format_args!("must be {wanted}, but is {}", describe(found)))
+        self.error(format_args!(
+            "must be {wanted}, but is {}",
+            found.map_or("missing".to_owned(), describe)
+        ))
     }
 
     /// Reads each element of an array.
@@ -99,22 +113,6 @@ pub(super) fn string(place: &Place, value: Value) -> Result<String, Malformed> {
 /// A string, or a number or boolean as its text.
 pub(super) fn scalar(place: &Place, value: Value) -> Result<String, Malformed> {
     scalar_text(&value).map(str::to_owned).ok_or_else(|| place.expected("a string", Some(&value)))
-}
-
-fn describe(value: Option<&Value>) -> String {
-    const LONGEST_QUOTE: usize = 40;
-    match value {
-        None => "missing".to_owned(),
-        Some(Value::Array(_)) => "an array".to_owned(),
-        Some(Value::Object(_)) => "an object".to_owned(),
-        Some(scalar) => {
-            let text = scalar.to_string();
-            match text.char_indices().nth(LONGEST_QUOTE) {
-                Some((end, _)) => format!("{}…", &text[..end]),
-                None => text,
-            }
-        }
-    }
 }
 
 impl fmt::Display for Place<'_> {

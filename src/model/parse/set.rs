@@ -16,6 +16,7 @@ use crate::model::{
     remark,
     request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet, SharedIdentity},
     scheme::Scheme,
+    slips::Slips,
 };
 
 const RELATIONS: &str = "instanceRelations";
@@ -68,7 +69,16 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
         hrids::require_all(listed)?;
     }
     hrids::forbid_repeats(listed)?;
-    Ok(RecordSet { identity, instance, holdings, relations, bindings, instructions, control })
+    Ok(RecordSet {
+        identity,
+        instance,
+        holdings,
+        relations,
+        bindings,
+        instructions,
+        control,
+        slips: Slips::default(),
+    })
 }
 
 fn record_with_hrid(place: &Place, value: Value) -> Result<Record, Malformed> {
@@ -99,7 +109,7 @@ fn hrid_of(record: &Record) -> Option<Key> {
 }
 
 /// Keeps whatever can be read of a set that is refused whole.
-pub(super) fn reject(mut set: Record, why: Unusable) -> RejectedSet {
+pub(super) fn reject(mut set: Record, why: Unusable, slips: Slips) -> RejectedSet {
     let instance = objects(set.remove("instance")).next();
     let holdings = objects(set.remove("holdingsRecords")).map(|mut own| {
         let items = objects(own.remove("items")).map(incoming).collect();
@@ -111,7 +121,7 @@ pub(super) fn reject(mut set: Record, why: Unusable) -> RejectedSet {
         Unusable::Malformed(error) => Refusal::invalid("Malformed record set", error.to_string())
             .about(Some(Entity::Instance), instance.unwrap_or_default()),
     };
-    RejectedSet { failure, instance_hrid, holdings: holdings.collect() }
+    RejectedSet { failure, instance_hrid, holdings: holdings.collect(), slips }
 }
 
 /// The objects in an array, or a lone object.

@@ -15,6 +15,32 @@ pub(crate) enum Release {
     V30,
 }
 
+/// The storage that the embedded one acts as, and that a dry run reckons with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Edition {
+    /// Release 28, which also takes the properties of later ones, so that their exports load.
+    #[default]
+    Lenient,
+    Exactly(Release),
+}
+
+impl Edition {
+    /// The release whose requirements, defaults and habits apply.
+    pub(crate) fn release(self) -> Release {
+        match self {
+            Self::Lenient => V28,
+            Self::Exactly(release) => release,
+        }
+    }
+
+    pub(crate) fn accepts(self, property: &Property) -> bool {
+        match self {
+            Self::Lenient => property.last >= V28,
+            Self::Exactly(release) => property.exists_in(release),
+        }
+    }
+}
+
 /// The type of a value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
@@ -81,6 +107,8 @@ pub(crate) struct Property {
     pub(crate) kind: Kind,
     pub(crate) origin: Origin,
     pub(crate) foreign_key: Option<ForeignKey>,
+    /// Whether release 30 drops the blank strings of this list.
+    pub(crate) loses_blanks: bool,
     required_since: Option<Release>,
     first: Release,
     last: Release,
@@ -97,12 +125,38 @@ impl Kind {
     pub(crate) fn is_array(self) -> bool {
         matches!(self, List(_) | Set(_))
     }
+
+    /// For an error that says what was expected.
+    pub(crate) fn description(self) -> String {
+        match self {
+            Text | ShortText(_) | Uuid(_) => "a string".to_owned(),
+            OneOf(names) => format!("one of {}", names.join(", ")),
+            Integer => "an integer".to_owned(),
+            Boolean | Flag => "a boolean".to_owned(),
+            DateTime => "a date-time".to_owned(),
+            Object(_) => "an object".to_owned(),
+            List(_) | Set(_) => "an array".to_owned(),
+        }
+    }
 }
 
 impl Shape {
     /// The property of that name in any release.
     pub(crate) fn property(&self, name: &str) -> Option<&'static Property> {
         self.properties.iter().find(|property| property.name == name)
+    }
+
+    /// The property that a name which is none was probably meant for.
+    pub(crate) fn nearest(&self, name: &str) -> Option<&'static str> {
+        const LEAST_LIKENESS: f64 = 0.75;
+        const LONGEST: usize = 64;
+        let name = name.get(..name.len().min(LONGEST))?.to_lowercase();
+        let likeness =
+            |own: &str| strsim::normalized_damerau_levenshtein(&name, &own.to_lowercase());
+        let written = self.properties.iter().filter(|own| own.origin != Origin::Virtual);
+        let best =
+            written.map(|own| (likeness(own.name), own.name)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.filter(|(likeness, _)| *likeness >= LEAST_LIKENESS).map(|(_, name)| name)
     }
 
     pub(crate) const fn closed(properties: &'static [Property]) -> Self {
@@ -117,6 +171,16 @@ impl Shape {
 impl Property {
     pub(crate) fn exists_in(&self, release: Release) -> bool {
         (self.first..=self.last).contains(&release)
+    }
+
+    /// Whether the latest release refuses it, though older records may still have it.
+    pub(crate) fn is_retired(&self) -> bool {
+        self.last < V30
+    }
+
+    /// Whether what storage holds of it is no part of what a client has written.
+    pub(crate) fn is_storages_own(&self) -> bool {
+        self.origin == Origin::Derived || self.is_retired()
     }
 
     pub(crate) fn is_required_in(&self, release: Release) -> bool {
@@ -144,6 +208,10 @@ impl Property {
         Self { foreign_key: Some(ForeignKey { table, since }), ..self }
     }
 
+    const fn losing_blanks(self) -> Self {
+        Self { loses_blanks: true, ..self }
+    }
+
     const fn since(self, first: Release) -> Self {
         Self { first, ..self }
     }
@@ -156,6 +224,10 @@ impl Property {
         Self { origin, ..self }
     }
 }
+
+/// Set in a list of reference data from embedded storage, while that table is not enforced.
+/// An empty table of a real FOLIO accepts nothing.
+pub(crate) const ACCEPTS_ANY_ID: &str = "acceptsAnyId";
 
 /// The id of a row of reference data that the gateway creates for itself.
 /// It follows from the name, which is how the embedded storage tells such rows from a library's.
@@ -170,6 +242,7 @@ pub(crate) const fn property(name: &'static str, kind: Kind) -> Property {
         kind,
         origin: Origin::Client,
         foreign_key: None,
+        loses_blanks: false,
         required_since: None,
         first: V27,
         last: V30,

@@ -11,9 +11,9 @@ pub(crate) const ANY_OBJECT: Kind = Object(&Shape::open(&[]));
 const VERSION: Property = derived("_version", Integer);
 const HRID: Property = text("hrid").origin(Origin::AssignedIfAbsent);
 const STAFF_ONLY: Property = property("staffOnly", Flag);
-const ADMINISTRATIVE_NOTES: Property = property("administrativeNotes", List(&Text));
+const ADMINISTRATIVE_NOTES: Property = property("administrativeNotes", List(&Text)).losing_blanks();
 const TAGS: Property =
-    property("tags", Object(&Shape::closed(&[property("tagList", List(&Text))])));
+    property("tags", Object(&Shape::closed(&[property("tagList", List(&Text)).losing_blanks()])));
 
 pub(crate) const METADATA: Property = derived(
     "metadata",
@@ -69,7 +69,7 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
             uuid("authorityId"),
         ]))),
     ),
-    property("editions", Set(&Text)),
+    property("editions", Set(&Text)).losing_blanks(),
     property(
         "series",
         Set(&Object(&Shape::closed(&[text("value").required(), uuid("authorityId")]))),
@@ -120,8 +120,8 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
             text("role"),
         ]))),
     ),
-    property("publicationFrequency", Set(&Text)),
-    property("publicationRange", Set(&Text)),
+    property("publicationFrequency", Set(&Text)).losing_blanks(),
+    property("publicationRange", Set(&Text)).losing_blanks(),
     derived(
         "publicationPeriod",
         Object(&Shape::closed(&[property("start", Integer), property("end", Integer)])),
@@ -138,10 +138,10 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
     .since(V28),
     ELECTRONIC_ACCESS,
     uuid("instanceTypeId").required().refers_to("instance_type"),
-    property("instanceFormatIds", List(&Uuid(UuidRule::Unchecked))),
+    property("instanceFormatIds", List(&Uuid(UuidRule::Unchecked))).losing_blanks(),
     placeholder("instanceFormats", List(&ANY_OBJECT)),
-    property("physicalDescriptions", List(&Text)),
-    property("languages", List(&Text)),
+    property("physicalDescriptions", List(&Text)).losing_blanks(),
+    property("languages", List(&Text)).losing_blanks(),
     property(
         "notes",
         List(&Object(&Shape::closed(&[uuid("instanceNoteTypeId"), text("note"), STAFF_ONLY]))),
@@ -153,8 +153,10 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
     property("discoverySuppress", Flag),
     property("staffSuppress", Boolean),
     property("deleted", Flag).since(V29),
-    property("statisticalCodeIds", Set(&Uuid(UuidRule::Column))).refers_to("statistical_code"),
-    property("natureOfContentTermIds", Set(&Uuid(UuidRule::Unchecked))),
+    property("statisticalCodeIds", Set(&Uuid(UuidRule::Column)))
+        .losing_blanks()
+        .refers_to("statistical_code"),
+    property("natureOfContentTermIds", Set(&Uuid(UuidRule::Unchecked))).losing_blanks(),
     derived("sourceRecordFormat", OneOf(&["MARC-JSON"])),
     uuid("statusId"),
     derived("statusUpdatedDate", Text),
@@ -175,7 +177,7 @@ pub(crate) static HOLDINGS: Shape = Shape::closed(&[
     uuid("callNumberTypeId").refers_to("call_number_type"),
     uuid("illPolicyId").refers_to("ill_policy"),
     uuid("sourceId").required_since(V28).refers_to("holdings_records_source"),
-    property("formerIds", Set(&Text)),
+    property("formerIds", Set(&Text)).losing_blanks(),
     ELECTRONIC_ACCESS,
     text("callNumber"),
     text("callNumberPrefix"),
@@ -218,6 +220,7 @@ pub(crate) static HOLDINGS: Shape = Shape::closed(&[
     ),
     property("discoverySuppress", Boolean),
     property("statisticalCodeIds", Set(&Uuid(UuidRule::Unchecked)))
+        .losing_blanks()
         .refers_since(V30, "statistical_code"),
     TAGS,
     METADATA,
@@ -284,8 +287,8 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
     text("accessionNumber"),
     text("itemIdentifier"),
     text("purchaseOrderLineIdentifier"),
-    property("formerIds", Set(&Text)),
-    property("yearCaption", Set(&Text)),
+    property("formerIds", Set(&Text)).losing_blanks(),
+    property("yearCaption", Set(&Text)).losing_blanks(),
     property("discoverySuppress", Boolean),
     text("displaySummary"),
     text("itemLevelCallNumber"),
@@ -335,7 +338,9 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
     .required(),
     ELECTRONIC_ACCESS,
     property("inTransitDestinationServicePointId", Uuid(UuidRule::AnyVersion)),
-    property("statisticalCodeIds", Set(&Uuid(UuidRule::Strict))).refers_to("statistical_code"),
+    property("statisticalCodeIds", Set(&Uuid(UuidRule::Strict)))
+        .losing_blanks()
+        .refers_to("statistical_code"),
     property(
         "lastCheckIn",
         Object(&Shape::closed(&[

@@ -117,10 +117,10 @@ impl Pairing<'_> {
         for ((entry, wish), partner) in incoming.into_iter().zip(wishes).zip(partners) {
             match (partner.map(|position| self.stored[position]), wish) {
                 (Some((stored, Some(authority))), _) => {
-                    let keeps_text = matches!(wish, Wish::Authority(_));
-                    let kept = [AUTHORITY_ID].into_iter().chain(keeps_text.then_some(text));
-                    let kept = kept.filter_map(|name| stored.get_key_value(name));
+                    let kept = stored.get_key_value(text);
+                    let kept = kept.filter(|_| matches!(wish, Wish::Authority(_)));
                     entry.extend(kept.map(|(name, value)| (name.clone(), value.clone())));
+                    entry.set_uuid(AUTHORITY_ID, authority);
                     self.events.push((Some(authority), LinkAction::Kept));
                 }
                 (_, Wish::Authority(id) | Wish::AuthorityAndText(id)) => {

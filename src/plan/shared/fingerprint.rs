@@ -5,7 +5,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use serde_json::Value;
 
 use crate::model::{
-    record::{Properties, Record, RecordKind, parse_uuid, scalar_text},
+    effective::is_blank_element,
+    record::{Properties, Record, RecordKind, scalar_text},
     schema::Origin,
     scheme::LocalIdentifier,
 };
@@ -30,7 +31,7 @@ fn collect(name: &str, value: &Value, leaves: &mut Vec<u64>) {
         // Storage assigns or rewrites these.
         ("id" | "dateTime", _) => {}
         ("status", Value::Object(status)) => leaves.push(hash(status.scalar("name"))),
-        _ if LocalIdentifier::of_mark(value).is_some() => {}
+        _ if is_blank_element(value) || LocalIdentifier::of_mark(value).is_some() => {}
         (_, Value::Array(elements)) => {
             elements.iter().for_each(|element| collect(name, element, leaves))
         }
@@ -41,8 +42,8 @@ fn collect(name: &str, value: &Value, leaves: &mut Vec<u64>) {
             // Storage may fill these in or leave them out, and reads 1 as true.
             "" | "false" | "False" | "FALSE" | "0" => {}
             "true" | "True" | "TRUE" | "1" => leaves.push(hash(name)),
-            text => leaves
-                .push(parse_uuid(text).map_or_else(|| hash((name, text)), |id| hash((name, id)))),
+            // An id may be spelled in either case.
+            text => leaves.push(hash((name, text.to_ascii_lowercase()))),
         },
     }
 }

@@ -136,14 +136,14 @@ impl<'a> Listed<'a> {
             None => ids.identified(kind, incoming),
         };
         let incoming = record(Holdings, &listed.own, holdings);
-        let under = builder
-            .put_adjusted(Holdings, Some(top), incoming, holdings, |next| self.owner.mark(next));
+        let under =
+            builder.put_adjusted(Holdings, top, incoming, holdings, |next| self.owner.mark(next));
         for (item, &stored) in listed.items.iter().zip(items) {
             match stored.filter(|stored| self.pairing == Pairing::Hrid && !self.may_take(stored)) {
                 Some(foreign) => {
                     builder.refuse(Item, under, item.record.clone(), foreign_hrid(foreign))
                 }
-                None => builder.put(Item, Some(under), record(Item, item, stored), stored),
+                None => builder.put(Item, under, record(Item, item, stored), stored),
             };
         }
     }
@@ -177,7 +177,7 @@ impl<'a> Listed<'a> {
         } else {
             let under = builder.refuse(Holdings, top, listed.own.record.clone(), refusal);
             for item in &listed.items {
-                builder.put(Item, Some(under), item.record.clone(), None);
+                builder.put(Item, under, item.record.clone(), None);
             }
         }
     }

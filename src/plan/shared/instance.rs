@@ -1,6 +1,6 @@
 //! The instance that several libraries share.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::{Value, json};
 
@@ -26,13 +26,12 @@ pub(super) fn merge(next: &mut Record, stored: &Held, own: Option<&LocalIdentifi
     if next.get(IDENTIFIERS).is_none_or(Value::is_array) {
         let sign =
             |entry: &Value| LocalIdentifier::of_entry(entry).ok_or_else(|| entry.to_string());
-        let mut merged: Vec<Value> = stored
-            .json
-            .list(IDENTIFIERS)
-            .iter()
-            .filter(|entry| !entry.is_null())
-            .cloned()
-            .collect();
+        // The stored order, in the spelling that is sent.
+        let sent: HashMap<_, _> =
+            next.list(IDENTIFIERS).iter().rev().map(|own| (sign(own), own)).collect();
+        let stored = stored.json.list(IDENTIFIERS).iter().filter(|entry| !entry.is_null());
+        let mut merged: Vec<Value> =
+            stored.map(|entry| sent.get(&sign(entry)).copied().unwrap_or(entry).clone()).collect();
         let mut known: HashSet<_> = merged.iter().map(sign).collect();
         merged.extend(
             next.list(IDENTIFIERS).iter().filter(|entry| known.insert(sign(entry))).cloned(),
@@ -43,6 +42,13 @@ pub(super) fn merge(next: &mut Record, stored: &Held, own: Option<&LocalIdentifi
             missing.map(|own| json!({ "identifierTypeId": own.type_id(), "value": own.value() })),
         );
         next.insert(IDENTIFIERS.to_owned(), merged.into());
+    }
+}
+
+/// Puts last the identifiers that would hide the ones after them from storage's word search.
+pub(super) fn keep_identifiers_findable(instance: &mut Record) {
+    if let Some(entries) = instance.get_mut(IDENTIFIERS).and_then(Value::as_array_mut) {
+        entries.sort_by_key(LocalIdentifier::hides_later_entries);
     }
 }
 

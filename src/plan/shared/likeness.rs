@@ -12,11 +12,12 @@ use uuid::Uuid;
 use super::fingerprint::fingerprint;
 use crate::{
     model::{
+        effective::is_blank_element,
         fold,
         instructions::{Instructions, RecordInstructions},
         record::{Properties, Record, RecordKind},
         request::IncomingHoldings,
-        sameness::same_content,
+        sameness::same_meaning,
         scheme::{LocalIdentifier, NOTES},
     },
     plan::{Held, Stored, merge},
@@ -153,7 +154,7 @@ pub(super) fn is_alike(
         record
             .list(NOTES)
             .iter()
-            .filter(|note| LocalIdentifier::of_mark(note).is_none())
+            .filter(|note| !is_blank_element(note) && LocalIdentifier::of_mark(note).is_none())
             .cloned()
             .collect()
     };
@@ -162,7 +163,7 @@ pub(super) fn is_alike(
     {
         next.insert(NOTES.to_owned(), stored_notes.clone());
     }
-    same_content(kind, &stored.json, &next)
+    same_meaning(kind, &stored.json, &next)
 }
 
 struct Matcher<'r, 'a> {

@@ -11,6 +11,7 @@ mod owner;
 use self::owner::Owner;
 use super::{Action, Context, Held, Plan, Stored, builder::Builder};
 use crate::model::{
+    failure::WarningCode,
     record::RecordKind::{Holdings, Instance},
     request::{RecordSet, SharedIdentity},
     scheme::Contributor,
@@ -36,10 +37,11 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
     if !old.is_empty() {
         instance::yield_names(&mut incoming, context.stored);
     }
-    let top = builder.put_adjusted(Instance, None, incoming, target, |next| {
+    let top = builder.put_instance(incoming, target, |next| {
         if let Some(stored) = target {
             instance::merge(next, stored, owner.identifier.filter(|own| own.is_on(&set.instance)));
         }
+        instance::keep_identifiers_findable(next);
     });
 
     if set.holdings.is_some() {
@@ -52,7 +54,7 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
         for holdings in old.iter().flat_map(|old| owner.holdings_on(old)) {
             builder.put_adjusted(
                 Holdings,
-                Some(top),
+                top,
                 holdings.writable(Holdings),
                 Some(holdings),
                 |next| owner.mark(next),
@@ -64,6 +66,9 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
     let withdrawals: Vec<_> =
         old.iter().map(|old| builder.positions_of(&owner.holdings_on(old))).collect();
     let mut plan = builder.finish();
+    if owner.is_assumed {
+        plan.warn_of_assumed_owner(&old);
+    }
     for (old, holdings) in old.into_iter().zip(withdrawals) {
         match holdings {
             Some(holdings) => {
@@ -110,6 +115,24 @@ pub(super) fn delete(contributor: &Contributor, stored: &Stored) -> Option<Plan>
 }
 
 impl Plan {
+    /// Another library with the same identifier would lose these holdings to the set.
+    fn warn_of_assumed_owner(&mut self, old_instances: &[&Held]) {
+        let taken = self.changes.iter().enumerate().filter(|(_, change)| change.kind == Holdings);
+        for (position, change) in taken {
+            let Some(stored) = change.action.stored() else { continue };
+            let is_home = |old: &&&Held| stored.parent(Holdings) == Some(old.id);
+            let Some(old) = old_instances.iter().find(is_home) else { continue };
+            let verb = if change.action.next().is_some() { "moved" } else { "deleted" };
+            let caution = WarningCode::OwnerAssumed.saying(format!(
+                "HOLDINGS_RECORD {} was {verb} from instance {} by its local identifier alone. \
+                 Send processing.institutionId, in case another library has the same identifier.",
+                stored.name(),
+                old.name()
+            ));
+            self.cautions.push((position, caution));
+        }
+    }
+
     /// Takes the record's identifier off an instance, once the changes in `after` are done.
     fn push_withdrawal(&mut self, owner: &Owner, stored: &Held, after: Vec<usize>) {
         if let Some(identifier) =

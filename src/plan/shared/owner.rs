@@ -17,6 +17,8 @@ pub(super) struct Owner<'a> {
     stored: &'a Stored,
     institution: Institution<'a>,
     pub(super) identifier: Option<&'a LocalIdentifier>,
+    /// The request itself has no sign of its institution: neither the id, nor a known location.
+    pub(super) is_assumed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,8 @@ impl<'a> Owner<'a> {
             stored,
             institution: Institution::Unknown,
             identifier: contributor.identifier.as_ref(),
+            is_assumed: contributor.institution.is_none()
+                && listed.iter().all(|own| stored.institution_at(&own.own.record).is_none()),
         };
         owner.institution = contributor
             .institution

@@ -139,9 +139,12 @@ async fn no_link_is_lost_while_the_module_is_down_or_absent() {
     add_authorities(&gateway).await;
     let set = controlled("subjects", [subject("Bees", Some("n1"))]);
     gateway.put(set.clone()).await.expect(200);
-    for (text, status, title) in [
-        ("No running module instance found", 207, "Tide tables"),
-        ("No suitable module found", 200, "New"),
+    // Only a gateway that has never heard from the module believes that it is absent.
+    let fresh = Gateway::in_front_of(&relay.address(), gateway.storage.clone(), &[]);
+    for (gateway, text, status, title) in [
+        (&gateway, "No running module instance found", 207, "Tide tables"),
+        (&gateway, "No suitable module found", 207, "Tide tables"),
+        (&fresh, "No suitable module found", 200, "New"),
     ] {
         relay.once(|call| call.path == AUTHORITIES, move |_, _| answer(404, text));
         gateway

@@ -2,6 +2,7 @@
 
 mod catalogue;
 pub(crate) mod requests;
+mod unchanged;
 pub(crate) mod web;
 
 use proptest::{
@@ -34,8 +35,17 @@ pub(crate) fn for_all<S: Strategy>(
     strategy: &S,
     check: impl AsyncFn(&mut Gateway, S::Value),
 ) {
+    for_all_on(Gateway::start(), cases, strategy, check);
+}
+
+fn for_all_on<S: Strategy>(
+    gateway: Gateway,
+    cases: u32,
+    strategy: &S,
+    check: impl AsyncFn(&mut Gateway, S::Value),
+) {
     let runtime = tokio::runtime::Runtime::new().unwrap();
-    let state = std::cell::RefCell::new((Gateway::start(), 0));
+    let state = std::cell::RefCell::new((gateway, 0));
     let result = runner(cases).run(strategy, |value| {
         let (gateway, tenants) = &mut *state.borrow_mut();
         *tenants += 1;
@@ -56,14 +66,24 @@ async fn send_and_compare(gateway: &Gateway, catalogue: &mut Catalogue, request:
     *catalogue = predicted;
 }
 
-#[test]
-fn the_gateway_does_what_the_model_does() {
-    for_all(60, &prop::collection::vec(requests::any(), 1..10), async |gateway, requests| {
+fn compare_with_the_model(flags: &[&str], cases: u32) {
+    let strategy = prop::collection::vec(requests::any(), 1..10);
+    for_all_on(Gateway::start_with(flags), cases, &strategy, async |gateway, requests| {
         let mut catalogue = Catalogue::default();
         for request in &requests {
             send_and_compare(gateway, &mut catalogue, request).await;
         }
     });
+}
+
+#[test]
+fn the_gateway_does_what_the_model_does() {
+    compare_with_the_model(&[], 60);
+}
+
+#[test]
+fn it_does_so_too_where_storage_rewrites_items_with_their_holdings() {
+    compare_with_the_model(&["--release", "30"], 30);
 }
 
 #[test]

@@ -115,3 +115,11 @@ fn each_required_permission_is_defined_and_part_of_all() {
         (&json!("inventory-update.all"), &required)
     );
 }
+
+#[test]
+fn okapi_can_swap_it_for_the_java_module_beside_any_release_of_the_authority_module() {
+    let descriptor: Value = serde_json::from_str(&read("ModuleDescriptor.json")).unwrap();
+    assert_eq!(descriptor["replaces"], json!(["mod-inventory-update"]));
+    let source_files = json!({"id": "authority-source-files", "version": "1.0 2.0"});
+    assert!(descriptor["optional"].as_array().unwrap().contains(&source_files));
+}

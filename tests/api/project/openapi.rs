@@ -94,6 +94,8 @@ async fn every_kind_of_failure_fits() {
         .await;
     exchange(Method::PUT, many, batch([half_protected, json!({})]), 207).await;
     exchange(Method::PUT, single, bare(""), 422).await;
+    exchange(Method::PUT, single, bare("").with("items", json!([])), 422).await;
+    exchange(Method::PUT, single, bare("a").with("items", json!([])), 200).await;
     exchange(Method::PUT, single, json!([]), 400).await;
     exchange(Method::PUT, many, batch(["a", "b", "c"].map(bare)), 413).await;
     exchange(Method::DELETE, single, json!({"hrid": "b"}), 404).await;
@@ -108,6 +110,7 @@ async fn the_page_needs_nothing_but_the_gateway() {
     let gateway = Gateway::start();
     let page = gateway.get("/docs").await.expect(200).text;
     assert!(!page.contains("//"));
+    assert_eq!(gateway.get("/").await.expect(200).text, page);
     let files: Vec<&str> = page.split('"').filter(|text| text.starts_with("/docs/")).collect();
     assert!(files.contains(&"/docs/openapi.yaml"));
     for file in files {

@@ -3,15 +3,21 @@
 use serde_json::{Value, json};
 
 use crate::support::{
-    Gateway,
+    Gateway, Reply,
     fixtures::*,
-    relay::{Call, Relay, Treatment, answer},
+    relay::{Call, NO_ROWS, Relay, Treatment, answer},
 };
 
 const INSTANCE: &str = "55555555-0000-4000-8000-000000000001";
 const HOLDINGS: &str = "55555555-0000-4000-8000-000000000002";
 const ITEM: &str = "55555555-0000-4000-8000-000000000003";
 const LOANS: &str = "/loan-storage/loans";
+const NO_ROUTE: [(u16, &str); 3] = [
+    (404, "No suitable module found for path and tenant"),
+    (404, r#"{"errors":[{"code":"route_not_found_error"}]}"#),
+    (404, r#"{"message":"no Route matched with those values"}"#),
+];
+const NOT_ENABLED: (u16, &str) = (400, r#"{"errors":[{"code":"tenant_not_enabled"}]}"#);
 
 fn stored_set() -> Value {
     let own = holdings("h", [item("i").with("id", ITEM), item("j")]).with("id", HOLDINGS);
@@ -27,7 +33,9 @@ fn serve(relay: &Relay, path: &'static str, rows: Vec<Value>) {
             row.to_string().split('"').any(|text| text.len() == 36 && call.cql.contains(text))
         };
         let page: Vec<_> = rows.iter().filter(asked).take(200).collect();
-        if call.path == path {
+        if call.cql.contains("/@") {
+            answer(400, "Before 13.9.5, orders storage knows no modifier for this array")
+        } else if call.path == path {
             answer(200, &json!({ list: page }).to_string())
         } else {
             Treatment::Pass
@@ -45,6 +53,12 @@ async fn a_referenced_record_and_its_parents_stay() {
         (lines, json!({"instanceId": INSTANCE}), "a", "PO_LINE_REFERENCE"),
         (lines, json!({"locations": [{"holdingId": HOLDINGS}]}), "a(h)", "PO_LINE_REFERENCE"),
         ("/orders-storage/titles", json!({"instanceId": INSTANCE}), "a", "PO_LINE_REFERENCE"),
+        (
+            "/orders-storage/titles",
+            json!({"bindItemIds": [CODE, ITEM]}),
+            "a(h(i))",
+            "PO_LINE_REFERENCE",
+        ),
         (pieces, json!({"holdingId": HOLDINGS}), "a(h)", "PIECE_REFERENCE"),
         (pieces, json!({"bindItemId": ITEM}), "a(h(i))", "PIECE_REFERENCE"),
         (LOANS, json!({"itemId": ITEM, "status": {"name": "Open"}}), "a(h(i))", "OPEN_LOAN"),
@@ -122,13 +136,7 @@ async fn a_module_that_is_down_or_forbidden_keeps_the_record_and_is_reported() {
 #[tokio::test]
 async fn a_module_that_the_tenant_lacks_is_asked_once() {
     let (mut gateway, relay) = Gateway::relayed(&["--dependency-checks", "loans"]).await;
-    let absent = [
-        (404, "No suitable module found for path and tenant"),
-        (404, r#"{"errors":[{"code":"route_not_found_error"}]}"#),
-        (400, r#"{"errors":[{"code":"tenant_not_enabled"}]}"#),
-        (404, r#"{"message":"no Route matched with those values"}"#),
-    ];
-    for (n, (status, text)) in absent.into_iter().enumerate() {
+    for (n, (status, text)) in NO_ROUTE.into_iter().enumerate() {
         gateway.switch_tenant(&format!("t{n}"));
         relay.follow(
             move |call, _| if call.path == LOANS { answer(status, text) } else { Treatment::Pass },
@@ -163,4 +171,82 @@ async fn a_module_that_is_down_is_asked_once_in_a_request() {
         ),
         (2, 1)
     );
+}
+
+/// Plays the other modules as installed and empty, but answers so on the routes with this prefix.
+fn lose(relay: &Relay, prefix: &'static str, (status, text): (u16, &'static str)) {
+    relay.follow(move |call, _| match call.path.starts_with(prefix) {
+        true => answer(status, text),
+        false if call.is_to_neighbour() => answer(200, NO_ROWS),
+        false => Treatment::Pass,
+    });
+}
+
+async fn withdraw(gateway: &Gateway) -> Reply {
+    gateway.put_all([simple("a"), set("a", [])]).await
+}
+
+#[tokio::test]
+async fn a_module_that_has_answered_and_then_looks_absent_is_down() {
+    let (mut gateway, relay) = Gateway::relayed(&[]).await;
+    for (n, sign) in NO_ROUTE.into_iter().chain([NOT_ENABLED]).enumerate() {
+        gateway.switch_tenant(&format!("t{n}"));
+        // A title without holdings has its requests checked, but no loans.
+        relay.play_empty_neighbours();
+        gateway.put(bare("b")).await.expect(200);
+        gateway.delete("b", json!({})).await.expect(200);
+        for prefix in ["/request-", "/loan-", "/loan-"] {
+            lose(&relay, prefix, sign);
+            withdraw(&gateway).await.expect(207);
+            assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i))");
+        }
+        relay.play_empty_neighbours();
+        withdraw(&gateway).await.expect(200);
+        assert_eq!(gateway.stored().await.outline(), "a");
+    }
+}
+
+#[tokio::test]
+async fn one_route_is_not_absent_while_another_of_its_module_answers() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    lose(&relay, "/orders-storage/pieces", NO_ROUTE[2]);
+    withdraw(&gateway).await.expect(207);
+    assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i))");
+}
+
+#[tokio::test]
+async fn a_module_that_stays_absent_for_long_has_been_uninstalled() {
+    let (gateway, relay) = Gateway::relayed(&["--module-absence-time", "0.05"]).await;
+    relay.play_empty_neighbours();
+    withdraw(&gateway).await.expect(200);
+    lose(&relay, "/course", NO_ROUTE[0]);
+    withdraw(&gateway).await.expect(207);
+    tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+    withdraw(&gateway).await.expect(200);
+    assert_eq!(gateway.stored().await.outline(), "a");
+}
+
+#[tokio::test]
+async fn a_module_that_says_it_is_not_enabled_is_skipped_with_a_warning_and_asked_again() {
+    let (gateway, relay) = Gateway::relayed(&["--dependency-checks", "loans"]).await;
+    lose(&relay, LOANS, NOT_ENABLED);
+    assert_eq!(withdraw(&gateway).await.expect(200).warning_codes(), ["CHECK_SKIPPED"]);
+    assert_eq!(gateway.stored().await.outline(), "a");
+
+    serve(&relay, LOANS, vec![json!({"itemId": ITEM, "status": {"name": "Open"}})]);
+    gateway.put_all([stored_set(), set("a", [])]).await.expect(200);
+    assert_eq!(gateway.stored().await.outline(), "a(h(i))");
+}
+
+#[tokio::test]
+async fn the_absence_of_a_required_module_always_keeps_the_record() {
+    let (mut gateway, relay) = Gateway::relayed(&["--required-checks", "orders"]).await;
+    for sign in NO_ROUTE.into_iter().chain([NOT_ENABLED]) {
+        lose(&relay, "/orders-", sign);
+        withdraw(&gateway).await.expect(207);
+        assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i))");
+    }
+    gateway.switch_tenant("without_courses");
+    lose(&relay, "/course", NO_ROUTE[0]);
+    withdraw(&gateway).await.expect(200);
 }

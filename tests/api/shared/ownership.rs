@@ -162,3 +162,27 @@ async fn a_record_joins_an_instance_whose_identifiers_are_retained() {
     gateway.contribute(BY_KEY, [NORTH.bare("n", "k"), retaining]).await.expect(200);
     assert_eq!(gateway.index().await, "k[n s]");
 }
+
+#[tokio::test]
+async fn holdings_that_are_taken_on_the_identifier_alone_draw_a_warning() {
+    let mut gateway = Gateway::start();
+    let (moving, dropping) = (NORTH.bare("n", "new"), NORTH.record("n", "new", []));
+    let cases = [
+        (without_institution(moving.clone()), "moved"),
+        (without_institution(dropping), "deleted"),
+        (without_institution(NORTH.record("n", "old", [])), ""),
+        (without_institution(NORTH.record("n", "new", [NORTH.shelf("N", [])])), ""),
+        (moving, ""),
+    ];
+    for (n, (sent, verb)) in cases.into_iter().enumerate() {
+        gateway.switch_tenant(&format!("t{n}"));
+        gateway.admit(NORTH).await;
+        gateway
+            .contribute(BY_KEY, [NORTH.record("n", "old", [NORTH.shelf("N", [])])])
+            .await
+            .expect(200);
+        let reply = gateway.contribute(BY_KEY, [sent]).await.expect(200);
+        assert_eq!(reply.warning_codes() == ["OWNER_ASSUMED"], !verb.is_empty(), "case {n}");
+        assert!(reply.json["warnings"].to_string().contains(verb));
+    }
+}

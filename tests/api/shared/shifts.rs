@@ -1,6 +1,6 @@
 //! Records whose key changes, and deletes.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Gateway, fixtures::*, members::*};
 
@@ -101,7 +101,7 @@ async fn a_word_that_every_instance_has_does_not_bring_them_all() {
     let sets = (0..1100).map(|n| NORTH.bare(&n.to_string(), &n.to_string()));
     gateway.contribute(BY_KEY, sets.chain([NORTH.bare("8000", "old")])).await.expect(200);
     assert_eq!(
-        relay.take_calls().iter().filter(|call| call.cql.starts_with("identifiers")).count(),
+        relay.take_calls().iter().filter(|call| call.cql.starts_with("identifiers ")).count(),
         12
     );
 
@@ -161,4 +161,50 @@ async fn a_blocked_instance_keeps_the_record() {
         NORTH.naming("n").with("processing.instance.blockDeletion", matching("title", "Tide.*"));
     gateway.withdraw(blocked).await.expect(200).counted("ITEM", "DELETE SKIPPED 1");
     assert_eq!(gateway.index().await, "old[n s](N(1) S)");
+}
+
+/// The record `n`, with its identifier between two that together read as an XML tag.
+fn bracketed(key: &str) -> Value {
+    let entry = |value, type_id: &str| json!({"value": value, "identifierTypeId": type_id});
+    let own = entry("n", &NORTH.identifier_type());
+    let identifiers = [entry("1 <v. 1", TYPE), own, entry("2 v. 2>", TYPE)];
+    NORTH.record("n", key, [NORTH.shelf("N", [])]).with("instance.identifiers", identifiers)
+}
+
+async fn found_by_word(gateway: &Gateway) -> usize {
+    let found = gateway.storage.get("/instance-storage/instances?query=identifiers+any+n").await;
+    found.json["instances"].as_array().unwrap().len()
+}
+
+#[tokio::test]
+async fn the_gateway_writes_no_identifier_where_a_word_search_is_blind() {
+    let gateway = Gateway::start();
+    for (key, unchanged) in [("old", 0), ("new", 0), ("new", 1)] {
+        let reply = gateway.contribute(BY_KEY, [bracketed(key)]).await.expect(200);
+        assert_eq!(reply.json["unchanged"]["INSTANCE"], unchanged);
+        assert_eq!((found_by_word(&gateway).await, gateway.stored().await.holdings.len()), (1, 1));
+    }
+}
+
+#[tokio::test]
+async fn an_identifier_that_others_have_written_there_is_found_all_the_same() {
+    let mut gateway = Gateway::start();
+    for (tenant, left) in [("shift", 1), ("delete", 0)] {
+        gateway.switch_tenant(tenant);
+        gateway.contribute(BY_KEY, [bracketed("old")]).await.expect(200);
+        let stored = gateway.stored().await.instances.into_values().next().unwrap();
+        let path = format!("/instance-storage/instances/{}", stored["id"].as_str().unwrap());
+        let edited = stored.with("identifiers", bracketed("old")["instance"]["identifiers"].take());
+        gateway.storage.send(reqwest::Method::PUT, &path, &edited).await.expect(204);
+        assert_eq!(found_by_word(&gateway).await, 0);
+
+        match left {
+            1 => {
+                gateway.contribute(BY_KEY, [NORTH.record("n", "new", [NORTH.shelf("N", [])])]).await
+            }
+            _ => gateway.withdraw(NORTH.naming("n")).await,
+        }
+        .expect(200);
+        assert_eq!(gateway.stored().await.holdings.len(), left);
+    }
 }

@@ -41,3 +41,9 @@ fn by_hrid() {
 fn by_match_key() {
     replay(&["shared", "shared-promises"]);
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn slips_in_a_feed() {
+    replay(&["mishaps"]);
+}

@@ -42,6 +42,8 @@ async fn load(gateway: &Gateway, route: &str, sets: &[Value]) -> BTreeMap<usize,
     for (number, sets) in sets.chunks(BATCH).enumerate() {
         let reply = gateway.send(Method::PUT, route, &batch(sets.to_vec())).await;
         assert!([200, 207].contains(&reply.status), "{}", reply.text);
+        let slips = ["UNKNOWN_KEY", "INCOMPLETE_PROTECTION"];
+        assert!(!reply.warning_codes().iter().any(|code| slips.contains(code)), "{}", reply.text);
         for error in reply.errors() {
             let index: usize =
                 serde_json::from_value(error["requestJson"]["processing"]["batchIndex"].clone())
@@ -191,5 +193,31 @@ async fn the_loader_gives_each_hrid_feed_its_outcome_through_every_target_and_fo
             assert_eq!(row_counts(&gateway.stored().await), outcome["stored"], "{command}");
         }
         assert!(results.iter().all(|metrics| *metrics == results[0]), "{file}: {results:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn no_real_set_or_delete_has_what_looks_like_a_slip() {
+    let desk = Desk::new();
+    let folders = ["corpus", "corpus/xml"].map(|folder| std::fs::read_dir(path(folder)).unwrap());
+    let names =
+        folders.into_iter().flatten().map(|file| file.unwrap().path().display().to_string());
+    let names: Vec<_> =
+        names.filter(|name| name.ends_with(".jsonl") && !name.contains("match-keys")).collect();
+    assert!(names.len() > 10);
+    for name in names {
+        let wrapped =
+            |entry: Value| if entry["hrid"].is_null() { entry } else { json!({"delete": entry}) };
+        desk.write(
+            "feed",
+            crate::terminal::lines(&Vec::from_iter(lines(&name).into_iter().map(wrapped))),
+        );
+        let ran = desk.run("load feed --dry-run --json");
+        assert!(
+            ran.json()["entries"] != 0 && !ran.out.contains("is not read"),
+            "{name}: {}",
+            ran.err
+        );
     }
 }

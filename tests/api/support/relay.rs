@@ -59,6 +59,10 @@ pub(crate) struct Relay {
     state: Arc<Mutex<State>>,
 }
 
+/// An empty list from any of orders, circulation and courses.
+pub(crate) const NO_ROWS: &str =
+    r#"{"poLines":[],"titles":[],"pieces":[],"loans":[],"requests":[],"reserves":[]}"#;
+
 pub(crate) fn answer(status: u16, text: &str) -> Treatment {
     Treatment::Answer(ResponseTemplate::new(status).set_body_string(text))
 }
@@ -199,8 +203,6 @@ impl Relay {
 
     /// Plays orders, circulation and courses as installed, with no records.
     pub(crate) fn play_empty_neighbours(&self) {
-        const NO_ROWS: &str =
-            r#"{"poLines":[],"titles":[],"pieces":[],"loans":[],"requests":[],"reserves":[]}"#;
         self.follow(
             |call, _| if call.is_to_neighbour() { answer(200, NO_ROWS) } else { Treatment::Pass },
         );

@@ -68,7 +68,8 @@ async fn a_query_chooses_the_sets_which_have_the_shape_of_a_fetch() {
             gateway.storage.address
         ))
     };
-    let line = export("hrid==b or hrid==x sortBy title").expect(0).out;
+    let line =
+        export("hrid==b or hrid==x sortBy title").expect(0).says("Exported 1 record set.").out;
     assert_eq!(serde_json::from_str::<Value>(&line).unwrap(), gateway.fetch("b").await.json);
     export("hrid==(").expect(2).says("CQL");
 }

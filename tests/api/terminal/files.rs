@@ -14,7 +14,7 @@ fn sets() -> [Value; 2] {
     ["a", "b"].map(|hrid| simple(hrid).with("instance.title", TITLE))
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -81,5 +81,5 @@ fn what_cannot_be_read_at_all_stops_the_load_with_the_cause() {
     ] {
         desk.run(&format!("load {arguments} --data data")).expect(2).says(cause);
     }
-    assert!(desk.exported().is_empty());
+    assert!(!desk.path("data").exists());
 }

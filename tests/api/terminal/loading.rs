@@ -50,7 +50,7 @@ async fn every_target_reports_each_failure_by_line_and_keeps_it_for_another_load
         assert_eq!(result["metrics"]["ITEM"]["DELETE"]["COMPLETED"], 1);
         assert_eq!(
             (&result["causes"][0]["cause"], &result["causes"][0]["count"]),
-            (&json!("title must not be null"), &json!(2))
+            (&json!("instance.title must not be null"), &json!(2))
         );
         assert_eq!(desk.read("failed"), bad);
     }
@@ -187,11 +187,55 @@ async fn the_brake_stops_before_the_batch_that_would_delete_too_much() {
             ))
         };
         load("--max-deletes 11 --dry-run").expect(2).says("would delete 12");
-        let resume = "load --skip 2 --max-deletes 3 --report r-from-2.html feed.jsonl";
-        load("--max-deletes 7 --report r.html").expect(2).says("--max-deletes 7").says(resume);
+        let braked = load("--max-deletes 7 --report r.html").expect(2).says("--max-deletes 7");
+        // The same limit would stop it at the same batch.
+        assert!(!braked.says("The first 2 entries are done").err.contains("--skip"));
         assert_eq!(gateway.stored().await.items.len(), 4);
         load("--max-deletes 8").expect(0);
     }
+}
+
+#[tokio::test]
+async fn a_brake_of_its_own_counts_the_titles() {
+    let mut gateway = Gateway::start();
+    let desk = Desk::with_feed(&["a", "b", "c"].map(|hrid| json!({"delete": {"hrid": hrid}})));
+    for target in 1..3 {
+        gateway.switch_tenant(&format!("t{target}"));
+        gateway.put_all(["a", "b", "c"].map(bare)).await.expect(200);
+        let load =
+            |flags| desk.run(&format!("load feed.jsonl {} {flags}", targets(&gateway)[target]));
+        load("--max-title-deletes 2 --dry-run").expect(2).says("would delete 3 instances");
+        load("--max-title-deletes 2 --max-deletes 0").expect(2).says("--max-title-deletes 2");
+        assert_eq!(gateway.stored().await.outline(), "c");
+        load("--max-title-deletes 1").expect(0);
+    }
+}
+
+#[tokio::test]
+async fn a_resume_command_is_given_only_if_it_can_help() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put_all(numbered(2)).await.expect(200);
+    let desk = Desk::with_feed(&[set("a00", []), bare("doomed")]);
+    let flags = format!(
+        "--storage-url {} --tenant test --storage-retry-time 0 --batch-size 1",
+        relay.address()
+    );
+    relay.follow(|_, _| answer(503, "Down"));
+    assert!(!desk.run(&format!("load feed.jsonl {flags}")).expect(2).err.contains("--skip"));
+
+    relay.follow(
+        |call, _| if call.cql.contains("doomed") { answer(503, "Down") } else { Treatment::Pass },
+    );
+    let limits = "--max-deletes 5 --max-title-deletes 4 --report r.html";
+    let resume =
+        "load --skip 1 --max-deletes 3 --max-title-deletes 4 --report r-from-1.html feed.jsonl";
+    desk.run(&format!("load feed.jsonl {flags} {limits}")).expect(2).says(resume);
+
+    let mut piped = desk.command(&format!("load - {flags}"));
+    let piped = piped.stdin(std::fs::File::open(desk.path("feed.jsonl")).unwrap());
+    let stopped =
+        Ran::from(piped.output().unwrap()).expect(2).says("same input again, and add --skip 1");
+    assert!(!stopped.err.contains("To resume"));
 }
 
 #[test]

@@ -43,11 +43,11 @@ fn guard(relay: &Relay, max_age: u32, uses: u32) {
     });
 }
 
-fn load(relay: &Relay, password: &str) -> Ran {
+fn load(relay: &Relay, password: &str, more: &str) -> Ran {
     let desk = Desk::with_feed(&["a", "b", "c"].map(simple));
     let flags =
         format!("--storage-url {} --tenant test --username loader --batch-size 1", relay.address());
-    desk.command(&format!("load feed.jsonl {flags}"))
+    desk.command(&format!("load feed.jsonl {flags} {more}"))
         .env("INVENTORY_GATEWAY_PASSWORD", password)
         .output()
         .unwrap()
@@ -59,7 +59,7 @@ async fn the_token_is_renewed_before_it_runs_out_and_when_it_is_refused() {
     let (_gateway, relay) = Gateway::relayed(&[]).await;
     for (max_age, uses, renews) in [(600, u32::MAX, false), (0, u32::MAX, true), (600, 2, true)] {
         guard(&relay, max_age, uses);
-        load(&relay, PASSWORD).expect(0);
+        load(&relay, PASSWORD, "").expect(0);
         assert_eq!(relay.take_calls().iter().filter(|call| call.path == LOGIN).count() > 1, renews);
     }
 }
@@ -69,7 +69,7 @@ async fn a_refused_login_or_token_stops_the_load_and_is_not_shown() {
     let (_gateway, relay) = Gateway::relayed(&[]).await;
     guard(&relay, 600, u32::MAX);
     assert!(
-        !load(&relay, "wrong horse")
+        !load(&relay, "wrong horse", "")
             .expect(2)
             .says("cannot log in as loader")
             .err
@@ -85,4 +85,32 @@ async fn a_refused_login_or_token_stops_the_load_and_is_not_shown() {
     };
     with_token("secret-0").expect(0);
     assert!(!with_token("expired-0").expect(2).says("401").err.contains("expired-0"));
+}
+
+#[tokio::test]
+async fn a_consortiums_user_logs_in_at_one_tenant_and_loads_another() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    guard(&relay, 600, u32::MAX);
+    load(&relay, PASSWORD, "--login-tenant central").expect(0);
+    for call in relay.take_calls() {
+        let tenant = if call.path == LOGIN { "central" } else { "test" };
+        assert_eq!(call.headers["x-okapi-tenant"], tenant);
+    }
+    assert_eq!(gateway.stored().await.items.len(), 3);
+}
+
+#[tokio::test]
+async fn a_403_is_tried_again_only_on_a_route_that_has_served_the_caller() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let desk = Desk::with_feed(&["a", "b"].map(simple));
+    let flags =
+        format!("--storage-url {} --tenant test --batch-size 1 --concurrency 1", relay.address());
+    for (hrid, code, items) in [("a-i", 2, 0), ("b-i", 0, 2)] {
+        relay.once(
+            move |call| call.records().iter().any(|record| record["hrid"] == hrid),
+            |_, _| answer(403, "Access requires permission"),
+        );
+        desk.run(&format!("load feed.jsonl {flags} --token secret-0")).expect(code);
+        assert_eq!(gateway.stored().await.items.len(), items);
+    }
 }

@@ -1,11 +1,14 @@
 //! `load` and `export`.
 
+mod errors;
 mod export;
 mod files;
 mod loading;
 mod login;
+mod outputs;
 mod preview;
 mod remote;
+mod slips;
 
 use std::{path::PathBuf, process::Command};
 

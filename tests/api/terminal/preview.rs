@@ -8,7 +8,12 @@ use super::Desk;
 use crate::{
     model::{for_all, requests},
     shared::isolation,
-    support::{Gateway, Reply, fixtures::*},
+    support::{
+        Gateway, Reply,
+        fixtures::*,
+        members::*,
+        relay::{Treatment, answer},
+    },
 };
 
 fn stored() -> Value {
@@ -57,6 +62,66 @@ async fn a_dry_run_lists_each_change_and_writes_nothing() {
     assert_eq!(reply.counted("ITEM", "DELETE COMPLETED 3, DELETE SKIPPED 1").json["dryRun"], true);
     gateway.send(Method::PUT, "/inventory-upsert-hrid?dryRun=maybe", &changed()).await.expect(400);
     assert_eq!(relay.take_writes().len(), 0);
+}
+
+#[tokio::test]
+async fn every_change_names_its_title() {
+    let mut gateway = Gateway::consortium().await;
+    let titles = |reply: Reply| {
+        let changes = reply.json["changes"].as_array().unwrap().iter();
+        let named = changes.map(|own| {
+            ["entity", "titleHrid", "title"].map(|name| own[name].as_str().unwrap()).join(" ")
+        });
+        Vec::from_iter(named.collect::<std::collections::BTreeSet<_>>())
+    };
+    let shelved = |hrid: &str, title: &str| {
+        let own = NORTH.shelf("A", [item("i")]).with("hrid", "h");
+        set(hrid, [own]).with("instance.title", title)
+    };
+    gateway.set_query("listChanges=true");
+    gateway.put(shelved("a", "Old")).await.expect(200);
+    let taker = shelved("b", "New").with("instanceRelations.parentInstances", [provisional("p")]);
+    assert_eq!(
+        titles(gateway.put(taker).await),
+        [
+            "HOLDINGS_RECORD b New",
+            "INSTANCE a Old",
+            "INSTANCE b New",
+            "INSTANCE p Stand-in",
+            "INSTANCE_RELATIONSHIP b New",
+            "ITEM b New"
+        ]
+    );
+    assert_eq!(
+        titles(gateway.delete("b", json!({})).await),
+        ["HOLDINGS_RECORD b New", "INSTANCE b New", "INSTANCE_RELATIONSHIP b New", "ITEM b New"]
+    );
+
+    // Storage assigns these HRIDs, and the dropped holdings are on the instance that the key has left.
+    let shared =
+        |key: &str| NORTH.record("n", key, [NORTH.shelf(key, [])]).with("instance.title", key);
+    gateway.contribute(BY_KEY, [shared("k")]).await.expect(200);
+    assert_eq!(
+        titles(gateway.contribute(BY_KEY, [shared("l")]).await),
+        [
+            "HOLDINGS_RECORD in00000000001 k",
+            "HOLDINGS_RECORD in00000000002 l",
+            "INSTANCE in00000000001 k",
+            "INSTANCE in00000000002 l"
+        ]
+    );
+}
+
+#[tokio::test]
+async fn an_empty_table_of_a_real_folio_accepts_nothing() {
+    let (mut gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.set_query("dryRun=true");
+    gateway.put(simple("a")).await.expect(200);
+    relay.follow(|call, _| match call.path.as_str() {
+        "/material-types" => answer(200, r#"{"mtypes": [], "totalRecords": 0}"#),
+        _ => Treatment::Pass,
+    });
+    assert_eq!(gateway.put(simple("a")).await.expect(207).refused_hrids(), ["a-i"]);
 }
 
 #[tokio::test]
@@ -129,7 +194,7 @@ fn the_terminal_shows_a_coloured_diff() {
     desk.write("feed.jsonl", changed().to_string());
     let preview = "load feed.jsonl --data data --dry-run";
     (desk.run(preview).expect(0))
-        .says("  ~ update item moves\n      - holdingsRecordId: h\n      + holdingsRecordId: g\n")
+        .says("  ~ update item moves  in a: Tide tables\n      - holdingsRecordId: h\n      + holdingsRecordId: g\n")
         .says("  = keep   item stays")
         .says("Nothing was written.");
     let coloured = desk.command(preview).env("CLICOLOR_FORCE", "1").output().unwrap();

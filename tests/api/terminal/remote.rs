@@ -59,7 +59,7 @@ async fn a_failure_that_names_no_set_is_traced_to_its_line() {
 #[tokio::test]
 async fn nothing_is_sent_to_a_gateway_that_would_ignore_a_dry_run() {
     let (java, desk) = (java_module().await, Desk::with_feed(&[bare("a")]));
-    for flag in ["--dry-run", "--max-deletes 5", "--authority-control"] {
+    for flag in ["--dry-run", "--max-deletes 5", "--max-title-deletes 5", "--authority-control"] {
         desk.run(&format!("load feed.jsonl --gateway {} {flag}", java.uri()))
             .expect(2)
             .says("has no dry run");
@@ -67,4 +67,18 @@ async fn nothing_is_sent_to_a_gateway_that_would_ignore_a_dry_run() {
     for request in java.received_requests().await.unwrap() {
         assert_eq!(request.body_json::<Value>().unwrap(), batch([]));
     }
+}
+
+#[tokio::test]
+async fn it_gets_the_defaults_of_a_batch_in_each_set_and_no_set_with_a_slip() {
+    let (java, keep) = (java_module().await, matching("hrid", ".*"));
+    let slipped = bare("b").with("processing.items", json!({}));
+    let desk = Desk::with_feed(&[
+        batch([bare("a"), slipped]).with("processing.item.blockDeletion", keep.clone())
+    ]);
+    let load = |flags: &str| desk.run(&format!("load feed.jsonl --gateway {} {flags}", java.uri()));
+    load("").expect(1).says("not sent").says("rename it to item");
+    load("--governed keep").expect(2).says("Set them on that gateway");
+    let sent: Value = java.received_requests().await.unwrap().pop().unwrap().body_json().unwrap();
+    assert_eq!(sent, batch([bare("a").with("processing.item.blockDeletion", keep)]));
 }

@@ -8,7 +8,10 @@ use serde_json::Value;
 use super::text::{names, printable};
 use crate::{
     cli::input::Entry,
-    model::listing::{ChangedProperty, ListedAction, ListedChange},
+    model::{
+        listing::{ChangedProperty, ListedAction, ListedChange, Title},
+        metrics::Entity,
+    },
 };
 
 pub(super) fn write(
@@ -40,12 +43,13 @@ pub(super) fn write(
             } else {
                 format!("({})", change.reasons.join(", "))
             };
-            writeln!(
-                output,
-                "{}",
-                format!("  {heading}  {} {}", printable(&change.label), printable(&reasons))
-                    .trim_end()
-            )?;
+            let details = [printable(&change.label), printable(&reasons), title(change)];
+            let details: String = details
+                .iter()
+                .filter(|own| !own.is_empty())
+                .map(|own| format!("  {own}"))
+                .collect();
+            writeln!(output, "  {heading}{details}")?;
             if matches!(change.action, ListedAction::Update | ListedAction::Keep) {
                 change
                     .properties
@@ -55,6 +59,17 @@ pub(super) fn write(
         }
     }
     output.flush()
+}
+
+/// Empty for an instance, which is its own title.
+fn title(change: &ListedChange) -> String {
+    let Title { text, hrid, .. } = &change.title;
+    if change.entity == Entity::Instance || (text.is_none() && hrid.is_none()) {
+        return String::new();
+    }
+    let (hrid, text) =
+        (hrid.as_deref().unwrap_or("a new instance"), text.as_deref().unwrap_or_default());
+    style(printable(&format!("in {hrid}: {text}"))).dim().to_string()
 }
 
 fn write_property(output: &mut impl Write, property: &ChangedProperty) -> io::Result<()> {

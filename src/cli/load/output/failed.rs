@@ -1,42 +1,34 @@
 //! The file of `--failed`: JSON Lines that can be corrected and loaded again.
 
-use std::{
-    fs::File,
-    io::{self, Write},
-    path::Path,
-};
+use std::io::{self, Write};
 
 use crate::cli::input::Entry;
 
-pub(super) struct FailedFile(File);
-
-impl FailedFile {
-    /// A load that resumes adds to what its first part has left.
-    pub(super) fn open(path: &Path, resumes: bool) -> io::Result<Self> {
-        if resumes {
-            File::options().append(true).create(true).open(path)
-        } else {
-            File::create(path)
-        }
-        .map(Self)
-    }
-
-    pub(super) fn add<'a>(&mut self, entries: impl Iterator<Item = &'a Entry>) -> io::Result<()> {
-        let mut lines = Vec::new();
-        for entry in entries.filter(|entry| !entry.text.is_empty()) {
-            if entry.is_json() {
-                // No string of valid JSON has a line break in it.
-                lines.extend(
-                    entry
-                        .text
-                        .split(|byte| matches!(byte, b'\n' | b'\r'))
-                        .flat_map(<[u8]>::trim_ascii),
-                );
-            } else {
-                lines.extend_from_slice(&entry.text);
+pub(super) fn write<'a>(
+    file: &mut impl Write,
+    entries: impl Iterator<Item = &'a Entry>,
+) -> io::Result<()> {
+    let mut lines = Vec::new();
+    for entry in entries.filter(|entry| !entry.text.is_empty()) {
+        let text: Vec<u8> = match entry.is_json() {
+            // No string of valid JSON has a line break in it.
+            true => (entry.text.split(|byte| matches!(byte, b'\n' | b'\r')))
+                .flat_map(<[u8]>::trim_ascii)
+                .copied()
+                .collect(),
+            false => entry.text.clone(),
+        };
+        // As a batch of one, so that its instructions still protect it when it is loaded again.
+        match entry.envelope.as_deref().and_then(|members| members.strip_suffix('}')) {
+            Some(members) => {
+                write!(lines, r#"{members},"inventoryRecordSets":["#)?;
+                // On lines of its own, a broken entry does not take the brackets with it.
+                let apart: &[u8] = if entry.is_json() { b"" } else { b"\n" };
+                lines.extend([apart, &text, apart, b"]}"].concat());
             }
-            lines.push(b'\n');
+            None => lines.extend(text),
         }
-        self.0.write_all(&lines)
+        lines.push(b'\n');
     }
+    file.write_all(&lines)
 }

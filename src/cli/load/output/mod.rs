@@ -2,6 +2,7 @@
 
 mod diff;
 mod failed;
+mod files;
 mod progress;
 mod report;
 mod resume;
@@ -9,21 +10,17 @@ mod spool;
 mod summary;
 mod text;
 
-use std::{
-    io::{self, Write},
-    path::{Path, PathBuf},
-    process::ExitCode,
-};
+use std::{fs::File, io, process::ExitCode};
 
 use console::style;
 
-use self::{
-    failed::FailedFile, progress::Progress, spool::Lists, summary::Summary, text::printable,
-};
-use super::{Load, Stop, outcome::Outcome};
+pub(super) use self::files::check_paths;
+use self::{progress::Progress, spool::Lists, summary::Summary, text::printable};
+use super::{Load, outcome::Outcome, stop::Stop};
 use crate::cli::{
     COULD_NOT_RUN, Error,
-    input::{Entry, Input, is_standard_input},
+    input::{Entry, Input},
+    terminal::{is_closed_pipe, unless_closed_pipe},
 };
 
 /// On the terminal. The rest are in the summary, the report and the file of failed sets.
@@ -33,49 +30,24 @@ pub(super) struct Output<'a> {
     settings: &'a Load,
     progress: Progress,
     summary: Summary,
-    failed: Option<FailedFile>,
-    report: Option<std::fs::File>,
+    /// `None` until there is something to write, so that a load that cannot start touches nothing.
+    files: Option<Files>,
     /// For `--json` and `--report`.
     lists: Option<Lists>,
     notes_shown: u64,
 }
 
-/// An output that is also an input would be emptied before it is read.
-pub(super) fn check_paths(settings: &Load) -> Result<(), Error> {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let input = |path: &PathBuf| match is_standard_input(path) {
-        true => identity(Path::new("/dev/stdin")).filter(|file| file.is_file()),
-        false => identity(path),
-    };
-    let mut taken: Vec<PathBuf> = settings.files.iter().filter_map(input).collect();
-    for (flag, path) in [("--failed", &settings.failed), ("--report", &settings.report)] {
-        let Some(path) = path.as_deref().and_then(identity) else { continue };
-        if taken.contains(&path) {
-            return Err(Error::Usage(format!(
-                "{flag} would overwrite {}, which this load uses. Choose another name.",
-                path.display()
-            )));
-        }
-        taken.push(path);
-    }
-    Ok(())
+struct Files {
+    failed: Option<File>,
+    report: Option<File>,
 }
 
 impl<'a> Output<'a> {
     pub(super) fn start(settings: &'a Load, input: &Input, target: &str) -> Result<Self, Error> {
-        let unwritable = |path: &Path, source| Error::Write { path: path.to_owned(), source };
-        let failed = settings.failed.as_deref().map(|path| {
-            FailedFile::open(path, settings.skip > 0).map_err(|error| unwritable(path, error))
-        });
-        let report = settings
-            .report
-            .as_deref()
-            .map(|path| std::fs::File::create(path).map_err(|error| unwritable(path, error)));
         let output = Self {
             settings,
             summary: Summary::new(settings, target),
-            failed: failed.transpose()?,
-            report: report.transpose()?,
+            files: None,
             lists: (settings.json || settings.report.is_some()).then(Lists::new).transpose()?,
             progress: Progress::new(input, settings.skip),
             notes_shown: 0,
@@ -91,8 +63,45 @@ impl<'a> Output<'a> {
     }
 
     pub(super) fn say(&self, line: &str) {
-        // A closed standard error must not end the load.
-        let _ = self.progress.suspend(|| writeln!(io::stderr(), "{line}"));
+        self.progress.meter.say(line);
+    }
+
+    fn files(&mut self) -> io::Result<&mut Files> {
+        let files = match self.files.take() {
+            Some(files) => files,
+            None => self.open_files()?,
+        };
+        Ok(self.files.insert(files))
+    }
+
+    fn open_files(&self) -> io::Result<Files> {
+        let Load { failed, report, skip, .. } = self.settings;
+        // Failed entries look like any feed, so we cannot tell that the file is our own.
+        if let Some(path) = failed
+            && let Some(copy) = files::set_aside(path)?
+        {
+            self.say(&format!(
+                "What {} held before is kept in {}.",
+                path.display(),
+                copy.display()
+            ));
+        }
+        Ok(Files {
+            // A load that resumes adds to what its first part has left.
+            failed: failed.as_ref().map(|path| files::open(path, *skip > 0)).transpose()?,
+            report: report.as_ref().map(|path| files::open(path, false)).transpose()?,
+        })
+    }
+
+    fn show_diff(&self, entries: &[Entry], outcome: &Outcome) -> Result<(), Stop> {
+        let write = || diff::write(&mut io::stdout().lock(), entries, &outcome.changes);
+        let Load { failed, report, .. } = self.settings;
+        let has_other_results =
+            failed.is_some() || report.is_some() || self.settings.limits().next().is_some();
+        match self.progress.meter.suspend(write) {
+            Err(error) if is_closed_pipe(&error) && !has_other_results => Err(Stop::Unread),
+            written => Ok(unless_closed_pipe(written)?),
+        }
     }
 
     pub(super) fn show_progress(&mut self) {
@@ -102,15 +111,15 @@ impl<'a> Output<'a> {
     pub(super) fn record(&mut self, entries: &[Entry], outcome: Outcome) -> Result<(), Stop> {
         let mut failed: Vec<usize> = outcome.problems.iter().map(|problem| problem.set).collect();
         failed.dedup();
-        if let Some(file) = &mut self.failed {
-            file.add(failed.iter().filter_map(|&position| entries.get(position)))?;
+        if let Some(file) = &mut self.files()?.failed {
+            let entries = failed.iter().filter_map(|&position| entries.get(position));
+            unless_closed_pipe(failed::write(file, entries))?;
         }
         if let Some(lists) = &mut self.lists {
             lists.add(entries, &outcome)?;
         }
         if self.settings.dry_run && !self.settings.json {
-            self.progress
-                .suspend(|| diff::write(&mut io::stdout().lock(), entries, &outcome.changes))?;
+            self.show_diff(entries, &outcome)?;
         }
         for problem in &outcome.problems {
             let subject = [
@@ -132,7 +141,7 @@ impl<'a> Output<'a> {
             self.note(
                 &style("warning").for_stderr().yellow().bold().to_string(),
                 &entries[warning.set],
-                &warning.value,
+                &warning.value.message,
             );
         }
         self.summary.add(entries, failed.len(), &outcome);
@@ -161,7 +170,9 @@ impl<'a> Output<'a> {
 
     pub(super) fn finish(mut self, stop: Option<Stop>) -> io::Result<ExitCode> {
         self.progress.finish(self.summary.entries, self.summary.failed);
-        self.summary.conclude(self.settings, stop.as_ref(), self.progress.elapsed());
+        let had_no_entries = self.summary.entries == 0 && stop.is_none();
+        let stop = stop.filter(|stop| !matches!(stop, Stop::Unread));
+        self.summary.conclude(self.settings, stop.as_ref(), self.progress.meter.elapsed());
         // First, so that it is said even if standard output is closed.
         if let Some(reason) = &self.summary.stopped {
             self.say(&format!(
@@ -170,22 +181,25 @@ impl<'a> Output<'a> {
                 printable(reason)
             ));
         }
-        if let Some(skip) = self.summary.resume_with_skip {
-            self.say(&format!(
-                "The first {skip} entries are done. To resume, run:\n  {}",
-                resume::command(self.settings, skip, self.summary.deleted_copies())
-            ));
+        if let Some((stop, skip)) = stop.as_ref().zip(self.summary.resume_with_skip)
+            && let Some(advice) =
+                resume::advice(self.settings, stop, skip, &self.summary.counts.metrics)
+        {
+            self.say(&advice);
         }
-        if self.summary.entries == 0 && self.summary.stopped.is_none() {
+        if had_no_entries {
             self.say("warning: the input had no entries to load");
         }
-        if let Some((file, lists)) = self.report.take().zip(self.lists.as_mut()) {
-            report::write(file, &self.summary, lists)?;
+        let has_started =
+            self.files.is_some() || matches!(stop, None | Some(Stop::TooManyDeletes { .. }));
+        let report = if has_started { self.files()?.report.take() } else { None };
+        if let Some((file, lists)) = report.zip(self.lists.as_mut()) {
+            unless_closed_pipe(report::write(file, &self.summary, lists))?;
         }
-        match self.lists.as_mut().filter(|_| self.settings.json) {
-            Some(lists) => self.summary.write_json(&mut io::stdout().lock(), lists)?,
-            None => self.summary.write_text(&mut io::stdout().lock(), self.settings)?,
-        }
+        unless_closed_pipe(match self.lists.as_mut().filter(|_| self.settings.json) {
+            Some(lists) => self.summary.write_json(&mut io::stdout().lock(), lists),
+            None => self.summary.write_text(&mut io::stdout().lock(), self.settings),
+        })?;
         Ok(ExitCode::from(match (&self.summary.stopped, self.summary.failed) {
             (Some(_), _) => COULD_NOT_RUN,
             (None, failed) => u8::from(failed > 0),

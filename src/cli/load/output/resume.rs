@@ -1,13 +1,33 @@
-//! The command that takes up a load where it stopped.
+//! How to take up a load where it stopped.
 
-use crate::cli::load::Load;
+use crate::{
+    cli::{
+        input::is_standard_input,
+        load::{Load, stop::Stop},
+    },
+    model::metrics::Metrics,
+};
 
-/// The command line of this process without its token. The brake has only what is left of its
+/// A command only if running it can help. `None` if nothing is done, and there is nothing to skip.
+pub(super) fn advice(settings: &Load, stop: &Stop, skip: u64, done: &Metrics) -> Option<String> {
+    let is_piped = settings.files.iter().any(|file| is_standard_input(file) || !file.is_file());
+    let next = match stop {
+        _ if skip == 0 => return None,
+        Stop::TooManyDeletes { .. } => "If the deletes are meant, raise the limit.".to_owned(),
+        Stop::Input(_) => "Load the input again when it is whole.".to_owned(),
+        _ if is_piped => format!("Send the same input again, and add --skip {skip}."),
+        _ => format!("To resume, run:\n  {}", command(settings, skip, done)),
+    };
+    Some(format!("The first {skip} entries are done. {next}"))
+}
+
+/// The command line of this process without its token. A brake has only what is left of its
 /// allowance, and the report another name, so that the first part's is not overwritten.
-pub(super) fn command(settings: &Load, skip: u64, deleted: u64) -> String {
+fn command(settings: &Load, skip: u64, done: &Metrics) -> String {
     let mut changed = vec![("--skip", skip.to_string())];
-    if let Some(limit) = settings.max_deletes {
-        changed.push(("--max-deletes", (limit as u64).saturating_sub(deleted).to_string()));
+    for limit in settings.limits() {
+        let left = limit.most.saturating_sub(limit.records.deleted_in(done));
+        changed.push((limit.records.flag(), left.to_string()));
     }
     if let Some(path) = &settings.report {
         changed

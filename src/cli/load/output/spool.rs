@@ -52,8 +52,7 @@ impl Lists {
             self.errors.push(&entries[problem.set].origin, &problem.value)?;
         }
         for warning in &outcome.warnings {
-            self.warnings
-                .push(&entries[warning.set].origin, &json!({ "message": warning.value }))?;
+            self.warnings.push(&entries[warning.set].origin, &warning.value)?;
         }
         Ok(())
     }

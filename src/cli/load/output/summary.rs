@@ -18,8 +18,9 @@ use crate::{
     cli::{
         input::{Entry, Origin},
         load::{
-            Load, Stop,
+            Load,
             outcome::{Counts, Outcome},
+            stop::Stop,
         },
     },
     model::{
@@ -50,6 +51,7 @@ pub(super) struct Summary {
     #[serde(flatten)]
     pub(super) counts: Counts,
     authority_link_counts: BTreeMap<LinkAction, u64>,
+    warning_counts: BTreeMap<String, u64>,
     /// Most frequent first.
     causes: Vec<Cause>,
     #[serde(skip)]
@@ -83,6 +85,9 @@ impl Summary {
         for event in &outcome.authority_links {
             *self.authority_link_counts.entry(event.value.action).or_default() += 1;
         }
+        for warning in &outcome.warnings {
+            *self.warning_counts.entry(warning.value.code.clone()).or_default() += 1;
+        }
         for problem in &outcome.problems {
             let is_listed = self.causes.len() < MOST_CAUSES
                 || self.cause_positions.contains_key(&problem.value.cause);
@@ -105,22 +110,15 @@ impl Summary {
     pub(super) fn conclude(&mut self, settings: &Load, stop: Option<&Stop>, elapsed: Duration) {
         self.seconds = elapsed.as_millis() as f64 / 1000.0;
         self.causes.sort_by_key(|cause| std::cmp::Reverse(cause.count));
-        let deletes = self.deleted_copies();
-        let too_many = settings.max_deletes.filter(|&limit| deletes > limit as u64);
-        self.stopped = stop.map(Stop::to_string).or_else(|| {
-            too_many.map(|limit| format!("this load would delete {deletes} holdings and items, more than --max-deletes {limit}"))
+        let too_many = settings.limits().find_map(|limit| {
+            let (deletes, name) =
+                (limit.records.deleted_in(&self.counts.metrics), limit.records.name());
+            (deletes > limit.most)
+                .then(|| format!("this load would delete {deletes} {name}, more than {limit}"))
         });
+        self.stopped = stop.map(Stop::to_string).or(too_many);
         self.resume_with_skip =
             stop.filter(|_| !self.dry_run).map(|_| settings.skip + self.entries);
-    }
-
-    /// Holdings and items.
-    pub(super) fn deleted_copies(&self) -> u64 {
-        let deletes = self.counts.metrics.rows().filter(|(entity, operation, _)| {
-            matches!(entity, Entity::HoldingsRecord | Entity::Item)
-                && *operation == Operation::Delete
-        });
-        deletes.map(|(.., counts)| counts.completed).sum()
     }
 
     /// For each entity, the numbers that go with `COLUMNS`.
@@ -160,6 +158,13 @@ impl Summary {
                 format!("{} {}", HumanCount(*count), action.name().to_lowercase())
             });
             writeln!(output, "\nAuthority links: {}", Vec::from_iter(counts).join(", "))?;
+        }
+        if !self.warning_counts.is_empty() {
+            let counts = self
+                .warning_counts
+                .iter()
+                .map(|(code, count)| format!("{} {}", HumanCount(*count), printable(code)));
+            writeln!(output, "\nWarnings: {}", Vec::from_iter(counts).join(", "))?;
         }
         if !self.causes.is_empty() {
             writeln!(output, "\n{}", style("Errors by cause").bold())?;

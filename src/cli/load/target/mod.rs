@@ -4,13 +4,19 @@ mod remote;
 
 use std::sync::{
     Arc,
-    atomic::{AtomicUsize, Ordering},
+    atomic::{AtomicU64, Ordering},
 };
 
 use tokio::sync::oneshot;
 
 use self::remote::Remote;
-use super::{Load, Stop, outcome::Outcome, units::Work};
+use super::{
+    Load,
+    brake::{Limit, Records},
+    outcome::Outcome,
+    stop::Stop,
+    units::Work,
+};
 use crate::{
     cli::Error,
     engine::{Engine, Interrupted, Options},
@@ -19,7 +25,7 @@ use crate::{
 
 pub(super) struct Target {
     way: Way,
-    brake: Option<Brake>,
+    brakes: Vec<Brake>,
 }
 
 enum Way {
@@ -29,8 +35,8 @@ enum Way {
 
 /// Counts the deletes of each request in a preview, before it is really sent.
 struct Brake {
-    limit: usize,
-    planned: AtomicUsize,
+    limit: Limit,
+    planned: AtomicU64,
 }
 
 /// Lets the next request start, once it can no longer get ahead of this one.
@@ -49,25 +55,30 @@ impl Baton {
 
 impl Target {
     pub(super) async fn new(client: Storage, settings: &Load) -> Result<Self, Error> {
-        let options =
-            Options { lists_changes: settings.report.is_some(), ..settings.engine.options() };
+        let options = Options {
+            lists_changes: settings.report.is_some(),
+            ..settings.engine.options(settings.access.release.edition())
+        };
         let way = if settings.gateway.is_some() {
             Way::Remote(Remote::new(client, settings, &options).await?)
         } else {
-            let inventory =
-                Inventory { storage: client, rehearsal: settings.dry_run.then(Arc::default) };
+            let inventory = Inventory {
+                storage: client,
+                rehearsal: settings.dry_run.then(|| Rehearsal::new(options.edition)),
+            };
             Way::InProcess(Engine { inventory, turns: Arc::default(), options })
         };
         // A preview is there to show everything. It is compared with the limit at its end.
-        let limit = settings.max_deletes.filter(|_| !settings.dry_run);
-        Ok(Self { way, brake: limit.map(|limit| Brake { limit, planned: AtomicUsize::new(0) }) })
+        let limits = settings.limits().filter(|_| !settings.dry_run);
+        let brakes = limits.map(|limit| Brake { limit, planned: AtomicU64::new(0) });
+        Ok(Self { way, brakes: brakes.collect() })
     }
 
     pub(super) async fn send(&self, work: &Work, mut baton: Baton) -> Result<Outcome, Stop> {
         let outcome = match &self.way {
             Way::InProcess(engine) => {
-                if let Some(brake) = &self.brake {
-                    let rehearsal = Some(Arc::new(Rehearsal::default()));
+                if self.is_braked(work) {
+                    let rehearsal = Some(Rehearsal::new(engine.options.edition));
                     let inventory =
                         Inventory { storage: engine.inventory.storage.clone(), rehearsal };
                     let preview = Engine {
@@ -75,14 +86,14 @@ impl Target {
                         turns: engine.turns.clone(),
                         options: engine.options.clone(),
                     };
-                    brake.allow(&run(&preview, work, || ()).await?)?;
+                    self.allow(&run(&preview, work, || ()).await?)?;
                 }
                 run(engine, work, || baton.pass()).await?
             }
             Way::Remote(remote) => {
                 let _turn = remote.turn(work).await;
-                if let Some(brake) = &self.brake {
-                    brake.allow(&remote.preview(work).await?)?;
+                if self.is_braked(work) {
+                    self.allow(&remote.preview(work).await?)?;
                 }
                 baton.pass();
                 remote.send(work).await?
@@ -91,26 +102,32 @@ impl Target {
         baton.pass();
         Ok(outcome)
     }
+
+    /// Only a delete can cost a title, so a limit on those needs no preview of sets.
+    fn is_braked(&self, work: &Work) -> bool {
+        self.brakes.iter().any(|brake| {
+            matches!((brake.limit.records, work), (Records::Copies, _) | (_, Work::Delete { .. }))
+        })
+    }
+
+    fn allow(&self, preview: &Outcome) -> Result<(), Stop> {
+        for &Brake { limit, ref planned } in &self.brakes {
+            let more = limit.records.at_stake_in(&preview.changes);
+            let total = planned.fetch_add(more, Ordering::Relaxed) + more;
+            if total > limit.most {
+                return Err(Stop::TooManyDeletes { total, limit });
+            }
+        }
+        Ok(())
+    }
 }
 
 async fn run(engine: &Engine, work: &Work, on_turn: impl FnOnce()) -> Result<Outcome, Interrupted> {
     Ok(match work {
-        Work::Upsert(sets) => engine.upsert(sets, on_turn).await?.into(),
-        Work::Delete { request, .. } => engine
-            .delete(request, on_turn)
-            .await?
-            .map_or_else(Outcome::of_nothing_to_delete, Outcome::from),
+        Work::Upsert(sets) => Outcome::of_report(engine.upsert(sets, on_turn).await?, sets),
+        Work::Delete { request, .. } => match engine.delete(request, on_turn).await? {
+            Some(report) => Outcome::of_report(report, &[]),
+            None => Outcome::of_nothing_to_delete(),
+        },
     })
-}
-
-impl Brake {
-    fn allow(&self, preview: &Outcome) -> Result<(), Stop> {
-        let more = preview.changes.iter().filter(|change| change.drops_a_copy()).count();
-        let total = self.planned.fetch_add(more, Ordering::Relaxed) + more;
-        if total > self.limit {
-            Err(Stop::TooManyDeletes { total, limit: self.limit })
-        } else {
-            Ok(())
-        }
-    }
 }

@@ -1,21 +1,30 @@
 //! Sends a load to a deployed gateway, which may be the Java module.
 
-use serde::Deserialize;
+use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
+use tokio::sync::OnceCell;
 
 use crate::{
     cli::{
         Error,
         load::{
             Load,
-            outcome::{Counts, Outcome, Problem},
+            outcome::{Counts, Outcome},
+            problem::Problem,
             units::Work,
         },
     },
     engine::{Options, Turn, Turns},
     folio::{Outage, RemoteGateway, Storage, Verdict},
-    model::{metrics::Metrics, record::Record, report::OfSet, request::Submission, scheme::Scheme},
-    plan::{Stored, WhenUnchanged, footprint::Footprint},
+    model::{
+        metrics::Metrics,
+        record::Record,
+        report::OfSet,
+        request::{RecordSet, Submission},
+        scheme::Scheme,
+        slips::Slips,
+    },
+    plan::{Stored, WhenGoverned, WhenUnchanged, footprint::Footprint},
 };
 
 const DRY_RUN: &str = "dryRun";
@@ -26,6 +35,7 @@ pub(super) struct Remote {
     /// The query parameters of each request.
     switches: Vec<&'static str>,
     turns: Turns,
+    is_ours: OnceCell<bool>,
 }
 
 impl Remote {
@@ -34,16 +44,11 @@ impl Remote {
         settings: &Load,
         options: &Options,
     ) -> Result<Self, Error> {
-        let gateway = RemoteGateway::new(client, settings.access.storage_url.as_ref());
-        let scheme = settings.scheme();
-        if settings.dry_run || settings.max_deletes.is_some() || settings.engine.authority_control {
-            // The Java module ignores these parameters, and would write.
-            let probe = gateway.upsert(scheme, &[], &[DRY_RUN]).await?;
-            if !matches!(probe, Verdict::Handled(reply) if reply[DRY_RUN] == true) {
-                let text = "that gateway has no dry run, and supports none of --dry-run, --max-deletes and --authority-control. Use --storage-url without --gateway.";
-                return Err(Error::Usage(text.to_owned()));
-            }
+        if options.when_governed == WhenGoverned::Keep || !options.required_checks.is_empty() {
+            let text = "--governed and --required-checks cannot be passed on. Set them on that gateway, or use --storage-url without --gateway.";
+            return Err(Error::Usage(text.to_owned()));
         }
+        let gateway = RemoteGateway::new(client, settings.access.storage_url.as_ref());
         let switches = [
             (DRY_RUN, settings.dry_run),
             ("authorityControl", settings.engine.authority_control),
@@ -52,7 +57,37 @@ impl Remote {
         ];
         let switches =
             switches.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect();
-        Ok(Self { gateway, scheme, switches, turns: Turns::default() })
+        let scheme = settings.scheme();
+        let remote =
+            Self { gateway, scheme, switches, turns: Turns::default(), is_ours: OnceCell::new() };
+        // The Java module ignores these parameters, and would write.
+        let needs_ours = settings.dry_run
+            || settings.limits().next().is_some()
+            || settings.engine.authority_control;
+        if needs_ours && !remote.is_ours().await? {
+            let text = "that gateway has no dry run, and supports none of --dry-run, --max-deletes, --max-title-deletes and --authority-control. Use --storage-url without --gateway.";
+            return Err(Error::Usage(text.to_owned()));
+        }
+        Ok(remote)
+    }
+
+    async fn is_ours(&self) -> Result<bool, Outage> {
+        let probe = async || {
+            let verdict = self.gateway.upsert(self.scheme, &[], &[DRY_RUN]).await?;
+            Ok(matches!(verdict, Verdict::Handled(reply) if reply[DRY_RUN] == true))
+        };
+        self.is_ours.get_or_try_init(probe).await.copied()
+    }
+
+    /// Why an entry is not sent: the gateway would not notice its slips, and would delete.
+    async fn unguarded(&self, slips: &Slips) -> Result<Option<Problem>, Outage> {
+        if slips.is_empty() || (slips.around.is_empty() && self.is_ours().await?) {
+            return Ok(None);
+        }
+        let slips: String = slips.sentences().map(|slip| format!(" {slip}")).collect();
+        Ok(Some(Problem::saying(format!(
+            "not sent, since that gateway might delete by mistake.{slips}"
+        ))))
     }
 
     /// Waits for the requests in flight that name any of the same records.
@@ -62,8 +97,10 @@ impl Remote {
             Work::Upsert(submissions) => {
                 let sets =
                     submissions.iter().filter_map(|submission| submission.parsed.as_ref().ok());
-                sets.flat_map(|set| Footprint::of_set(set, &nothing).with_targets(set).into_marks())
-                    .collect()
+                sets.flat_map(|set| {
+                    Footprint::of_set(set, &nothing).with_targets(set, &nothing).into_marks()
+                })
+                .collect()
             }
             Work::Delete { request, .. } => {
                 Footprint::of_subject(&request.subject, &nothing).into_marks().into_iter().collect()
@@ -83,9 +120,12 @@ impl Remote {
     async fn send_with(&self, work: &Work, switches: &[&str]) -> Result<Outcome, Outage> {
         match work {
             Work::Upsert(submissions) => self.upsert(submissions, switches).await,
-            Work::Delete { body, .. } => {
-                Ok(outcome_of_one(self.gateway.delete(self.scheme, body, switches).await?))
-            }
+            Work::Delete { request, body } => Ok(match self.unguarded(&request.slips).await? {
+                Some(problem) => Outcome::of_problem(problem),
+                None => {
+                    outcome_of_one(self.gateway.delete(self.scheme, body, switches).await?, &[])
+                }
+            }),
         }
     }
 
@@ -97,9 +137,15 @@ impl Remote {
         let (mut outcome, mut readable) = (Outcome::default(), Vec::new());
         for (position, submission) in submissions.iter().enumerate() {
             match &submission.parsed {
-                Ok(_) => readable.push(position),
+                Ok(set) => match self.unguarded(&set.slips).await? {
+                    Some(problem) => outcome.fail(position, problem),
+                    None => readable.push(position),
+                },
                 // The Java module would refuse the whole batch for it.
-                Err(rejected) => outcome.fail(position, Problem::from(&rejected.failure)),
+                Err(rejected) => {
+                    outcome.fail(position, Problem::of_failure(&rejected.failure, None));
+                    rejected.slips.warnings().for_each(|slip| outcome.warn(position, slip));
+                }
             }
         }
         let mut due: Vec<&[usize]> =
@@ -112,10 +158,14 @@ impl Remote {
                 .map(|(index, &at)| numbered(&submissions[at], index))
                 .collect();
             let sets: Vec<&str> = numbered.iter().map(String::as_str).collect();
+            let sent: Vec<&RecordSet> =
+                positions.iter().filter_map(|&at| submissions[at].parsed.as_ref().ok()).collect();
             match self.gateway.upsert(self.scheme, &sets, switches).await? {
-                verdict if positions.len() == 1 => outcome.add(outcome_of_one(verdict), positions),
+                verdict if positions.len() == 1 => {
+                    outcome.add(outcome_of_one(verdict, &sent), positions)
+                }
                 Verdict::Handled(reply) if accounts_for_each_set(&reply) => {
-                    outcome.add(outcome_of(&reply), positions)
+                    outcome.add(outcome_of(&reply, &sent), positions)
                 }
                 // Sending again does no harm, and tells which set it was.
                 verdict => {
@@ -168,28 +218,27 @@ fn counts_of(reply: &Value) -> Counts {
     }
 }
 
-fn outcome_of(reply: &Value) -> Outcome {
-    let problem = |error: &Value| OfSet {
-        set: index_of(error).unwrap_or_default(),
-        value: Problem::of_report(error),
-    };
-    let warning = |warning: &Value| {
+/// The entries of a list in the reply, each with the position of its set.
+fn by_set<T: DeserializeOwned>(reply: &Value, name: &str) -> Vec<OfSet<T>> {
+    let read = |entry: &Value| {
         Some(OfSet {
-            set: usize::deserialize(&warning["set"]).ok()?,
-            value: warning["message"].as_str()?.to_owned(),
+            set: usize::deserialize(&entry["set"]).ok()?,
+            value: T::deserialize(entry).ok()?,
         })
     };
-    let link = |event: &Value| {
-        Some(OfSet {
-            set: usize::deserialize(&event["set"]).ok()?,
-            value: Deserialize::deserialize(event).ok()?,
-        })
+    list(reply, name).iter().filter_map(read).collect()
+}
+
+fn outcome_of(reply: &Value, sent: &[&RecordSet]) -> Outcome {
+    let problem = |error: &Value| {
+        let set = index_of(error).unwrap_or_default();
+        OfSet { set, value: Problem::of_report(error, sent.get(set).copied()) }
     };
     Outcome {
-        authority_links: list(reply, "authorityLinks").iter().filter_map(link).collect(),
+        authority_links: by_set(reply, "authorityLinks"),
         counts: counts_of(reply),
         problems: list(reply, "errors").iter().map(problem).collect(),
-        warnings: list(reply, "warnings").iter().filter_map(warning).collect(),
+        warnings: by_set(reply, "warnings"),
         changes: list(reply, "changes")
             .iter()
             .filter_map(|change| Deserialize::deserialize(change).ok())
@@ -197,16 +246,16 @@ fn outcome_of(reply: &Value) -> Outcome {
     }
 }
 
-fn outcome_of_one(verdict: Verdict) -> Outcome {
+fn outcome_of_one(verdict: Verdict, sent: &[&RecordSet]) -> Outcome {
     match verdict {
-        Verdict::Handled(reply) => outcome_of(&reply),
+        Verdict::Handled(reply) => outcome_of(&reply, sent),
         Verdict::NothingToDelete => Outcome::of_nothing_to_delete(),
         Verdict::Refused { status, text } => {
             let problem = match serde_json::from_str::<Record>(&text) {
-                Ok(report) => Problem::of_report(&report.into()),
+                Ok(report) => Problem::of_report(&report.into(), sent.first().copied()),
                 Err(_) => Problem::saying(format!("the gateway answered {status}: {text}")),
             };
-            Outcome { problems: vec![OfSet { set: 0, value: problem }], ..Outcome::default() }
+            Outcome::of_problem(problem)
         }
     }
 }

@@ -36,6 +36,8 @@ struct Content {
     parent: String,
     /// The title, or the call number; an item's is the one it has from its holdings.
     text: String,
+    /// The instance that holdings or an item are under.
+    title: String,
     barcode: Option<String>,
     is_on_loan: bool,
 }
@@ -101,11 +103,13 @@ impl Catalogue {
         let instance = |row: &Value| Content { text: text(&row["title"]), ..Content::default() };
         let holdings = |row: &Value| Content {
             parent: stored.instance_of(row).to_owned(),
+            title: stored.instance_of(row).to_owned(),
             text: text(&row["callNumber"]),
             ..Content::default()
         };
         let item = |row: &Value| Content {
             parent: stored.holdings_of(row).to_owned(),
+            title: stored.instance_of(&stored.holdings[stored.holdings_of(row)]).to_owned(),
             text: text(&row["effectiveCallNumberComponents"]["callNumber"]),
             barcode: row.get("barcode").map(text),
             is_on_loan: row["status"]["name"] == "Checked out",
@@ -151,6 +155,8 @@ fn compare(
         );
         if now.written == earlier.written {
             assert_eq!(rows[hrid], earlier_rows[hrid], "{hrid} was written for nothing");
+        } else {
+            assert_ne!(rows[hrid], earlier_rows[hrid], "{hrid} was not written");
         }
     }
 }

@@ -110,6 +110,7 @@ impl Catalogue {
         for holdings in listed {
             let content = Content {
                 parent: set.hrid.clone(),
+                title: set.hrid.clone(),
                 text: holdings.call_number.clone(),
                 ..Content::default()
             };
@@ -136,7 +137,7 @@ impl Catalogue {
             self.put_item(item, parent, verdict, &dropped, batch);
         }
         self.drop_unlisted(set, &own_holdings, &dropped, batch);
-        self.derive_call_numbers();
+        self.follow_holdings();
         Some(())
     }
 
@@ -191,13 +192,11 @@ impl Catalogue {
             giver.content.barcode.take_if(|_| verdict == Verdict::Accepted);
             giver.written = if verdict == Verdict::Skipped { giver.written } else { now };
         }
+        let home = self.holdings.get(parent).map(|own| own.content.clone()).unwrap_or_default();
         let content = Content {
             parent: parent.to_owned(),
-            text: self
-                .holdings
-                .get(parent)
-                .map(|holdings| holdings.content.text.clone())
-                .unwrap_or_default(),
+            text: home.text,
+            title: home.title,
             barcode: item.barcode.clone(),
             is_on_loan: item.is_on_loan,
         };
@@ -214,6 +213,12 @@ impl Catalogue {
         batch: &mut Batch,
     ) -> bool {
         let now = self.tick();
+        let former = self.table(entity).get(hrid).map(|old| old.content.title.clone());
+        if let Some(title) =
+            former.filter(|old| verdict == Verdict::Accepted && *old != content.title)
+        {
+            self.instances.get_mut(&title).unwrap().written = now;
+        }
         let table = self.table(entity);
         let operation = if table.contains_key(hrid) { "UPDATE" } else { "CREATE" };
         match verdict {
@@ -300,12 +305,17 @@ impl Catalogue {
         may_go && self.table(entity).remove(hrid).is_some()
     }
 
-    fn derive_call_numbers(&mut self) {
+    fn follow_holdings(&mut self) {
         let now = self.tick();
         for item in self.items.values_mut() {
-            let due = &self.holdings[&item.content.parent].content.text;
-            if item.content.text != *due {
-                (item.content.text, item.written) = (due.clone(), now);
+            let home = &self.holdings[&item.content.parent].content;
+            let due = Content {
+                text: home.text.clone(),
+                title: home.title.clone(),
+                ..item.content.clone()
+            };
+            if item.content != due {
+                (item.content, item.written) = (due, now);
             }
         }
     }

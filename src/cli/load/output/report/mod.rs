@@ -16,10 +16,19 @@ use super::{
 };
 
 const PAGE: &str = include_str!("page.html");
+const PREVIEW: &str = "Preview of a load";
+const REPORT: &str = "Load report";
+
+/// Whether a file begins as a report of any version does.
+pub(super) fn is_report(start: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(start);
+    let has_title = |title| start.contains(&format!("<title>{title}</title>"));
+    start.starts_with("<!doctype html>") && (has_title(PREVIEW) || has_title(REPORT))
+}
 
 pub(super) fn write(file: File, summary: &Summary, lists: &mut Lists) -> io::Result<()> {
     let page = PAGE
-        .replace("{{title}}", if summary.dry_run { "Preview of a load" } else { "Load report" })
+        .replace("{{title}}", if summary.dry_run { PREVIEW } else { REPORT })
         .replace("{{totals}}", &totals(summary))
         .replace("/*{{style}}*/", include_str!("page.css"))
         .replace("/*{{script}}*/", include_str!("page.js"));

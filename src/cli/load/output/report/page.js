@@ -11,6 +11,8 @@
  * @property {string} [entityType]
  * @property {string | null} [hrid]
  * @property {string} [label]
+ * @property {string | null} [title]
+ * @property {string | null} [titleHrid]
  * @property {string} [message]
  * @property {string[]} [reasons]
  * @property {Property[]} [properties]
@@ -67,6 +69,11 @@ const WORDS = {
   OPEN_REQUEST: "has an open request",
   COURSE_RESERVE: "on a course reserve",
   BOUND_WITH: "bound with another title",
+  HOLDINGS_MOVED: "follows its holdings to another title",
+  RECORDS_MOVED_AWAY: "written so that harvests notice the holdings or items that left",
+  BOUND_WITH_CHANGED: "written so that harvests notice the change of its bound-with",
+  UNKNOWN_KEY: "its set has a key that is misspelt or misplaced",
+  GOVERNED_RECORD: "maintained by the consortium or through MARC",
   CHECK_FAILED: "another module could not be asked",
   SET_HAS_REFUSAL: "another record of its set has an error",
   MOVE_REFUSED: "an item could not be moved out",
@@ -125,6 +132,8 @@ function difference({ name, before, after, beforeHrid, afterHrid }) {
 /** @type {(row: Row, hasSeveralFiles: boolean) => HTMLElement} */
 function tableRow(row, hasSeveralFiles) {
   const reasons = row.reasons ? [element("div", "muted", row.reasons.map(words).join("; "))] : [];
+  const isUnderTitle = row.entity !== "INSTANCE" && (row.titleHrid || row.title);
+  const title = isUnderTitle ? [element("div", "muted", `in ${row.titleHrid ?? "a new instance"}: `, element("bdi", "", row.title ?? ""))] : [];
   const properties = row.action === "UPDATE" || row.action === "KEEP" ? (row.properties ?? []) : [];
   return element(
     "tr",
@@ -132,7 +141,7 @@ function tableRow(row, hasSeveralFiles) {
     element("td", `action ${row.action}`, words(row.action)),
     element("td", "", words(row.entity ?? row.entityType)),
     element("td", "", row.hrid ?? ""),
-    element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...reasons, ...properties.map(difference)),
+    element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...title, ...reasons, ...properties.map(difference)),
     element("td", "muted", `${hasSeveralFiles ? `${row.file}, ` : ""}line ${number(row.line)}`),
   );
 }
@@ -141,7 +150,7 @@ function tableRow(row, hasSeveralFiles) {
 function searchable(row) {
   const names = [row.action, row.entity ?? row.entityType, ...(row.reasons ?? [])].map(words);
   const values = (row.properties ?? []).map((property) => plain(Object.values(property)));
-  return (row.text ??= fold([...names, row.hrid, row.label, row.message, ...values].join(" ")));
+  return (row.text ??= fold([...names, row.hrid, row.label, row.titleHrid, row.title, row.message, ...values].join(" ")));
 }
 
 /**

@@ -1,0 +1,99 @@
+//! Warns of HRIDs that storage takes, but that are probably slips.
+
+use std::hash::{BuildHasher, RandomState};
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use crate::{
+    cli::input::Origin,
+    model::{
+        failure::{Warning, WarningCode},
+        key::Key,
+        metrics::Entity,
+        record::{Properties, RecordKind},
+        request::{Identity, RecordSet},
+    },
+};
+
+/// An HRID is kept as its hash, and a title once for all its records.
+const SCHEMA: &str = "
+    PRAGMA journal_mode = OFF;
+    PRAGMA cache_size = -8192;
+    CREATE TABLE title (identity INTEGER, name TEXT);
+    CREATE TABLE listed (hrid INTEGER PRIMARY KEY, title INTEGER);
+    BEGIN;";
+
+/// The title under which a load has last listed each holdings record and item.
+pub(super) struct Register {
+    /// Without a name, SQLite keeps a database in memory while it is small, and removes it afterwards.
+    database: Connection,
+    hasher: RandomState,
+}
+
+impl Register {
+    pub(super) fn open() -> rusqlite::Result<Self> {
+        let database = Connection::open("")?;
+        database.execute_batch(SCHEMA)?;
+        Ok(Self { database, hasher: RandomState::new() })
+    }
+
+    /// Notes a set's records, and warns of those that another title has listed before.
+    pub(super) fn enter(&self, set: &RecordSet, origin: &Origin) -> rusqlite::Result<Vec<Warning>> {
+        let mut warnings = Vec::new();
+        if parts(set).next().is_none() {
+            return Ok(warnings);
+        }
+        let (identity, name) = match &set.identity {
+            Identity::Hrid(hrid) => (self.hasher.hash_one(hrid), hrid.as_str()),
+            Identity::Shared(shared) => match &shared.contributor.identifier {
+                Some(local) => (self.hasher.hash_one(local), local.value()),
+                None => (self.hasher.hash_one(&shared.key), shared.key.as_str()),
+            },
+        };
+        let identity = identity.cast_signed();
+        let mut insert = self.database.prepare_cached("INSERT INTO title VALUES (?, ?)")?;
+        let title = insert.insert(params![identity, format!("{name} ({origin})")])?;
+        let mut find = self.database.prepare_cached(
+            "SELECT name FROM listed JOIN title ON title.rowid = listed.title
+             WHERE hrid = ? AND identity != ?",
+        )?;
+        let mut note = self.database.prepare_cached("REPLACE INTO listed VALUES (?, ?)")?;
+        for (kind, hrid) in parts(set) {
+            let hash = self.hasher.hash_one((kind, hrid)).cast_signed();
+            let other =
+                find.query_row([hash, identity], |row| row.get::<_, String>(0)).optional()?;
+            warnings.extend(other.map(|other| {
+                WarningCode::HridUnderTwoTitles.saying(format!(
+                    "{} {hrid} is listed under {name} here, and before under {other}. \
+                     A record has one title, so each load moves it back and forth.",
+                    Entity::from(kind).name()
+                ))
+            }));
+            note.execute([hash, title])?;
+        }
+        Ok(warnings)
+    }
+}
+
+fn parts(set: &RecordSet) -> impl Iterator<Item = (RecordKind, &Key)> {
+    set.listed_parts().filter_map(|(kind, listed)| Some((kind, listed.hrid.as_ref()?)))
+}
+
+pub(super) fn spaces_in(set: &RecordSet) -> impl Iterator<Item = Warning> {
+    let instance = set.instance.text("hrid").map(|hrid| (RecordKind::Instance, hrid));
+    let hrids = instance.into_iter().chain(parts(set).map(|(kind, hrid)| (kind, hrid.as_str())));
+    hrids
+        .chain(set.named_others().map(|(kind, hrid)| (kind, hrid.as_str())))
+        .filter_map(|(kind, hrid)| space_around(kind, hrid))
+}
+
+pub(super) fn space_around(kind: RecordKind, hrid: &str) -> Option<Warning> {
+    let trimmed =
+        hrid.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+    (trimmed != hrid && !trimmed.is_empty()).then(|| {
+        WarningCode::SpaceAroundHrid.saying(format!(
+            "The {} HRID {hrid:?} has a space at its start or end, so it is another than {trimmed:?}.",
+            Entity::from(kind).name()
+        ))
+    })
+}

@@ -1,0 +1,94 @@
+//! What a batch has beside its sets: default instructions for each of them.
+
+use serde_json::{Value, value::RawValue};
+
+use super::{
+    authorities,
+    instructions::{self, BLOCKS, PROTECTIONS, Patterns, Purpose},
+    keys,
+    place::{Malformed, Place, object},
+};
+use crate::model::record::Record;
+
+const PROCESSING: &str = "processing";
+/// The keys that many sets can share, beside the blocks of instructions.
+const SHARED: [&str; 2] = ["institutionId", "identifierTypeId"];
+/// A key that stands for a part of a batch that could not be read.
+pub(crate) const LOST_END: &str = "processing (cut off)";
+
+#[derive(Default)]
+pub(crate) struct Envelope {
+    defaults: Record,
+    pub(super) slips: Vec<String>,
+    /// Instructions that cannot be evaluated refuse each set.
+    pub(super) fault: Option<Malformed>,
+}
+
+impl Envelope {
+    pub(super) fn read(members: Result<Record, Malformed>, patterns: &Patterns) -> Self {
+        let mut members = match members {
+            Ok(members) => members,
+            Err(fault) => return Self { fault: Some(fault), ..Self::default() },
+        };
+        let lost_end = members.remove(LOST_END).map(|_| {
+            "The batch is broken or cut off, so its processing may be missing: mend it.".to_owned()
+        });
+        let slips = keys::slips(&members, &keys::BATCH).within.into_iter();
+        let slips = slips.map(|slip| format!("Beside the sets, {slip}")).chain(lost_end).collect();
+        match Place::BODY.nullable(&mut members, PROCESSING, |at, all| checked(at, all, patterns)) {
+            Ok(defaults) => Self { defaults: defaults.unwrap_or_default(), slips, fault: None },
+            Err(Malformed(fault)) => {
+                let fault = Some(Malformed(format!("beside the sets, {fault}")));
+                Self { slips, fault, ..Self::default() }
+            }
+        }
+    }
+
+    /// Gives a set or a delete each instruction that it lacks.
+    pub(super) fn fill_in(&self, request: &mut Value) {
+        let request = request.as_object_mut().filter(|_| !self.defaults.is_empty());
+        // What is no object is left for the parser to refuse.
+        let Some(own) = request.and_then(|request| object_in(request, PROCESSING)) else { return };
+        for (name, default) in &self.defaults {
+            match default.as_object().filter(|_| BLOCKS.contains(&name.as_str())) {
+                Some(block) => {
+                    object_in(own, name).into_iter().for_each(|own| fill_block(own, block))
+                }
+                None => drop(own.entry(name).or_insert_with(|| default.clone())),
+            }
+        }
+    }
+
+    /// The text of a set or a delete that says the same without its batch.
+    pub(crate) fn standalone(&self, source: &RawValue) -> Box<RawValue> {
+        let filled = || {
+            let mut request = serde_json::from_str(source.get()).ok()?;
+            self.fill_in(&mut request);
+            serde_json::value::to_raw_value(&request).ok()
+        };
+        (!self.defaults.is_empty()).then(filled).flatten().unwrap_or_else(|| source.to_owned())
+    }
+}
+
+fn checked(place: &Place, value: Value, patterns: &Patterns) -> Result<Record, Malformed> {
+    let mut defaults = object(place, value)?;
+    defaults.retain(|name, _| BLOCKS.iter().chain(&SHARED).any(|known| known == name));
+    authorities::switch(place, &defaults)?;
+    instructions::read(place, &mut defaults.clone(), Purpose::Upsert, patterns)?;
+    Ok(defaults)
+}
+
+fn object_in<'a>(parent: &'a mut Record, name: &str) -> Option<&'a mut Record> {
+    parent.entry(name).or_insert_with(|| Record::new().into()).as_object_mut()
+}
+
+fn fill_block(own: &mut Record, defaults: &Record) {
+    let lacks = |own: &Record, name: &str| own.get(name).is_none_or(Value::is_null);
+    // The two protections are one instruction, so a default must not outrank the set's own.
+    let has_protection = PROTECTIONS.iter().any(|name| !lacks(own, name));
+    for (name, default) in defaults {
+        if lacks(own, name) && !(has_protection && PROTECTIONS.contains(&name.as_str())) {
+            own.insert(name.clone(), default.clone());
+        }
+    }
+}

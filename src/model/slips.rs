@@ -1,0 +1,34 @@
+//! Keys that were probably meant as ours, but are misspelt or misplaced.
+
+use super::{
+    failure::{Warning, WarningCode},
+    key::Key,
+};
+
+/// Any of them may have been meant to protect a record, so their set or delete deletes nothing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Slips {
+    /// A sentence for each, with the key that was probably meant.
+    pub(crate) within: Vec<String>,
+    /// The same for those beside the sets of its batch.
+    pub(crate) around: Vec<String>,
+    /// The HRIDs under such keys. The set may have meant to take those records over.
+    pub(crate) mentioned: Vec<Key>,
+}
+
+impl Slips {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.within.is_empty() && self.around.is_empty()
+    }
+
+    pub(crate) fn sentences(&self) -> impl Iterator<Item = &String> {
+        self.around.iter().chain(&self.within)
+    }
+
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let warning = |slip| {
+            WarningCode::UnknownKey.saying(format!("{slip} Until then, nothing is deleted."))
+        };
+        self.sentences().map(warning)
+    }
+}

@@ -1,0 +1,172 @@
+//! Keys that are misspelt or misplaced, and instructions beside the sets of a batch.
+
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use crate::support::{Gateway, Reply, fixtures::*, members::*};
+
+fn keep_all() -> Value {
+    matching("hrid", ".*")
+}
+
+fn message(reply: &Reply) -> &str {
+    reply.json["warnings"][0]["message"].as_str().unwrap()
+}
+
+async fn put_batch(gateway: &Gateway, body: Value) -> Reply {
+    gateway.send(Method::PUT, "/inventory-batch-upsert-hrid", &body).await
+}
+
+#[tokio::test]
+async fn a_set_with_a_slip_is_written_and_deletes_nothing() {
+    let gateway = Gateway::start();
+    let bound = item("a-i").with("boundWithHoldings", [json!({"hrid": "b-h"})]);
+    let full = set("a", [holdings("a-h", [bound, item("j")]), holdings("g", [])])
+        .with("instanceRelations.parentInstances", [related("b")]);
+    gateway.put_all([simple("b"), full]).await.expect(200);
+    let before = gateway.stored().await;
+    let emptied = set("a", [holdings("a-h", [item("a-i").with("boundWithHoldings", json!([]))])])
+        .with("instanceRelations.parentInstances", json!([]));
+    for (path, value, likely) in [
+        ("processing.items.retainOmittedRecord", keep_all(), "rename it to item"),
+        ("processing.item.retainOmittedRecords", keep_all(), "rename it to retainOmittedRecord"),
+        ("processing.retainOmittedRecord", keep_all(), "processing.item"),
+        ("items", json!([item("j")]), "holdingsRecords[]"),
+    ] {
+        let sent = emptied.clone().with(path, value).with("instance.title", path);
+        let reply = (gateway.put(sent).await.expect(200))
+            .counted("ITEM", "DELETE SKIPPED 1, UPDATE COMPLETED 1")
+            .counted("HOLDINGS_RECORD", "DELETE SKIPPED 1, UPDATE COMPLETED 1")
+            .counted("INSTANCE_RELATIONSHIP", "DELETE SKIPPED 1");
+        assert_eq!(reply.json["boundWith"]["DELETE"]["SKIPPED"], 1);
+        assert!(
+            reply.warning_codes() == ["UNKNOWN_KEY"] && message(&reply).contains(likely),
+            "{}",
+            reply.text
+        );
+        let stored = gateway.stored().await;
+        assert_eq!((stored.outline(), stored.links()), (before.outline(), before.links()));
+        assert_eq!(stored.instances["a"]["title"], path);
+    }
+    let own_keys = emptied.with("processing.harvest.items", 3).with("original", "<record/>");
+    assert_eq!(gateway.put(own_keys).await.expect(200).warning_codes(), [""; 0]);
+    assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i)) b(b-h(b-i))");
+}
+
+#[tokio::test]
+async fn a_slip_costs_no_other_set_its_deletes_but_for_what_it_names() {
+    let gateway = Gateway::start();
+    gateway.put(set("a", [holdings("h", [item("meant"), item("goes")])])).await.expect(200);
+    let taker = set("b", [holdings("g", [])]).with("items", [item("meant")]);
+    let reply = gateway.put_all([set("a", [holdings("h", [])]), taker]).await.expect(200);
+    assert_eq!(reply.json["warnings"][0]["set"], 1);
+    assert_eq!(gateway.stored().await.outline(), "a(h(meant)) b(g)");
+}
+
+#[tokio::test]
+async fn a_delete_with_a_slip_deletes_nothing() {
+    let gateway = Gateway::start();
+    gateway.put(simple("a")).await.expect(200);
+    gateway
+        .contribute(BY_KEY, [NORTH.record("n", "k", [NORTH.shelf("N", [])]), NORTH.bare("m", "l")])
+        .await
+        .expect(200);
+    let before = gateway.stored().await;
+    let reply = gateway.delete("a", json!({"item": {"blockDelete": keep_all()}})).await.expect(200);
+    assert_eq!(reply.counted("INSTANCE", "DELETE SKIPPED 1").warning_codes(), ["UNKNOWN_KEY"]);
+    for local in ["n", "m"] {
+        let sent = NORTH.naming(local).with("item.blockDeletion", keep_all());
+        assert_eq!(gateway.withdraw(sent).await.expect(200).warning_codes(), ["UNKNOWN_KEY"]);
+    }
+    assert_eq!(gateway.stored().await, before);
+
+    let of_an_upsert = json!({"batchIndex": 1, "localIdentifier": "x", "item": {"status": {"policy": "retain"}, "retainExistingValues": {}}});
+    let reply = gateway.delete("a", of_an_upsert).await.counted("INSTANCE", "DELETE COMPLETED 1");
+    assert_eq!(reply.warning_codes(), [""; 0]);
+}
+
+#[tokio::test]
+async fn a_request_that_a_slip_makes_unusable_names_it() {
+    let gateway = Gateway::start();
+    let reply = gateway.put(json!({"Instance": instance("a")})).await.expect(400);
+    assert!(reply.text.contains("Instance is not read: rename it to instance"), "{}", reply.text);
+    let reply = put_batch(&gateway, json!({"inventoryRecordSet": []})).await.expect(400);
+    assert!(reply.text.contains("rename it to inventoryRecordSets"), "{}", reply.text);
+    let misspelt = json!({"instance": instance("a").without("hrid").with("HRID", "a")});
+    assert!(message(&gateway.put(misspelt).await.expect(422)).contains("rename it to hrid"));
+    let reply = gateway.send(Method::DELETE, "/inventory-upsert-hrid", &json!({"Hrid": "a"})).await;
+    assert!(message(&reply.expect(404)).contains("rename it to hrid"));
+}
+
+#[tokio::test]
+async fn what_a_fetch_or_a_reply_gives_is_no_slip() {
+    let gateway = Gateway::start();
+    for (method, route, body) in crate::project::examples() {
+        let reply = gateway.send(method, &route, &body).await;
+        assert!(!reply.warning_codes().contains(&"UNKNOWN_KEY"), "{}", reply.text);
+    }
+    for (hrid, instance) in gateway.stored().await.instances {
+        let route = if instance["matchKey"].is_null() {
+            "/inventory-upsert-hrid"
+        } else {
+            "/shared-inventory-upsert-matchkey"
+        };
+        let fetched = gateway.get(&format!("{route}/fetch/{hrid}")).await.expect(200).json;
+        let reply = gateway.send(Method::PUT, route, &fetched).await.expect(200);
+        let again = gateway
+            .send(
+                Method::PUT,
+                route,
+                &reply.json.clone().without("processing").without("instanceRelations"),
+            )
+            .await;
+        assert_eq!([reply.warning_codes(), again.warning_codes()].concat(), [""; 0], "{hrid}");
+    }
+}
+
+#[tokio::test]
+async fn a_protection_on_a_field_that_cannot_be_there_is_incomplete() {
+    let gateway = Gateway::start();
+    for (field, left, advice) in [
+        ("barCode", "a(a-h(a-i))", Some("unlike barcode")),
+        ("status.name", "a(a-h(a-i))", Some("no property")),
+        ("materialType", "a(a-h(a-i))", Some("unlike materialTypeId")),
+        ("barcode", "a", None),
+        ("order", "a", None),
+    ] {
+        gateway.put(simple("a")).await.expect(200);
+        let sent = set("a", []).with("processing.item.retainOmittedRecord", matching(field, ".*"));
+        let reply = gateway.put(sent).await.expect(200);
+        assert_eq!(gateway.stored().await.outline(), left, "{field}");
+        assert_eq!(reply.warning_codes(), Vec::from_iter(advice.map(|_| "INCOMPLETE_PROTECTION")));
+        assert!(advice.is_none_or(|advice| message(&reply).contains(advice)), "{}", reply.text);
+    }
+}
+
+#[tokio::test]
+async fn instructions_beside_the_sets_are_defaults() {
+    let gateway = Gateway::start();
+    let emptied = |hrid| set(hrid, []);
+    let sets = [
+        emptied("a"),
+        emptied("b").with("processing.item.status.policy", "retain"),
+        emptied("c").with("processing.item.retainOmittedRecord", matching("hrid", "none")),
+    ];
+    gateway.put_all(["a", "b", "c"].map(simple)).await.expect(200);
+    let body = batch(sets).with("processing.item.blockDeletion", keep_all());
+    assert_eq!(put_batch(&gateway, body).await.expect(200).warning_codes(), [""; 0]);
+    assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i)) b(b-h(b-i)) c");
+
+    let both = || batch([emptied("a"), emptied("b")]);
+    for (path, value) in [
+        ("procesing.item.blockDeletion", keep_all()),
+        ("processing.items.blockDeletion", keep_all()),
+        ("processing.localIdentifier", json!("one for all")),
+    ] {
+        let reply = put_batch(&gateway, both().with(path, value)).await.expect(200);
+        assert_eq!(reply.warning_codes(), ["UNKNOWN_KEY"; 2], "{path}");
+    }
+    let unusable = both().with("processing.item.blockDeletion", matching("hrid", "("));
+    assert_eq!(put_batch(&gateway, unusable).await.expect(207).errors().len(), 2);
+    assert_eq!(gateway.stored().await.items.len(), 2);
+}
