@@ -28,7 +28,7 @@ impl Run {
         let (following, retitled) = (self.items_to_follow(), self.retitled_holdings());
         let holdings = self.current_holdings();
         self.changes().enumerate().filter_map(move |(position, (change, fate))| {
-            let mut listed = self.list(change, fate)?;
+            let mut listed = self.list(position, change, fate)?;
             let record = change.action.next().or_else(|| Some(&change.action.stored()?.json));
             let Some(home) = record.and_then(|item| item.uuid("holdingsRecordId")) else {
                 return Some(listed);
@@ -36,14 +36,14 @@ impl Run {
             listed.title = holdings.get(&home).map(|own| Title::above(own)).unwrap_or_default();
             let only_follows = listed.action == ListedAction::Update
                 && listed.properties.is_empty()
-                && following.contains(&position);
+                && (following.contains(&position) || self.written_aside.contains(&position));
             let reason =
                 if retitled.contains(&home) { "HOLDINGS_MOVED" } else { "EFFECTIVE_VALUES" };
             Some(if only_follows { listed.because(reason) } else { listed })
         })
     }
 
-    fn list(&self, change: &Change, fate: &Fate) -> Option<ListedChange> {
+    fn list(&self, position: usize, change: &Change, fate: &Fate) -> Option<ListedChange> {
         let of = |action, record: &Record| {
             ListedChange::new(self.set, change.kind.into(), action, record)
         };
@@ -54,6 +54,9 @@ impl Run {
                 Fate::Done,
             ) => listed_update(self.set, change.kind, stored, next),
             (Action::Delete(stored), Fate::Done) => of(ListedAction::Delete, &stored.json),
+            (Action::Leave(stored), _) if self.written_aside.contains(&position) => {
+                of(ListedAction::Update, &stored.json)
+            }
             (Action::Spare { stored, .. }, _) => {
                 of(ListedAction::Keep, &stored.json).because(Cause::Governed.name())
             }

@@ -50,6 +50,8 @@ pub(super) struct Run {
     pub(super) earlier: EarlierTries,
     /// The bound-with parts that had to go before their holdings or items could.
     pub(super) unbound: Vec<(StoredLink, Fate)>,
+    /// The positions of the records that were written although the plan has no write for them.
+    pub(super) written_aside: HashSet<usize>,
     /// Set by a conflict: nothing more is applied, and the set is planned again.
     pub(super) is_outdated: bool,
 }
@@ -81,6 +83,7 @@ impl Run {
             plan,
             earlier,
             unbound: Vec::new(),
+            written_aside: HashSet::new(),
             is_outdated: false,
         }
     }

@@ -99,11 +99,12 @@ impl Lane<'_> {
             Bulk::new(self.engine, kind, Mode::Update, errands.collect()).send().await;
         for (((run, position), next), fate) in writes.into_iter().zip(fates) {
             let fate = self.settle(run, fate);
-            let plan = &mut self.runs[run].plan;
+            let Run { plan, written_aside, .. } = &mut self.runs[run];
             let change = &mut plan.changes[position];
             match fate {
                 Fate::Done => {
-                    change.action.rebase(Arc::new(StoredRecord::after_write(change.id, next)))
+                    change.action.rebase(Arc::new(StoredRecord::after_write(change.id, next)));
+                    written_aside.insert(position);
                 }
                 Fate::Refused(refusal) => {
                     plan.warnings.push(side_write_refused(kind, &next, purpose, &refusal));

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::support::{
@@ -136,4 +137,23 @@ async fn an_item_is_written_while_it_is_bound_with_both_its_old_and_its_new_titl
             calls.iter().map(|call| if writes(call, "i") { "item" } else { call.method.as_str() });
         assert_eq!(Vec::from_iter(kinds), expected);
     }
+}
+
+#[tokio::test]
+async fn a_preview_lists_what_is_written_for_the_sake_of_a_move() {
+    let gateway = Gateway::start();
+    gateway.put(set("a", [holdings("h", [item("i"), item("j")])])).await.expect(200);
+    let moved = set("b", [holdings("h", [item("i")])]);
+    let reply = gateway.send(Method::PUT, "/inventory-upsert-hrid?dryRun=true", &moved).await;
+    let outline = |change: &Value| json!([change["hrid"], change["titleHrid"], change["reasons"]]);
+    let listed: Vec<Value> =
+        reply.json["changes"].as_array().unwrap().iter().map(outline).collect();
+    let expected = [
+        json!(["b", "b", null]),
+        json!(["h", "b", null]),
+        json!(["i", "b", ["HOLDINGS_MOVED"]]),
+        json!(["j", "b", ["HOLDINGS_MOVED"]]),
+        json!(["a", "a", ["RECORDS_MOVED_AWAY"]]),
+    ];
+    assert_eq!(listed, expected);
 }
