@@ -7,6 +7,7 @@ mod loading;
 mod login;
 mod outputs;
 mod preview;
+mod released;
 mod remote;
 mod slips;
 
