@@ -740,6 +740,7 @@ components:
           code:
             enum:
               - UNKNOWN_KEY
+              - UNKNOWN_VALUE
               - INCOMPLETE_PROTECTION
               - CHECK_SKIPPED
               - GOVERNED_RECORD

@@ -150,6 +150,7 @@ pub(crate) struct Warning {
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 pub(crate) enum WarningCode {
     UnknownKey,
+    UnknownValue,
     IncompleteProtection,
     CheckSkipped,
     GovernedRecord,

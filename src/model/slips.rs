@@ -1,11 +1,11 @@
-//! Keys that were probably meant as ours, but are misspelt or misplaced.
+//! Keys that were probably meant as ours, but are misspelt or misplaced, and values likewise.
 
 use super::{
     failure::{Warning, WarningCode},
     key::Key,
 };
 
-/// Any of them may have been meant to protect a record, so their set or delete deletes nothing.
+/// Any such key may have been meant to protect a record, so their set or delete deletes nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slips {
     /// A sentence for each, with the key that was probably meant.
@@ -14,11 +14,13 @@ pub(crate) struct Slips {
     pub(crate) around: Vec<String>,
     /// The HRIDs under such keys. The set may have meant to take those records over.
     pub(crate) mentioned: Vec<Key>,
+    /// A sentence for each value without effect. None bears on deletes.
+    pub(crate) values: Vec<String>,
 }
 
 impl Slips {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.within.is_empty() && self.around.is_empty()
+    pub(crate) fn has_keys(&self) -> bool {
+        !self.within.is_empty() || !self.around.is_empty()
     }
 
     pub(crate) fn sentences(&self) -> impl Iterator<Item = &String> {
@@ -29,6 +31,8 @@ impl Slips {
         let warning = |slip| {
             WarningCode::UnknownKey.saying(format!("{slip} Until then, nothing is deleted."))
         };
-        self.sentences().map(warning)
+        let of_values =
+            self.values.iter().map(|slip| WarningCode::UnknownValue.saying(slip.clone()));
+        self.sentences().map(warning).chain(of_values)
     }
 }

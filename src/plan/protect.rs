@@ -65,7 +65,7 @@ impl<'a> Protected<'a> {
         for position in governed::guard_deletes(&mut plan, when_governed) {
             causes[position].insert(Cause::Governed);
         }
-        if !slips.is_empty() {
+        if slips.has_keys() {
             // In an upsert, an identifier only follows its holdings to their new instance.
             let is_upsert = plan.changes.iter().any(|change| change.action.next().is_some());
             let goes = |change: &Change| match change.action {

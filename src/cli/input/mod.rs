@@ -10,7 +10,7 @@ mod tests;
 mod window;
 
 use std::{
-    collections::{HashMap, VecDeque},
+    collections::VecDeque,
     fmt,
     fs::File,
     io::{self, Read, Seek},
@@ -27,6 +27,7 @@ use serde_json::value::RawValue;
 
 pub(super) use self::kind::Stranger;
 use self::{decode::Source, file::InputFile, split::Piece};
+use crate::model::parse::Members;
 
 /// A set or a delete, or what was meant as one.
 pub(super) struct Entry {
@@ -70,11 +71,12 @@ impl Entry {
                 ));
             }
         };
-        let members: HashMap<String, &RawValue> = serde_json::from_str(text).unwrap_or_default();
-        match (members.get("delete"), serde_json::from_str(text)) {
+        let Members(members) = serde_json::from_str(text).unwrap_or_default();
+        let member = |name| members.iter().find(|(key, _)| key == name).map(|(_, value)| *value);
+        match (member("delete"), serde_json::from_str(text)) {
             (Some(request), _) if members.len() == 1 => Content::Delete(request),
             // Whatever else it has, such as a protection, would be overlooked.
-            (Some(_), _) if !members.contains_key("instance") => Content::Broken(
+            (Some(_), _) if member("instance").is_none() => Content::Broken(
                 "a delete must have everything inside `delete`, and nothing beside it".to_owned(),
             ),
             (_, Ok(set)) => Content::Set(set),

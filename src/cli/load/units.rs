@@ -157,9 +157,9 @@ impl Reader {
         Ok(())
     }
 
-    fn add_delete(&mut self, body: &RawValue) -> Result<(), Stop> {
-        let body = self.envelope.1.standalone(body).get().to_owned();
-        let fault = match self.parser.delete(&body, &self.envelope.1) {
+    fn add_delete(&mut self, source: &RawValue) -> Result<(), Stop> {
+        let body = self.envelope.1.standalone(source).get().to_owned();
+        let fault = match self.parser.delete(source.get(), &self.envelope.1) {
             Ok(request) if request.subject.names_nothing() => {
                 let hints: String =
                     request.slips.sentences().map(|slip| format!(" {slip}")).collect();

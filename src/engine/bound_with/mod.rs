@@ -88,7 +88,7 @@ impl<'a> Bindings<'a> {
                 item: change.id,
                 former_home: home.filter(|home| Some(*home) != next.uuid("holdingsRecordId")),
                 list: hrid.and_then(|hrid| lists.get(&*hrid).copied()),
-                is_doubtful: !set.slips.is_empty(),
+                is_doubtful: set.slips.has_keys(),
             };
             if run.fates[position] != Fate::Done {
                 stated.skip(report);

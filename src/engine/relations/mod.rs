@@ -81,7 +81,7 @@ impl<'a> Relations<'a> {
         }
         self.spared.extend(run.instance().filter(|_| run.is_spared(0)));
         if !set.relations.is_empty() {
-            self.doubtful.extend((!set.slips.is_empty()).then_some(run.set));
+            self.doubtful.extend(set.slips.has_keys().then_some(run.set));
             self.stated.insert(run.set, (run.instance(), &set.relations));
             self.unchanged.extend(run.unchanged_instance().map(|id| (run.set, id)));
         }

@@ -10,17 +10,18 @@ mod place;
 mod relations;
 mod set;
 mod shared;
-
-use std::collections::HashMap;
+mod values;
 
 use serde_json::{Value, value::RawValue};
 
 pub(crate) use self::{
     envelope::{Envelope, LOST_END},
+    json::Members,
     place::Malformed,
 };
 use self::{
     instructions::{Patterns, Purpose},
+    keys::Repeats,
     place::{Place, object, string},
 };
 use super::{
@@ -91,19 +92,22 @@ impl Parser {
         let set = json::value(&place, body, self.settings.max_depth)?;
         let source: &RawValue =
             serde_json::from_str(body).map_err(|error| json::locate(&place, body, &error))?;
-        let slips = slips_of(&set, &keys::SET, &Envelope::default());
-        match set::read(&place, set, self) {
-            Err(Unusable::Malformed(error)) => Err(error.explained_by(&slips)),
-            parsed => Ok(submission(source.to_owned(), parsed, slips)),
+        match self.read_set(&place, body, set, &Envelope::default()) {
+            (Err(Unusable::Malformed(error)), slips) => Err(error.explained_by(&slips)),
+            (parsed, slips) => Ok(submission(source.to_owned(), parsed, slips)),
         }
     }
 
     /// A set that is malformed costs only itself.
     pub(crate) fn batch(&self, body: &str) -> Result<Vec<Submission>, BatchError> {
         let (list, limit) = (Place::BODY.property(BATCH_PROPERTY), self.settings.max_sets);
-        let mut members: HashMap<String, &RawValue> = serde_json::from_str(body)
+        let mut members: Members = serde_json::from_str(body)
             .map_err(|_| json::wrong_type(&Place::BODY, "an object", body))?;
-        let sets = members.remove(BATCH_PROPERTY).map(RawValue::get);
+        let lists: Vec<_> = members.0.extract_if(.., |(key, _)| key == BATCH_PROPERTY).collect();
+        let sets = lists.first().map(|(_, sets)| sets.get());
+        if lists.iter().skip(1).any(|(_, more)| Some(more.get()) != sets) {
+            return Err(list.given_twice().into());
+        }
         let envelope = self.envelope(&serde_json::to_string(&members).unwrap_or_default());
         let sets = sets.ok_or_else(|| {
             let around = envelope.slips.clone();
@@ -124,17 +128,23 @@ impl Parser {
     /// Reads the object of a batch's other members.
     pub(crate) fn envelope(&self, members: &str) -> Envelope {
         let place = Place::Root("what stands beside the sets");
-        let members = json::value(&place, members, self.settings.max_depth);
-        Envelope::read(members.and_then(|members| object(&place, members)), &self.patterns)
+        let read = |parsed| {
+            Repeats::find(&place, members, &parsed, &keys::BATCH).fault.map_or(Ok(()), Err)?;
+            object(&place, parsed)
+        };
+        let members = json::value(&place, members, self.settings.max_depth).and_then(read);
+        Envelope::read(members, &self.patterns)
     }
 
     /// A set that came by itself but is to be part of a batch.
     pub(crate) fn entry(&self, source: &RawValue, envelope: &Envelope) -> Submission {
-        self.member(&Place::Root("the set"), &envelope.standalone(source), envelope)
+        let mut submission = self.member(&Place::Root("the set"), source, envelope);
+        submission.source = envelope.standalone(&submission.source);
+        submission
     }
 
     fn member(&self, place: &Place, source: &RawValue, envelope: &Envelope) -> Submission {
-        let mut set = match json::value(place, source.get(), self.settings.max_depth) {
+        let set = match json::value(place, source.get(), self.settings.max_depth) {
             Ok(set) => set,
             // What we cannot parse, the client might not parse in our reply either.
             Err(error) => {
@@ -142,13 +152,27 @@ impl Parser {
                 return submission(skeleton, Err(error.into()), Slips::default());
             }
         };
-        let slips = slips_of(&set, &keys::SET, envelope);
+        let (parsed, slips) = self.read_set(place, source.get(), set, envelope);
+        submission(source.to_owned(), parsed, slips)
+    }
+
+    fn read_set(
+        &self,
+        place: &Place,
+        text: &str,
+        mut set: Value,
+        envelope: &Envelope,
+    ) -> (Result<RecordSet, Unusable>, Slips) {
+        let mut slips = slips_of(&set, &keys::SET, envelope);
+        let repeats = Repeats::find(place, text, &set, &keys::SET);
+        slips.mentioned.extend(repeats.mentioned);
         envelope.fill_in(&mut set);
-        let parsed = match &envelope.fault {
-            Some(fault) => Err(fault.clone().into()),
+        slips.values = values::ineffective(&set);
+        let parsed = match envelope.fault.clone().or(repeats.fault) {
+            Some(fault) => Err(fault.into()),
             None => set::read(place, set, self),
         };
-        submission(source.to_owned(), parsed, slips)
+        (parsed, slips)
     }
 
     pub(crate) fn delete(
@@ -158,6 +182,7 @@ impl Parser {
     ) -> Result<DeleteRequest, Malformed> {
         envelope.fault.clone().map_or(Ok(()), Err)?;
         let mut request = json::value(&Place::BODY, body, self.settings.max_depth)?;
+        Repeats::find(&Place::BODY, body, &request, &keys::DELETE).fault.map_or(Ok(()), Err)?;
         let slips = slips_of(&request, &keys::DELETE, envelope);
         envelope.fill_in(&mut request);
         match self.read_delete(request) {

@@ -45,6 +45,10 @@ impl<'a> Place<'a> {
         Malformed(format!("{self} {problem}"))
     }
 
+    pub(super) fn given_twice(&self) -> Malformed {
+        self.error("is given twice with different values, and one of them would be lost")
+    }
+
     pub(super) fn expected(&self, wanted: &str, found: Option<&Value>) -> Malformed {
         self.error(format_args!(
             "must be {wanted}, but is {}",

@@ -148,15 +148,8 @@ impl Shape {
 
     /// The property that a name which is none was probably meant for.
     pub(crate) fn nearest(&self, name: &str) -> Option<&'static str> {
-        const LEAST_LIKENESS: f64 = 0.75;
-        const LONGEST: usize = 64;
-        let name = name.get(..name.len().min(LONGEST))?.to_lowercase();
-        let likeness =
-            |own: &str| strsim::normalized_damerau_levenshtein(&name, &own.to_lowercase());
         let written = self.properties.iter().filter(|own| own.origin != Origin::Virtual);
-        let best =
-            written.map(|own| (likeness(own.name), own.name)).max_by(|a, b| a.0.total_cmp(&b.0));
-        best.filter(|(likeness, _)| *likeness >= LEAST_LIKENESS).map(|(_, name)| name)
+        nearest(name, written.map(|own| own.name))
     }
 
     pub(crate) const fn closed(properties: &'static [Property]) -> Self {
@@ -166,6 +159,16 @@ impl Shape {
     pub(crate) const fn open(properties: &'static [Property]) -> Self {
         Self { properties, unknown: Unknown::Kept }
     }
+}
+
+/// The known name that another was probably meant for.
+pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    const LEAST_LIKENESS: f64 = 0.75;
+    const LONGEST: usize = 64;
+    let name = Some(name).filter(|name| name.len() <= LONGEST)?.to_lowercase();
+    let likeness = |own: &str| strsim::normalized_damerau_levenshtein(&name, &own.to_lowercase());
+    let best = known.map(|own| (likeness(own), own)).max_by(|a, b| a.0.total_cmp(&b.0));
+    best.filter(|(likeness, _)| *likeness >= LEAST_LIKENESS).map(|(_, name)| name)
 }
 
 impl Property {

@@ -170,3 +170,81 @@ async fn instructions_beside_the_sets_are_defaults() {
     assert_eq!(put_batch(&gateway, unusable).await.expect(207).errors().len(), 2);
     assert_eq!(gateway.stored().await.items.len(), 2);
 }
+
+async fn send_text(gateway: &Gateway, method: Method, path: &str, body: String) -> Reply {
+    let request = gateway.request(method, path).header("Content-Type", "application/json");
+    Reply::to(request.body(body)).await
+}
+
+#[tokio::test]
+async fn a_key_of_ours_that_is_given_twice_refuses_its_set() {
+    let gateway = Gateway::start();
+    let full = set("a", [holdings("h", [item("i"), item("j")]), holdings("g", [])]);
+    gateway.put(full.clone()).await.expect(200);
+    let before = gateway.stored().await;
+    let put = async |path, body| send_text(&gateway, Method::PUT, path, body).await;
+    let (single, many) = ("/inventory-upsert-hrid", "/inventory-batch-upsert-hrid");
+    let text = full.to_string();
+    let also = |member: &str| format!("{},{member}}}", &text[..text.len() - 1]);
+    for (body, place) in [
+        (text.replacen("},{", ",", 1), "holdingsRecords[0].items[0].hrid is given twice"),
+        (also(r#""holdings\u0052ecords":[]"#), "holdingsRecords is given twice"),
+        (
+            also(r#""processing":{"item":{"status":{}},"item":{}}"#),
+            "processing.item is given twice",
+        ),
+    ] {
+        let reply = put(single, body.clone()).await.expect(400);
+        assert!(reply.text.contains(place), "{}", reply.text);
+        let reply = put(many, format!(r#"{{"inventoryRecordSets":[{body}]}}"#)).await.expect(207);
+        assert!(reply.text.contains(place), "{}", reply.text);
+    }
+    let emptied = set("a", []);
+    let twice = format!(r#"{{"inventoryRecordSets":[{text}],"inventoryRecordSets":[{emptied}]}}"#);
+    assert!(put(many, twice).await.expect(400).text.contains("inventoryRecordSets is given twice"));
+    let keeping = format!(r#""processing":{{"item":{{"blockDeletion":{}}}}}"#, keep_all());
+    put(many, format!(r#"{{{keeping},"inventoryRecordSets":[{emptied}],"processing":{{}}}}"#))
+        .await
+        .expect(207);
+    let delete = format!(r#"{{"hrid":"a",{keeping},"processing":{{}}}}"#);
+    send_text(&gateway, Method::DELETE, single, delete).await.expect(400);
+
+    // What the dropped value names is not deleted by another set either.
+    let taker =
+        set("b", [holdings("k", [item("i"), item("j")])]).to_string().replacen("},{", ",", 1);
+    let giver = set("a", [holdings("h", []), holdings("g", [])]);
+    put(many, format!(r#"{{"inventoryRecordSets":[{giver},{taker}]}}"#)).await.expect(207);
+    assert_eq!(gateway.stored().await, before);
+
+    let harmless = format!(r#""instance":{},"note":"a: \"b\"","note":2"#, full["instance"]);
+    assert_eq!(put(single, also(&harmless)).await.expect(200).warning_codes(), [""; 0]);
+}
+
+#[tokio::test]
+async fn a_value_that_makes_an_instruction_idle_draws_a_warning() {
+    let gateway = Gateway::start();
+    let (omitted, listed) =
+        ("retainExistingValues.forOmittedProperties", "retainExistingValues.forTheseProperties");
+    for (path, value, advice) in [
+        ("status.policy", json!("keep"), Some(r#"Write "retain" or "overwrite""#)),
+        ("status.policy", json!("Retain"), None),
+        ("status.ifStatusWas", json!([{"name": "Checked Out"}]), Some(r#"Write "Checked out""#)),
+        ("status.ifStatusWas", json!([{"name": "Checked out"}, {"name": ""}]), None),
+        (omitted, json!("yes"), Some("counts as false")),
+        (omitted, json!("FALSE"), None),
+        (omitted, json!(""), None),
+        (listed, json!(["barCode"]), Some(r#"Write "barcode""#)),
+        (listed, json!(["status.name"]), Some(r#"Write "status""#)),
+        (listed, json!(["barcode", "ofNextYearsRelease"]), None),
+    ] {
+        gateway.put(simple("a")).await.expect(200);
+        let sent = set("a", []).with(&format!("processing.item.{path}"), value);
+        let reply = gateway.put(sent).await.expect(200).counted("ITEM", "DELETE COMPLETED 1");
+        assert_eq!(
+            reply.warning_codes(),
+            Vec::from_iter(advice.map(|_| "UNKNOWN_VALUE")),
+            "{path}"
+        );
+        assert!(advice.is_none_or(|advice| message(&reply).contains(advice)), "{}", reply.text);
+    }
+}

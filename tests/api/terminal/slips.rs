@@ -152,3 +152,23 @@ fn a_failed_set_keeps_the_instructions_of_its_batch() {
     desk.run("load corrected --data data").expect(0);
     assert_eq!(desk.exported()[0]["holdingsRecords"][0]["items"][0]["hrid"], "a-i");
 }
+
+#[test]
+fn a_repeated_key_is_an_error_also_under_a_batchs_defaults() {
+    let full = set("a", [holdings("h", [item("i"), item("j")])]);
+    let desk = Desk::with_feed(std::slice::from_ref(&full));
+    desk.run("load feed.jsonl").expect(0);
+    let entries = [
+        &full.to_string().replacen("},{", ",", 1),
+        r#"{"delete":{"hrid":"b","hrid":"a"}}"#,
+        r#"{"delete":{"hrid":"b"},"delete":{"hrid":"a"}}"#,
+    ];
+    let entries = entries.join(",\n");
+    desk.write(
+        "slips",
+        format!(r#"{{"processing":{{"item":{{}}}},"inventoryRecordSets":[{entries}]}}"#),
+    );
+    desk.run("load slips").expect(1).says("3 entries, 3 with errors").says("hrid is given twice");
+    let exported: Value = serde_json::from_str(&desk.run("export").expect(0).out).unwrap();
+    assert_eq!(exported["holdingsRecords"][0]["items"].as_array().unwrap().len(), 2);
+}

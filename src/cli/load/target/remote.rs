@@ -81,7 +81,7 @@ impl Remote {
 
     /// Why an entry is not sent: the gateway would not notice its slips, and would delete.
     async fn unguarded(&self, slips: &Slips) -> Result<Option<Problem>, Outage> {
-        if slips.is_empty() || (slips.around.is_empty() && self.is_ours().await?) {
+        if !slips.has_keys() || (slips.around.is_empty() && self.is_ours().await?) {
             return Ok(None);
         }
         let slips: String = slips.sentences().map(|slip| format!(" {slip}")).collect();

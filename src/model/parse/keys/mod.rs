@@ -1,6 +1,7 @@
 //! Finds the keys that were probably meant as ours. Any other is its client's business.
 
 mod grammar;
+mod repeats;
 mod resemblance;
 #[cfg(test)]
 mod tests;
@@ -12,7 +13,10 @@ use std::{
 
 use serde_json::Value;
 
-pub(super) use self::grammar::{BATCH, DELETE, SET, Section};
+pub(super) use self::{
+    grammar::{BATCH, DELETE, SET, Section},
+    repeats::Repeats,
+};
 use self::{
     grammar::{Holds, Owner, PROPERTIES, Rarity, TERMS, Term, UNREAD},
     resemblance::Spelling,
