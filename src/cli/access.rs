@@ -110,16 +110,18 @@ impl Access {
         let mut login = None;
         if let Some(username) = &self.username {
             let home = self.login_tenant.as_ref().unwrap_or(&tenant).clone();
+            let home_name = home.to_string();
             let okapi = folio.storage(
                 self.storage_url.as_ref().unwrap_or(address).clone(),
                 Caller { tenant: home, ..caller.clone() },
             )?;
             let login =
                 login.insert(Arc::new(Login::new(okapi, username.clone(), password(username)?)));
-            login
-                .token()
-                .await
-                .map_err(|outage| Error::Login { username: username.clone(), outage })?;
+            login.token().await.map_err(|outage| Error::Login {
+                username: username.clone(),
+                tenant: home_name,
+                outage,
+            })?;
         }
         let client = folio.storage(address.clone(), caller)?.logged_in(login);
         Ok(Connection { client, name: format!("tenant {tenant} at {address}"), embedded: None })

@@ -33,8 +33,10 @@ enum Error {
     Usage(String),
     #[error("cannot listen on {address}: {source}. Choose another port with {flag}.")]
     Listen { address: SocketAddr, flag: &'static str, source: io::Error },
-    #[error("cannot log in as {username}: {outage}")]
-    Login { username: String, outage: Outage },
+    #[error(
+        "cannot log in as {username} at the tenant {tenant}, which --login-tenant can change: {outage}"
+    )]
+    Login { username: String, tenant: String, outage: Outage },
     #[error("{} failed: {}", .0.call, .0)]
     Outage(#[from] Outage),
     #[error(transparent)]

@@ -12,7 +12,7 @@ use crate::{
         link::StoredLink,
         record::{Properties, RecordKind, StoredRecord, parse_uuid},
         relation::Target,
-        request::{DeleteSubject, Incoming, RecordSet, SharedIdentity},
+        request::{DeleteSubject, RecordSet, SharedIdentity},
         scheme::LocalIdentifier,
     },
     plan::Stored,
@@ -37,13 +37,14 @@ impl Snapshot {
     }
 }
 
-/// The sets are all of one scheme.
+/// The sets are all of one scheme. `passing` are records that they take without naming the HRID.
 pub(super) async fn look_up(
     inventory: &Inventory,
     sets: &[&RecordSet],
+    passing: &[(RecordKind, &Key)],
 ) -> Result<Snapshot, Outage> {
     if sets.iter().any(|set| set.shared().is_some()) {
-        return look_up_shared(inventory, sets).await;
+        return look_up_shared(inventory, sets, passing).await;
     }
     let parts = Parts {
         holdings_and_items: sets.iter().any(|set| set.holdings.is_some()),
@@ -54,7 +55,7 @@ pub(super) async fn look_up(
         try_join!(inventory.sets_by(Field::Hrid, &hrids, parts), targets(inventory, sets))?;
     let mut snapshot = Snapshot { targets, ..Snapshot::default() };
     snapshot.add(instance_sets);
-    add_from_elsewhere(inventory, sets, &mut snapshot.stored).await?;
+    add_from_elsewhere(inventory, sets, passing, &mut snapshot.stored).await?;
     Ok(snapshot)
 }
 
@@ -78,7 +79,11 @@ pub(super) async fn look_up_subject(
     Ok(snapshot)
 }
 
-async fn look_up_shared(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Snapshot, Outage> {
+async fn look_up_shared(
+    inventory: &Inventory,
+    sets: &[&RecordSet],
+    passing: &[(RecordKind, &Key)],
+) -> Result<Snapshot, Outage> {
     let identities = || sets.iter().filter_map(|set| set.shared());
     let keys: Vec<&str> = identities().map(|identity| identity.key.as_str()).collect();
     let identifiers: Vec<_> =
@@ -100,7 +105,7 @@ async fn look_up_shared(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Sn
     add_namesakes(inventory, sets, &mut snapshot).await?;
 
     let stored = &mut snapshot.stored;
-    add_from_elsewhere(inventory, sets, stored).await?;
+    add_from_elsewhere(inventory, sets, passing, stored).await?;
     add_locations(inventory, sets, stored).await?;
     Ok(snapshot)
 }
@@ -163,11 +168,18 @@ async fn add_locations(
 async fn add_from_elsewhere(
     inventory: &Inventory,
     sets: &[&RecordSet],
+    passing: &[(RecordKind, &Key)],
     stored: &mut Stored,
 ) -> Result<(), Outage> {
-    let listed = || sets.iter().flat_map(|set| set.holdings_by_hrid());
-    let holdings = unseen(RecordKind::Holdings, listed().map(|holdings| &holdings.own), stored);
-    let items = unseen(RecordKind::Item, listed().flat_map(|holdings| &holdings.items), stored);
+    let unseen = |kind| -> Vec<&str> {
+        let listed =
+            sets.iter().flat_map(|set| set.holdings_by_hrid()).flat_map(|own| own.records());
+        let named = listed.filter_map(|(kind, listed)| Some((kind, listed.hrid.as_ref()?)));
+        let hrids = named.chain(passing.iter().copied()).filter(|(own, _)| *own == kind);
+        let unseen = hrids.filter(|(_, hrid)| stored.by_hrid(kind, hrid).is_none());
+        unseen.map(|(_, hrid)| hrid.as_str()).collect()
+    };
+    let (holdings, items) = (unseen(RecordKind::Holdings), unseen(RecordKind::Item));
     let holdings_with_items = async {
         let holdings = inventory.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
         let ids: Vec<Uuid> = holdings.iter().map(|holdings| holdings.id).collect();
@@ -189,15 +201,6 @@ async fn add_from_elsewhere(
         inventory.records_by_id(RecordKind::Holdings, &unseen).await?,
     );
     Ok(())
-}
-
-fn unseen<'a>(
-    kind: RecordKind,
-    listed: impl Iterator<Item = &'a Incoming>,
-    stored: &Stored,
-) -> Vec<&'a str> {
-    let hrids = listed.filter_map(|incoming| incoming.hrid.as_ref());
-    hrids.filter(|hrid| stored.by_hrid(kind, hrid).is_none()).map(Key::as_str).collect()
 }
 
 async fn targets(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {

@@ -83,12 +83,13 @@ impl Engine {
                 })
                 .collect()
         };
-        let first_look = || look_up(&self.inventory, &sets);
+        let first_look = || look_up(&self.inventory, &sets, &[]);
         let (_turn, snapshot) = self
             .in_turn(marks(&Stored::default()), first_look, |found: &Snapshot| marks(&found.stored))
             .await?;
         on_turn();
         let stored = upsert.learn(snapshot);
+        upsert.claims.add(plan::transfers(&sets, &stored));
         let ended = upsert.apply_all(&positions, stored).await;
         for _ in upsert.waiting {
             upsert.report.metrics.count(
@@ -104,7 +105,9 @@ impl Engine {
 impl Upsert<'_> {
     async fn look_up(&mut self, positions: &[usize]) -> Result<Stored, Outage> {
         let sets: Vec<&RecordSet> = positions.iter().map(|position| self.sets[position]).collect();
-        Ok(self.learn(look_up(&self.engine.inventory, &sets).await?))
+        let passing: Vec<_> = sets.iter().flat_map(|set| self.claims.passing_to(set)).collect();
+        let snapshot = look_up(&self.engine.inventory, &sets, &passing).await?;
+        Ok(self.learn(snapshot))
     }
 
     fn learn(&mut self, Snapshot { stored, links, targets }: Snapshot) -> Stored {

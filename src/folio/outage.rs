@@ -14,7 +14,7 @@ pub(crate) struct Outage {
 }
 
 /// The ways to say that the tenant lacks a module.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Absence {
     /// From Okapi.
     NoModule,

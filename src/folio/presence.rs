@@ -57,11 +57,7 @@ impl Storage {
         let history = self.common.modules.get(self, route.module).unwrap_or_default();
         match history.routes.get(route.path) {
             Some(&Sighting::Absent { sign, asked }) => {
-                let is_credible = match sign {
-                    Absence::NoModule => true,
-                    Absence::NoRoute => history.first_answer.is_none(),
-                    Absence::NotEnabled => false,
-                };
+                let is_credible = sign != Absence::NotEnabled && history.first_answer.is_none();
                 is_credible && asked.elapsed() < ABSENT_FOR
             }
             _ => false,
@@ -132,9 +128,9 @@ impl History {
         let sighting = match missing_since {
             Some(since) if asked.duration_since(since) < patience => Sighting::Missing { since },
             Some(_) => {
-                // It has been uninstalled.
+                // It has been uninstalled, or was away on both occasions, so the caller is warned.
                 *self = Self::default();
-                Sighting::Absent { sign, asked }
+                Sighting::Absent { sign: Absence::NotEnabled, asked }
             }
             None => Sighting::Absent { sign, asked },
         };

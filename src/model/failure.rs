@@ -164,9 +164,10 @@ pub(crate) enum WarningCode {
     RelationCycle,
     UnknownAuthority,
     AmbiguousAuthority,
-    /// These two come from the loader alone.
+    /// These three come from the loader alone.
     HridUnderTwoTitles,
     SpaceAroundHrid,
+    SchemeInDoubt,
 }
 
 impl WarningCode {

@@ -8,14 +8,20 @@ use super::{
 /// Any such key may have been meant to protect a record, so their set or delete deletes nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slips {
-    /// A sentence for each, with the key that was probably meant.
-    pub(crate) within: Vec<String>,
-    /// The same for those beside the sets of its batch.
-    pub(crate) around: Vec<String>,
+    pub(crate) within: Vec<Slip>,
+    /// Those beside the sets of its batch.
+    pub(crate) around: Vec<Slip>,
     /// The HRIDs under such keys. The set may have meant to take those records over.
     pub(crate) mentioned: Vec<Key>,
     /// A sentence for each value without effect. None bears on deletes.
     pub(crate) values: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slip {
+    /// The key that was probably meant.
+    pub(crate) meant: &'static str,
+    pub(crate) sentence: String,
 }
 
 impl Slips {
@@ -24,7 +30,14 @@ impl Slips {
     }
 
     pub(crate) fn sentences(&self) -> impl Iterator<Item = &String> {
-        self.around.iter().chain(&self.within)
+        self.around.iter().chain(&self.within).map(|slip| &slip.sentence)
+    }
+
+    /// Whether one may have been meant to name a library's record in a shared index.
+    pub(crate) fn may_hide_identifier(&self) -> bool {
+        const KEYS: [&str; 4] =
+            ["processing", "identifierTypeId", "localIdentifier", "oaiIdentifier"];
+        self.around.iter().chain(&self.within).any(|slip| KEYS.contains(&slip.meant))
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {

@@ -13,9 +13,22 @@ use crate::model::{
     scheme::LocalIdentifier,
 };
 
-/// By the folded HRID of a record.
 #[derive(Debug, Default)]
-pub(crate) struct Claims<'a>(PerKind<HashMap<&'a str, Wishes<'a>>>);
+pub(crate) struct Claims<'a> {
+    /// By the folded HRID of a record.
+    wishes: PerKind<HashMap<&'a str, Wishes<'a>>>,
+    /// Likewise, who takes each record that is transferred.
+    takers: PerKind<HashMap<String, SetName<'a>>>,
+    transfers: HashMap<SetName<'a>, Vec<Transfer<'a>>>,
+}
+
+/// A stored record that passes to a set which knows it by other signs than its HRID.
+#[derive(Debug)]
+pub(crate) struct Transfer<'a> {
+    pub(super) kind: RecordKind,
+    pub(super) hrid: Key,
+    pub(super) taker: &'a RecordSet,
+}
 
 #[derive(Debug, Default)]
 struct Wishes<'a> {
@@ -73,23 +86,42 @@ impl<'a> Claims<'a> {
             };
             for hrid in &submission.slips().mentioned {
                 for kind in [RecordKind::Holdings, RecordKind::Item] {
-                    claims.0[kind].entry(hrid.folded()).or_default().unread.insert(name);
+                    claims.wishes[kind].entry(hrid.folded()).or_default().unread.insert(name);
                 }
             }
             for Claim { kind, hrid, home } in listed(name, holdings) {
                 if let Some(hrid) = hrid {
-                    *claims.0[kind].entry(hrid).or_default().open.entry(home).or_default() += 1;
+                    *claims.wishes[kind].entry(hrid).or_default().open.entry(home).or_default() +=
+                        1;
                 }
             }
         }
         claims
     }
 
+    pub(crate) fn add(&mut self, transfers: Vec<Transfer<'a>>) {
+        for transfer in transfers {
+            let taker = SetName::from(transfer.taker);
+            self.takers[transfer.kind].insert(transfer.hrid.folded().to_owned(), taker);
+            self.transfers.entry(taker).or_default().push(transfer);
+        }
+    }
+
+    pub(crate) fn passing_to<'s>(
+        &'s self,
+        set: &'s RecordSet,
+    ) -> impl Iterator<Item = (RecordKind, &'s Key)> {
+        let transfers: &'s HashMap<SetName<'s>, Vec<Transfer<'s>>> = &self.transfers;
+        transfers.get(&set.into()).into_iter().flatten().map(|own| (own.kind, &own.hrid))
+    }
+
     /// Closes a set's claims, given whether each of its records is in place, in the set's order.
     pub(crate) fn settle(&mut self, set: &'a RecordSet, in_place: impl Iterator<Item = bool>) {
         let claims = listed(set.into(), set.holdings_by_hrid()).zip(in_place);
         for (Claim { kind, hrid, home }, is_in_place) in claims {
-            let Some(wishes) = hrid.and_then(|hrid| self.0[kind].get_mut(hrid)) else { continue };
+            let Some(wishes) = hrid.and_then(|hrid| self.wishes[kind].get_mut(hrid)) else {
+                continue;
+            };
             match wishes.open.get_mut(&home) {
                 Some(open) if *open > 1 => *open -= 1,
                 _ => drop(wishes.open.remove(&home)),
@@ -118,9 +150,11 @@ impl<'a> Claims<'a> {
 
     /// Whether some set wants the record anywhere but where it is.
     fn moves(&self, kind: RecordKind, record: &StoredRecord, present: Home) -> bool {
-        let homes =
-            record.hrid().and_then(|hrid| self.0[kind].get(fold::case_and_accents(hrid).as_str()));
-        homes.is_some_and(|homes| {
+        let Some(hrid) = record.hrid().map(fold::case_and_accents) else { return false };
+        if let Some(taker) = self.takers[kind].get(&hrid) {
+            return *taker != present.set;
+        }
+        self.wishes[kind].get(hrid.as_str()).is_some_and(|homes| {
             homes.open.keys().chain(&homes.refused).any(|wanted| *wanted != present)
                 || homes.unread.iter().any(|set| *set != present.set)
         })

@@ -8,6 +8,7 @@ pub(crate) mod bound_with;
 mod builder;
 mod change;
 mod claims;
+mod doubtful_protection;
 pub(crate) mod footprint;
 mod governed;
 mod hrid;
@@ -28,7 +29,7 @@ pub(crate) use self::{
     governed::WhenGoverned,
     merge::is_result_of,
     rounds::rounds,
-    shared::late_withdrawals,
+    shared::{late_withdrawals, transfers},
     stored::{Held, Stored},
 };
 use crate::model::{

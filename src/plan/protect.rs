@@ -10,6 +10,7 @@ use uuid::Uuid;
 
 use super::{
     Action, Change, Plan,
+    doubtful_protection::doubt,
     governed::{self, WhenGoverned},
 };
 use crate::model::{
@@ -19,7 +20,6 @@ use crate::model::{
     link::StoredLink,
     metrics::Entity,
     record::{PerKind, Properties, RecordKind, StoredRecord},
-    schema::Origin,
     slips::Slips,
 };
 
@@ -59,7 +59,7 @@ impl<'a> Protected<'a> {
         slips: &Slips,
         when_governed: WhenGoverned,
     ) -> Result<Self, Box<Failure>> {
-        let own = |change: &Change| own_causes(change, &instructions[change.kind]);
+        let own = |change: &Change| own_causes(change, instructions);
         let mut causes = plan.changes.iter().map(own).collect::<Result<Vec<_>, _>>()?;
         warn_of_incomplete(&mut plan, instructions);
         for position in governed::guard_deletes(&mut plan, when_governed) {
@@ -171,7 +171,7 @@ fn is_dropped(change: &Change) -> bool {
     matches!(change.action, Action::Delete(_) | Action::Await(_))
 }
 
-fn own_causes(change: &Change, instructions: &RecordInstructions) -> Result<Causes, Box<Failure>> {
+fn own_causes(change: &Change, instructions: &Instructions) -> Result<Causes, Box<Failure>> {
     let mut causes = Causes::new();
     let (Action::Delete(stored)
     | Action::Await(stored)
@@ -180,7 +180,9 @@ fn own_causes(change: &Change, instructions: &RecordInstructions) -> Result<Caus
     else {
         return Ok(causes);
     };
-    if matches_protection(change.kind, stored, &instructions.protection)? {
+    if doubt(change.kind, stored, instructions).is_some()
+        || matches_protection(change.kind, stored, &instructions[change.kind].protection)?
+    {
         causes.insert(match change.kind {
             RecordKind::Instance => Cause::InstancePatternMatch,
             RecordKind::Holdings => Cause::HoldingsRecordPatternMatch,
@@ -198,14 +200,7 @@ fn matches_protection(
     stored: &StoredRecord,
     protection: &Protection,
 ) -> Result<bool, Box<Failure>> {
-    let (field, pattern) = match protection {
-        Protection::None => return Ok(false),
-        Protection::Incomplete => return Ok(true),
-        Protection::Matching { field, .. } if is_no_property(kind, stored, field) => {
-            return Ok(true);
-        }
-        Protection::Matching { field, pattern } => (field, pattern),
-    };
+    let Protection::Matching { field, pattern } = protection else { return Ok(false) };
     let Some(value) = stored.json.get(field).filter(|value| !value.is_null()) else {
         return Ok(false);
     };
@@ -214,13 +209,6 @@ fn matches_protection(
         let refusal = Refusal::invalid("A protection pattern could not be evaluated", text);
         Box::new(refusal.of(kind.into(), Transaction::Delete, stored.json.clone()))
     })
-}
-
-/// A field that no record can have is a slip, unlike one that this record merely lacks.
-fn is_no_property(kind: RecordKind, stored: &StoredRecord, field: &str) -> bool {
-    let is_filled = |origin| origin != Origin::Virtual;
-    !stored.json.contains_key(field)
-        && !kind.shape().property(field).is_some_and(|known| is_filled(known.origin))
 }
 
 /// A kept record keeps its parents, and a blocked instance all that is under it.
@@ -282,24 +270,12 @@ fn warn_of_incomplete(plan: &mut Plan, instructions: &Instructions) {
             }
             _ => None,
         });
-        let flaw = match &instructions[kind].protection {
-            Protection::Incomplete if at_stake.next().is_some() => {
-                "needs both ifField and matchesPattern".to_owned()
-            }
-            Protection::Matching { field, .. }
-                if at_stake.any(|stored| is_no_property(kind, stored, field)) =>
-            {
-                let likely = kind.shape().nearest(field).map(|name| format!(", unlike {name}"));
-                format!(
-                    "has the ifField {field:?}, which is no property{}",
-                    likely.unwrap_or_default()
-                )
-            }
-            _ => continue,
+        let Some(flaw) = at_stake.find_map(|stored| doubt(kind, stored, instructions)) else {
+            continue;
         };
         drop(at_stake);
         plan.warnings.push(WarningCode::IncompleteProtection.saying(format!(
-            "The delete protection for {} {flaw}. Every record that it may have meant was kept.",
+            "{flaw}. Every {} that it may have meant was kept.",
             Entity::from(kind).name()
         )));
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::model::parse::LOST_END;
+use crate::model::parse::{LOST_END, STRAY};
 
 /// Shared by the batch's pieces. Two are equal only if they are the same batch.
 #[derive(Clone, Default)]
@@ -14,6 +14,7 @@ struct Members {
     runs: Vec<String>,
     is_closed: bool,
     is_damaged: bool,
+    has_stray: bool,
 }
 
 impl Batch {
@@ -32,6 +33,11 @@ impl Batch {
         }
     }
 
+    /// One of its entries is nothing but a protection.
+    pub(super) fn note_stray(&self) {
+        self.members().has_stray = true;
+    }
+
     pub(super) fn close(&self) {
         self.members().is_closed = true;
     }
@@ -40,7 +46,9 @@ impl Batch {
     pub(super) fn envelope(&self) -> Option<Arc<str>> {
         let members = self.members();
         let lost = (members.is_damaged || !members.is_closed).then(|| format!("{LOST_END:?}:{{}}"));
-        let runs: Vec<&str> = members.runs.iter().chain(&lost).map(String::as_str).collect();
+        let stray = members.has_stray.then(|| format!("{STRAY:?}:{{}}"));
+        let runs: Vec<&str> =
+            members.runs.iter().chain(&lost).chain(&stray).map(String::as_str).collect();
         (!runs.is_empty()).then(|| format!("{{{}}}", runs.join(",")).into())
     }
 

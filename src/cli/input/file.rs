@@ -17,6 +17,7 @@ use super::{
     kind::Stranger,
     split::{Piece, Splitter},
 };
+use crate::model::parse::is_stray_protection;
 
 /// A file is of another kind if it begins with so many strangers, or has nothing else.
 const STRANGERS_IN_A_ROW: usize = 20;
@@ -28,6 +29,8 @@ pub(super) struct InputFile {
     /// What has been read and not yet given, the end and errors included.
     ahead: VecDeque<io::Result<Option<Piece>>>,
     held: Option<HeldBatch>,
+    /// Stands for the entries outside batches.
+    loose: Batch,
 }
 
 /// The sets of a batch wait until its end has been read, since its instructions may stand there.
@@ -44,7 +47,9 @@ impl InputFile {
             pieces_read,
             ahead: VecDeque::new(),
             held: None,
+            loose: Batch::default(),
         };
+        file.loose.close();
         let mut kind = None;
         while file.ahead.len() < STRANGERS_IN_A_ROW {
             let Some(piece) = file.split()? else { break };
@@ -76,7 +81,10 @@ impl InputFile {
             let Some(piece) = self.take()? else { return Ok(None) };
             match piece.batch.clone() {
                 Some(batch) => self.held = Some(self.hold(piece, &batch)?),
-                None => return Ok(Some((piece, None))),
+                None => {
+                    note_stray(&piece, &self.loose);
+                    return Ok(Some((piece, self.loose.envelope())));
+                }
             }
         }
     }
@@ -97,6 +105,7 @@ impl InputFile {
         while let Ok(Some(piece)) = &next
             && piece.batch.as_ref() == Some(batch)
         {
+            note_stray(piece, batch);
             writeln!(spool, "{}", serde_json::json!([piece.line, piece.fault, piece.text.len()]))?;
             spool.write_all(&piece.text)?;
             next = self.take();
@@ -105,6 +114,12 @@ impl InputFile {
         let mut pieces = spool.into_inner()?;
         pieces.rewind()?;
         Ok(HeldBatch { pieces: BufReader::new(pieces), envelope: batch.envelope() })
+    }
+}
+
+fn note_stray(piece: &Piece, batch: &Batch) {
+    if str::from_utf8(&piece.text).is_ok_and(is_stray_protection) {
+        batch.note_stray();
     }
 }
 

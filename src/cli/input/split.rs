@@ -47,11 +47,21 @@ pub(super) struct Splitter {
     lists: Vec<List>,
     /// A stray bracket is then that entry's, and no fault of its own.
     follows_broken: bool,
+    /// The latest batch, until its end is certain. After a fault, brackets no longer tell.
+    open_batch: Option<Batch>,
+    /// Whether an entry of it was broken.
+    is_adrift: bool,
 }
 
 impl Splitter {
     pub(super) fn new(source: Source) -> Self {
-        Self { window: Window::new(source), lists: Vec::new(), follows_broken: false }
+        Self {
+            window: Window::new(source),
+            lists: Vec::new(),
+            follows_broken: false,
+            open_batch: None,
+            is_adrift: false,
+        }
     }
 
     pub(super) fn line(&self) -> u64 {
@@ -82,6 +92,7 @@ impl Splitter {
                     let batch = Batch::default();
                     batch.add(&self.window.bytes()[1..key]);
                     self.window.consume(end);
+                    (self.open_batch, self.is_adrift) = (Some(batch.clone()), false);
                     self.lists.push(List { line, batch: Some(batch) });
                 }
                 Shape::Object { end } if self.ends_cleanly(end)? => {
@@ -180,8 +191,9 @@ impl Splitter {
                 Shape::Object { end } => {
                     batch.add(&self.window.bytes()[rest..end - 1]);
                     // With a brace too many, its last members would be left outside.
-                    if self.ends_cleanly(end)? {
+                    if self.ends_cleanly(end)? && (!self.is_adrift || self.is_last_of_batch(end)?) {
                         batch.close();
+                        self.open_batch = None;
                     }
                     self.window.consume(end);
                 }
@@ -194,6 +206,16 @@ impl Splitter {
             }
         }
         Ok(true)
+    }
+
+    /// Whether the file ends at this offset, or another batch begins.
+    fn is_last_of_batch(&mut self, end: usize) -> io::Result<bool> {
+        let next = self.space(end)?;
+        Ok(match self.window.at(next)? {
+            None | Some(0..b' ') => true,
+            Some(b'{') => matches!(self.members(next + 1)?, Shape::BatchStart { .. }),
+            Some(_) => false,
+        })
     }
 
     fn unclosed_list(&mut self) -> Option<Piece> {
@@ -211,7 +233,9 @@ impl Splitter {
         let (line, text) = (self.window.line, self.window.bytes()[..end].to_vec());
         self.window.consume(end);
         self.follows_broken = fault.is_some();
-        let batch = self.lists.iter().rev().find_map(|list| list.batch.clone());
+        self.is_adrift |= self.follows_broken;
+        let enclosing = || self.lists.iter().rev().find_map(|list| list.batch.clone());
+        let batch = self.open_batch.clone().or_else(enclosing);
         Piece { line, text, fault, batch }
     }
 
@@ -246,10 +270,12 @@ impl Splitter {
             }
         };
         let piece = self.take(end.max(1), Some(fault));
-        let opens_sets = piece.text.trim_ascii_end().ends_with(b"[")
-            && piece.text.windows(BATCH_KEY.len()).any(|word| word == BATCH_KEY);
-        if opens_sets && self.lists.len() < DEEPEST_LISTS {
-            self.lists.push(List { line, batch: Some(Batch::damaged()) });
+        let name = &BATCH_KEY[1..BATCH_KEY.len() - 1];
+        if piece.text.windows(name.len()).any(|word| word == name) {
+            self.open_batch = Some(Batch::damaged());
+            if piece.text.trim_ascii_end().ends_with(b"[") && self.lists.len() < DEEPEST_LISTS {
+                self.lists.push(List { line, batch: self.open_batch.clone() });
+            }
         }
         Ok(piece)
     }

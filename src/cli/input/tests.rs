@@ -82,6 +82,63 @@ fn a_broken_entry_costs_only_itself() {
     }
 }
 
+/// Each text that differs from this one by a sign of JSON that is missing or doubled.
+fn with_one_slip(text: &str) -> impl Iterator<Item = String> {
+    text.match_indices(['{', '}', '[', ']', ',', ':', '"']).flat_map(|(at, sign)| {
+        [[&text[..at], &text[at + 1..]].concat(), [&text[..at], sign, &text[at..]].concat()]
+    })
+}
+
+#[test]
+fn no_slip_in_a_batch_parts_a_set_from_the_protection_beside_it() {
+    let set =
+        r#"{"instance":{"hrid":"a"},"holdingsRecords":[{"items":[{"hrid":"i"}]},{"items":[]}]}"#;
+    let pretty = |text| {
+        serde_json::to_string_pretty(&serde_json::from_str::<serde_json::Value>(text).unwrap())
+            .unwrap()
+    };
+    let protection = r#"{"item":{"blockDeletion":{"ifField":"hrid"}}}"#;
+    let indented = |text| format!("    {}", pretty(text).replace('\n', "\n    "));
+    let flat = |text| pretty(text).replace("  ", "");
+    type Layout<'a> = &'a dyn Fn(&'static str) -> String;
+    let layouts: [(Layout, &str, &str); 4] = [
+        (&indented, "\n", "\n  "),
+        (&flat, "\n", "\n"),
+        (&str::to_owned, "\n", ""),
+        (&str::to_owned, "", ""),
+    ];
+    for (layout, line, member) in layouts {
+        let sets = [set; 3].map(layout).join(&format!(",{line}"));
+        let sets = format!("{member}\"inventoryRecordSets\": [{line}{sets}{line}{member}]");
+        let processing = format!("{member}\"processing\": {}", layout(protection).trim());
+        for whole in
+            [format!("{{{sets},{processing}{line}}}"), format!("{{{processing},{sets}{line}}}")]
+        {
+            for text in with_one_slip(&whole) {
+                let source = Box::new(Cursor::new(text.clone().into_bytes()));
+                let Ok(mut file) = InputFile::open(source, Arc::default()) else { continue };
+                while let Some((piece, envelope)) = file.next().unwrap() {
+                    let entry = serde_json::from_slice::<serde_json::Value>(&piece.text)
+                        .unwrap_or_default();
+                    let is_guarded = envelope.is_some_and(|own| own.contains("\"processing"));
+                    assert!(
+                        is_guarded || piece.fault.is_some() || entry["instance"].is_null(),
+                        "{text}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_broken_set_leaves_the_others_of_its_batch_their_deletes() {
+    let batch = "{\"inventoryRecordSets\":[\n{\"a\":tru},\n{\"a\":2}\n]}\n";
+    let mut file = InputFile::open(Box::new(Cursor::new(batch.repeat(2))), Arc::default()).unwrap();
+    let envelopes = std::iter::from_fn(|| file.next().unwrap()).map(|(_, envelope)| envelope);
+    assert_eq!(Vec::from_iter(envelopes), [None, None, None, None]);
+}
+
 #[test]
 fn bytes_that_an_encoding_lacks_are_never_replaced() {
     let lone_surrogate = [0xff, 0xfe, b'a', 0, 0, 0xd8, b'b', 0, b'c'].to_vec();

@@ -4,6 +4,7 @@ use crate::{
     cli::input::Stranger,
     model::{
         record::{Properties, Record},
+        request::RecordSet,
         scheme::{Pairing, Scheme},
     },
 };
@@ -17,6 +18,9 @@ pub(super) fn for_set(text: &[u8], scheme: Scheme) -> Option<String> {
     }
     let set: Record = serde_json::from_slice(text).ok()?;
     let Some(instance) = set.get("instance") else {
+        if set.keys().any(|key| key.to_lowercase().contains("recordset")) {
+            return Some(r#"A batch is written {"inventoryRecordSets": […]}."#.to_owned());
+        }
         let is_delete = set.keys().any(|key| key.to_lowercase().starts_with("del"));
         return is_delete.then(|| r#"A delete is written {"delete": …}."#.to_owned());
     };
@@ -29,6 +33,13 @@ pub(super) fn for_set(text: &[u8], scheme: Scheme) -> Option<String> {
         Scheme::Shared(Pairing::Likeness) => false,
     };
     (is_shared && is_the_cause).then(|| BY_KEY.to_owned())
+}
+
+/// For a set that a shared scheme takes, although it could merge with another title there.
+pub(super) fn for_accepted(set: &RecordSet) -> Option<&'static str> {
+    let is_nobodys = set.shared()?.contributor.identifier.is_none();
+    (is_nobodys && set.instance.text("hrid").is_some())
+        .then_some("It has an HRID and no local identifier: try --scheme hrid.")
 }
 
 /// For a delete that names nothing in this scheme.

@@ -15,6 +15,7 @@ use super::{
 use crate::{
     cli::input::{Content, Entry, Input},
     model::{
+        failure::WarningCode,
         parse::{Envelope, ParseSettings, Parser},
         record::RecordKind,
         request::{DeleteRequest, DeleteSubject, Submission},
@@ -33,7 +34,7 @@ pub(super) struct Unit {
     pub(super) positions: Vec<usize>,
     /// What reading alone has found: the problems of the other entries, and warnings.
     pub(super) findings: Outcome,
-    /// For the sets at these positions, which will be refused.
+    /// For the sets at these positions, should they be refused.
     pub(super) advice: Vec<(usize, String)>,
 }
 
@@ -83,6 +84,7 @@ struct Reader {
     /// That of the latest entry, with its text.
     envelope: (Option<Arc<str>>, Envelope),
     register: Register,
+    has_doubted_scheme: bool,
     unit: Unit,
     bytes: usize,
 }
@@ -95,6 +97,7 @@ impl Reader {
             parser: Parser::new(batching.scheme, batching.parsing),
             envelope: Default::default(),
             register: Register::open()?,
+            has_doubted_scheme: false,
             unit: Unit::empty(),
             bytes: 0,
         })
@@ -145,6 +148,13 @@ impl Reader {
                 let warnings =
                     hrids::spaces_in(set).chain(self.register.enter(set, &entry.origin)?);
                 warnings.for_each(|warning| findings.warn(position, warning));
+                if let Some(text) = advice::for_accepted(set) {
+                    advice.push((position, text.to_owned()));
+                    if !std::mem::replace(&mut self.has_doubted_scheme, true) {
+                        let doubt = format!("Sets like this one merge by their match key. {text}");
+                        findings.warn(position, WarningCode::SchemeInDoubt.saying(doubt));
+                    }
+                }
             }
             Err(_) => advice.extend(
                 advice::for_set(&entry.text, self.batching.scheme).map(|text| (position, text)),

@@ -5,21 +5,28 @@ use serde_json::{Value, value::RawValue};
 use super::{
     authorities,
     instructions::{self, BLOCKS, PROTECTIONS, Patterns, Purpose},
+    json::Members,
     keys,
     place::{Malformed, Place, object},
 };
-use crate::model::record::Record;
+use crate::model::{record::Record, slips::Slip};
 
 const PROCESSING: &str = "processing";
 /// The keys that many sets can share, beside the blocks of instructions.
 const SHARED: [&str; 2] = ["institutionId", "identifierTypeId"];
 /// A key that stands for a part of a batch that could not be read.
 pub(crate) const LOST_END: &str = "processing (cut off)";
+/// A key that stands for instructions which were written as an entry of their own.
+pub(crate) const STRAY: &str = "processing (astray)";
+const MARKERS: [(&str, &str); 2] = [
+    (LOST_END, "The batch is broken or cut off, so its processing may be missing: mend it."),
+    (STRAY, "An entry has nothing but processing: move that beside inventoryRecordSets."),
+];
 
 #[derive(Default)]
 pub(crate) struct Envelope {
     defaults: Record,
-    pub(super) slips: Vec<String>,
+    pub(super) slips: Vec<Slip>,
     /// Instructions that cannot be evaluated refuse each set.
     pub(super) fault: Option<Malformed>,
 }
@@ -30,11 +37,16 @@ impl Envelope {
             Ok(members) => members,
             Err(fault) => return Self { fault: Some(fault), ..Self::default() },
         };
-        let lost_end = members.remove(LOST_END).map(|_| {
-            "The batch is broken or cut off, so its processing may be missing: mend it.".to_owned()
-        });
-        let slips = keys::slips(&members, &keys::BATCH).within.into_iter();
-        let slips = slips.map(|slip| format!("Beside the sets, {slip}")).chain(lost_end).collect();
+        let marked = MARKERS.iter().filter(|(key, _)| members.remove(*key).is_some());
+        let mut slips: Vec<Slip> = marked
+            .map(|(_, text)| Slip { meant: PROCESSING, sentence: (*text).to_owned() })
+            .collect();
+        slips.extend(
+            keys::slips(&members, &keys::BATCH).within.into_iter().map(|slip| Slip {
+                sentence: format!("Beside the sets, {}", slip.sentence),
+                ..slip
+            }),
+        );
         match Place::BODY.nullable(&mut members, PROCESSING, |at, all| checked(at, all, patterns)) {
             Ok(defaults) => Self { defaults: defaults.unwrap_or_default(), slips, fault: None },
             Err(Malformed(fault)) => {
@@ -68,6 +80,20 @@ impl Envelope {
         };
         (!self.defaults.is_empty()).then(filled).flatten().unwrap_or_else(|| source.to_owned())
     }
+}
+
+/// Whether an entry is only a protection, which was meant for the sets around it.
+pub(crate) fn is_stray_protection(entry: &str) -> bool {
+    let is_protection = |blocks: Record| {
+        blocks.keys().all(|name| BLOCKS.iter().chain(&SHARED).any(|known| known == name))
+            && blocks.values().any(|block| PROTECTIONS.iter().any(|name| block.get(name).is_some()))
+    };
+    // The first test spares all other entries the parsing.
+    entry.trim_start_matches(['{', ' ', '\t', '\r', '\n']).starts_with("\"processing\"")
+        && matches!(
+            &serde_json::from_str::<Members>(entry).unwrap_or_default().0[..],
+            [(_, blocks)] if serde_json::from_str(blocks.get()).is_ok_and(is_protection)
+        )
 }
 
 fn checked(place: &Place, value: Value, patterns: &Patterns) -> Result<Record, Malformed> {

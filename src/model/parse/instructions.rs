@@ -103,8 +103,8 @@ impl Reader<'_> {
 
     fn criterion(&self, place: &Place, value: Value) -> Result<Protection, Malformed> {
         let criterion = object(place, value)?;
-        let field = criterion.scalar("ifField").filter(|field| !field.is_empty());
-        Ok(match (field, criterion.scalar("matchesPattern")) {
+        let given = |name| criterion.scalar(name).filter(|text| !text.is_empty());
+        Ok(match (given("ifField"), given("matchesPattern")) {
             (Some(field), Some(source)) => Protection::Matching {
                 field: field.to_owned(),
                 pattern: self.patterns.compile(&place.property("matchesPattern"), source)?,

@@ -15,7 +15,7 @@ mod values;
 use serde_json::{Value, value::RawValue};
 
 pub(crate) use self::{
-    envelope::{Envelope, LOST_END},
+    envelope::{Envelope, LOST_END, STRAY, is_stray_protection},
     json::Members,
     place::Malformed,
 };
@@ -108,9 +108,10 @@ impl Parser {
         if lists.iter().skip(1).any(|(_, more)| Some(more.get()) != sets) {
             return Err(list.given_twice().into());
         }
-        let envelope = self.envelope(&serde_json::to_string(&members).unwrap_or_default());
+        let envelope =
+            |members: &Members| self.envelope(&serde_json::to_string(members).unwrap_or_default());
         let sets = sets.ok_or_else(|| {
-            let around = envelope.slips.clone();
+            let around = envelope(&members).slips;
             list.error("is missing").explained_by(&Slips { around, ..Slips::default() })
         })?;
         let (sets, found) =
@@ -118,6 +119,10 @@ impl Parser {
         if found > limit {
             return Err(BatchError::TooManySets { found, limit });
         }
+        if sets.iter().any(|set| is_stray_protection(set.get())) {
+            members.0.push((STRAY.to_owned(), RawValue::NULL));
+        }
+        let envelope = envelope(&members);
         Ok(sets
             .into_iter()
             .enumerate()

@@ -53,8 +53,13 @@ impl<'a> Listed<'a> {
                 .collect()
         };
         let mut own_pairs = self.pairs(&select(true));
-        let mut other_pairs =
-            likeness::pair(&select(false), others, self.context.stored, &Instructions::default());
+        let mut other_pairs = likeness::pair(
+            &select(false),
+            others,
+            &[],
+            self.context.stored,
+            &Instructions::default(),
+        );
 
         let mut ids = Ids::new(self.context, builder.id_at(top), &self.owner.name());
         let mut moving_in = Vec::new();
@@ -87,6 +92,12 @@ impl<'a> Listed<'a> {
         marks: &HashSet<LocalIdentifier>,
     ) -> Option<Refusal> {
         let record = &listed.own.record;
+        // Written as nobody's, they would stand beside the record's own.
+        if self.owner.identifier.is_none() && self.set.slips.may_hide_identifier() {
+            let text = "A key that names the library's record is misspelt or misplaced. \
+                        Mend it, and send the set again.";
+            return Some(Refusal::invalid("It is not known whose holdings these are", text));
+        }
         if self.owner.is_elsewhere(record) {
             return Some(self.owner.refuse_location(record));
         }
@@ -109,7 +120,10 @@ impl<'a> Listed<'a> {
     fn pairs(&self, listed: &[&IncomingHoldings]) -> Pairs<'a> {
         match self.pairing {
             Pairing::Likeness => {
-                likeness::pair(listed, &self.owned, self.context.stored, &self.set.instructions)
+                let Context { stored, claims, .. } = self.context;
+                let found = |(kind, hrid)| Some((kind, stored.by_hrid(kind, hrid)?));
+                let offered: Vec<_> = claims.passing_to(self.set).filter_map(found).collect();
+                likeness::pair(listed, &self.owned, &offered, stored, &self.set.instructions)
             }
             Pairing::Hrid => Pairs {
                 holdings: listed.iter().map(|listed| self.by_hrid(Holdings, &listed.own)).collect(),

@@ -45,21 +45,25 @@ impl<'a> Pairs<'a> {
     }
 }
 
+/// `offered` are records that pass from another record of the library.
 pub(super) fn pair<'a>(
     listed: &[&IncomingHoldings],
-    candidates: &[&'a Held],
+    owned: &[&'a Held],
+    offered: &[(RecordKind, &'a Held)],
     stored: &'a Stored,
     instructions: &Instructions,
 ) -> Pairs<'a> {
+    let offered = |kind| offered.iter().filter(move |(own, _)| *own == kind).map(|(_, held)| *held);
+    let candidates = distinct(owned.iter().copied().chain(offered(RecordKind::Holdings)));
     let incoming_items =
         listed.iter().flat_map(|holdings| &holdings.items).map(|item| &item.record);
     let stored_items = candidates.iter().flat_map(|holdings| stored.items_of(holdings.id));
-    let mut items =
-        Matcher::new(RecordKind::Item, incoming_items.collect(), stored_items.collect());
+    let stored_items = distinct(stored_items.chain(offered(RecordKind::Item)));
+    let mut items = Matcher::new(RecordKind::Item, incoming_items.collect(), stored_items);
     items.by_identity();
 
     let incoming = listed.iter().map(|holdings| &holdings.own.record).collect();
-    let mut holdings = Matcher::new(RecordKind::Holdings, incoming, candidates.to_vec());
+    let mut holdings = Matcher::new(RecordKind::Holdings, incoming, candidates);
     holdings.by_identity();
     pair_holdings_by_content(&mut holdings, listed, stored, &items);
     holdings.by_retention(&instructions.holdings);
@@ -73,6 +77,11 @@ pub(super) fn pair<'a>(
     pair_items(&mut items, &parents);
     items.by_retention(&instructions.item);
     Pairs { holdings: holdings.pairs.into(), items: items.pairs.into() }
+}
+
+fn distinct<'a>(records: impl Iterator<Item = &'a Held>) -> Vec<&'a Held> {
+    let mut seen = HashSet::new();
+    records.filter(|held| seen.insert(held.id)).collect()
 }
 
 /// Holdings are often identical but for their items, and the wrong one would make those move.
@@ -128,11 +137,11 @@ fn pair_items(items: &mut Matcher, parents: &[Option<Uuid>]) {
     );
 }
 
-fn barcode(item: &Record) -> Option<String> {
+pub(super) fn barcode(item: &Record) -> Option<String> {
     item.scalar("barcode").filter(|barcode| !barcode.is_empty()).map(fold::case)
 }
 
-fn hrid(record: &Record) -> Option<String> {
+pub(super) fn hrid(record: &Record) -> Option<String> {
     record.scalar("hrid").filter(|hrid| !hrid.is_empty()).map(fold::case_and_accents)
 }
 

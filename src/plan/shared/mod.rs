@@ -7,8 +7,10 @@ mod ids;
 mod instance;
 mod likeness;
 mod owner;
+mod transfers;
 
 use self::owner::Owner;
+pub(crate) use self::transfers::transfers;
 use super::{Action, Context, Held, Plan, Stored, builder::Builder};
 use crate::model::{
     failure::WarningCode,

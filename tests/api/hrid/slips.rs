@@ -144,6 +144,48 @@ async fn a_protection_on_a_field_that_cannot_be_there_is_incomplete() {
 }
 
 #[tokio::test]
+async fn a_protection_that_just_misses_keeps_what_it_may_have_meant() {
+    let gateway = Gateway::start();
+    let (kept, emptied) = ("a(a-h(a-i))", || set("a", [holdings("a-h", [])]));
+    for (block, field, pattern, left, advice) in [
+        ("holdingsRecord", "barcode", "B.*", kept, Some("which is a property of ITEM")),
+        ("item", "hrid", "", kept, Some("needs both")),
+        ("item", "status", "Available", kept, Some("put .* before and after")),
+        ("item", "status", ".*name=Available.*", kept, None),
+        ("item", "status", "Missing", "a(a-h)", None),
+        ("holdingsRecord", "callNumber", ".*", "a(a-h)", None),
+    ] {
+        gateway.put(simple("a")).await.expect(200);
+        let path = format!("processing.{block}.retainOmittedRecord");
+        let reply = gateway.put(emptied().with(&path, matching(field, pattern))).await.expect(200);
+        assert_eq!(gateway.stored().await.outline(), left, "{field} {pattern}");
+        assert_eq!(reply.warning_codes(), Vec::from_iter(advice.map(|_| "INCOMPLETE_PROTECTION")));
+        assert!(advice.is_none_or(|advice| message(&reply).contains(advice)), "{}", reply.text);
+    }
+    gateway.put(simple("a")).await.expect(200);
+    let stray = json!({"processing": {"item": {"blockDeletion": keep_all()}}});
+    let reply = put_batch(&gateway, json!({"inventoryRecordSets": [emptied(), stray]})).await;
+    assert_eq!(reply.expect(207).warning_codes()[0], "UNKNOWN_KEY");
+    assert_eq!(gateway.stored().await.outline(), kept);
+}
+
+#[tokio::test]
+async fn a_misspelt_local_identifier_doubles_no_holdings() {
+    for gateway in [Gateway::start(), Gateway::consortium().await] {
+        let record = |call_number| NORTH.record("n", "k", [NORTH.shelf(call_number, [])]);
+        gateway.contribute(BY_KEY, [record("N")]).await.expect(200);
+        let before = gateway.stored().await;
+        for (call_number, status) in [("N", 200), ("changed", 207)] {
+            let naming = NORTH.naming("n").without("localIdentifier").with("localIdentifer", "n");
+            let sent = record(call_number).with("processing", naming);
+            let reply = gateway.contribute(BY_KEY, [sent]).await.expect(status);
+            assert_eq!(reply.warning_codes(), ["UNKNOWN_KEY"]);
+            assert_eq!(gateway.stored().await, before);
+        }
+    }
+}
+
+#[tokio::test]
 async fn instructions_beside_the_sets_are_defaults() {
     let gateway = Gateway::start();
     let emptied = |hrid| set(hrid, []);

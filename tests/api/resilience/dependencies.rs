@@ -215,6 +215,16 @@ async fn one_route_is_not_absent_while_another_of_its_module_answers() {
 }
 
 #[tokio::test]
+async fn a_route_that_a_present_module_lacks_is_asked_again() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    serve(&relay, "/request-storage/requests", Vec::new());
+    withdraw(&gateway).await.expect(200);
+    serve(&relay, LOANS, vec![json!({"itemId": ITEM, "status": {"name": "Open"}})]);
+    let reply = gateway.put_all([stored_set(), set("a", [])]).await;
+    assert!(reply.text.contains("OPEN_LOAN"), "{}", reply.text);
+}
+
+#[tokio::test]
 async fn a_module_that_stays_absent_for_long_has_been_uninstalled() {
     let (gateway, relay) = Gateway::relayed(&["--module-absence-time", "0.05"]).await;
     relay.play_empty_neighbours();
@@ -222,7 +232,7 @@ async fn a_module_that_stays_absent_for_long_has_been_uninstalled() {
     lose(&relay, "/course", NO_ROUTE[0]);
     withdraw(&gateway).await.expect(207);
     tokio::time::sleep(std::time::Duration::from_millis(50)).await;
-    withdraw(&gateway).await.expect(200);
+    assert_eq!(withdraw(&gateway).await.expect(200).warning_codes(), ["CHECK_SKIPPED"]);
     assert_eq!(gateway.stored().await.outline(), "a");
 }
 

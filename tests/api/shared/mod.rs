@@ -5,4 +5,5 @@ mod keys;
 mod ownership;
 mod pairing;
 mod shifts;
+mod transfers;
 mod with_hrids;

@@ -31,6 +31,25 @@ fn an_input_is_known_under_any_name() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn no_two_outputs_share_a_file_and_none_goes_into_a_feed() {
+    let desk = Desk::with_feed(&[simple("a"), json!({"bad": 1})]);
+    let feed = desk.read("feed.jsonl");
+    std::os::unix::fs::symlink("new", desk.path("dangling")).unwrap();
+    desk.run("load feed.jsonl --failed new --report dangling").expect(2).says("this load uses");
+    desk.run("load feed.jsonl --failed -").expect(2).says("needs a file's name");
+    let redirected = |flags: &str, name: &str| {
+        let file = std::fs::File::options().append(true).create(true).open(desk.path(name));
+        let mut command = desk.command(&format!("load feed.jsonl {flags}"));
+        Ran::from(command.stdout(file.unwrap()).stderr(Stdio::piped()).output().unwrap())
+    };
+    redirected("", "feed.jsonl").expect(2).says("which this load reads");
+    redirected("--failed out", "out").expect(2).says("this load uses");
+    redirected("--failed /dev/stdout", "out").expect(1);
+    assert!(desk.read("out").starts_with(r#"{"bad":1}"#) && desk.read("feed.jsonl") == feed);
+}
+
 #[test]
 fn a_nightly_script_reuses_its_names() {
     let desk = Desk::with_feed(&[simple("a"), json!({"bad": 1})]);

@@ -172,3 +172,28 @@ fn a_repeated_key_is_an_error_also_under_a_batchs_defaults() {
     let exported: Value = serde_json::from_str(&desk.run("export").expect(0).out).unwrap();
     assert_eq!(exported["holdingsRecords"][0]["items"].as_array().unwrap().len(), 2);
 }
+
+#[test]
+fn a_protection_that_stands_as_an_entry_keeps_the_sets_after_it_from_deleting() {
+    let desk = Desk::with_feed(&[simple("a")]);
+    desk.run("load feed.jsonl --data data").expect(0);
+    let stray = json!({"processing": {"item": {"retainOmittedRecord": matching("hrid", ".*")}}});
+    let emptied = set("a", []);
+    for text in
+        [lines([&stray, &emptied]), json!({"inventoryRecordSets": [emptied, stray]}).to_string()]
+    {
+        desk.write("stray", text);
+        desk.run("load stray --data data").expect(1).says("has nothing but processing");
+        assert_eq!(desk.exported()[0]["holdingsRecords"][0]["items"][0]["hrid"], "a-i");
+    }
+}
+
+#[test]
+fn a_feed_by_hrid_under_a_shared_scheme_is_told_once() {
+    let desk = Desk::with_feed(&[simple("a"), simple("b")]);
+    let ran = desk.run("load feed.jsonl --scheme matchkey --dry-run --json").expect(0);
+    assert_eq!(warnings(&ran), [(1, "SCHEME_IN_DOUBT".to_owned())]);
+    desk.run("load feed.jsonl").expect(0);
+    let ran = desk.run("load feed.jsonl --scheme matchkey --json").expect(1);
+    assert!(ran.json()["errors"][1]["message"].as_str().unwrap().contains("--scheme hrid"));
+}

@@ -18,12 +18,18 @@ const SAMPLE: u64 = 1024;
 
 /// Refuses what could not be written, or only at the cost of another file. It changes nothing.
 pub(in crate::cli::load) fn check_paths(settings: &Load) -> Result<(), Error> {
-    let identity = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
     let input = |path: &PathBuf| match is_standard_input(path) {
         true => identity(Path::new("/dev/stdin")).filter(|file| file.is_file()),
         false => identity(path),
     };
     let mut taken: Vec<PathBuf> = settings.files.iter().filter_map(input).collect();
+    let redirected = identity(Path::new("/dev/stdout")).filter(|file| file.is_file());
+    if let Some(feed) =
+        redirected.as_ref().filter(|out| taken.iter().any(|file| is_same_file(file, out)))
+    {
+        let text = format!("standard output goes to {}, which this load reads", feed.display());
+        return Err(Error::Usage(text));
+    }
     let may_be_failed_entries =
         |start: &[u8]| !start.contains(&0) && !start.starts_with(&GZIP_MAGIC);
     let outputs = [
@@ -38,7 +44,11 @@ pub(in crate::cli::load) fn check_paths(settings: &Load) -> Result<(), Error> {
                 path.display()
             ))
         };
-        if identity(path).is_some_and(|file| taken.iter().any(|other| is_same_file(other, &file))) {
+        if is_standard_input(path) {
+            return Err(Error::Usage(format!("{flag} needs a file's name, or /dev/stdout")));
+        }
+        let mut others = taken.iter().chain(redirected.as_ref().filter(|_| !is_stream(path)));
+        if identity(path).is_some_and(|file| others.any(|other| is_same_file(other, &file))) {
             return Err(refuse("this load uses"));
         }
         taken.extend(identity(path));
@@ -48,6 +58,16 @@ pub(in crate::cli::load) fn check_paths(settings: &Load) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// The path without links, also for a file that is yet to be made.
+fn identity(path: &Path) -> Option<PathBuf> {
+    let unmade = || {
+        let path = std::path::absolute(path).ok()?;
+        let target = path.parent()?.join(path.read_link().unwrap_or_else(|_| path.clone()));
+        Some(target.parent()?.canonicalize().ok()?.join(target.file_name()?))
+    };
+    path.canonicalize().ok().or_else(unmade)
 }
 
 /// Also under two names that are hard links.

@@ -188,7 +188,10 @@ impl<'a> Output<'a> {
             self.say(&advice);
         }
         if had_no_entries {
-            self.say("warning: the input had no entries to load");
+            self.say(&match self.settings.skip {
+                0 => "warning: the input had no entries to load".to_owned(),
+                skip => format!("warning: the input had no entries beyond --skip {skip}"),
+            });
         }
         let has_started =
             self.files.is_some() || matches!(stop, None | Some(Stop::TooManyDeletes { .. }));

@@ -14,11 +14,14 @@ pub(super) fn advice(settings: &Load, stop: &Stop, skip: u64, done: &Metrics) ->
     let next = match stop {
         _ if skip == 0 => return None,
         Stop::TooManyDeletes { .. } => "If the deletes are meant, raise the limit.".to_owned(),
-        Stop::Input(_) => "Load the input again when it is whole.".to_owned(),
+        Stop::Input(_) => "Mend the input, and load it again.".to_owned(),
         _ if is_piped => format!("Send the same input again, and add --skip {skip}."),
         _ => format!("To resume, run:\n  {}", command(settings, skip, done)),
     };
-    Some(format!("The first {skip} entries are done. {next}"))
+    Some(match skip {
+        1 => format!("The first entry is done. {next}"),
+        _ => format!("The first {skip} entries are done. {next}"),
+    })
 }
 
 /// The command line of this process without its token. A brake has only what is left of its

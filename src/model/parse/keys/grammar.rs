@@ -76,6 +76,17 @@ impl Term {
         Self { rarity: Rarity::Unmistakable, ..self }
     }
 
+    /// How many keys of the value, or of its first element, would be in their place under this one.
+    pub(super) fn fit(&self, value: &Value) -> usize {
+        let Holds::Section(section) = self.holds else { return 0 };
+        let keys = value.get(0).unwrap_or(value).as_object().into_iter().flat_map(|own| own.keys());
+        let is_known = |key: &&String| match section.owner {
+            Owner::Folio(shape) if shape.property(key).is_some() => true,
+            _ => section.term(key).is_some(),
+        };
+        keys.filter(is_known).count()
+    }
+
     /// Whether the value is built like one of this key.
     pub(super) fn could_hold(&self, value: &Value) -> bool {
         (value.is_object() || value.is_array()) != matches!(self.holds, Holds::Scalar)
@@ -100,6 +111,7 @@ impl Section {
     }
 }
 
+pub(super) const ITEMS: Term = nested("items", &ITEM);
 const HRID: Term = scalar("hrid").common();
 const INSTITUTION: Term = scalar("institutionId");
 const IDENTIFIER_TYPE: Term = scalar("identifierTypeId");
@@ -129,6 +141,11 @@ pub(in crate::model::parse) static DELETE: Section = section(
     Owner::Client,
     &[HRID, INSTITUTION, IDENTIFIER_TYPE, LOCAL, OAI, nested("processing", &PROCESSING)],
 );
+
+/// Overlooked in a body, it would make a preview delete.
+pub(super) const DRY_RUN: Term = scalar("dryRun");
+
+static URL: Section = section("the URL, as a parameter", Owner::Gateway, &[DRY_RUN]);
 
 static INSTANCE: Section = section(
     "instance",
@@ -163,7 +180,7 @@ static HEADING: Section = section(
 );
 
 static HOLDINGS: Section =
-    section("holdingsRecords[]", Owner::Folio(&schema::HOLDINGS), &[HRID, nested("items", &ITEM)]);
+    section("holdingsRecords[]", Owner::Folio(&schema::HOLDINGS), &[HRID, ITEMS]);
 
 static ITEM: Section = section(
     "holdingsRecords[].items[]",
@@ -330,7 +347,7 @@ pub(super) static TERMS: LazyLock<Vec<(&Section, &Term)>> = LazyLock::new(|| {
         next += 1;
     }
     let terms = |section: &'static Section| section.terms.iter().map(move |term| (section, term));
-    sections.into_iter().flat_map(terms).collect()
+    sections.into_iter().chain([&URL]).flat_map(terms).collect()
 });
 
 /// The name of every property that a record has in any release, at any depth.

@@ -18,11 +18,15 @@ pub(super) use self::{
     repeats::Repeats,
 };
 use self::{
-    grammar::{Holds, Owner, PROPERTIES, Rarity, TERMS, Term, UNREAD},
+    grammar::{DRY_RUN, Holds, ITEMS, Owner, PROPERTIES, Rarity, TERMS, Term, UNREAD},
     resemblance::Spelling,
 };
 use super::place::Place;
-use crate::model::{key::Key, record::Record, slips::Slips};
+use crate::model::{
+    key::Key,
+    record::Record,
+    slips::{Slip, Slips},
+};
 
 /// One keeps the records. More only help to mend the feed.
 const MOST_SLIPS: usize = 10;
@@ -58,6 +62,10 @@ impl<'a> Search<'a> {
             match (section.term(key).map(|term| term.holds), section.owner) {
                 (Some(Holds::Section(inner)), _) => self.value(&place, value, inner),
                 (Some(_), _) => {}
+                (None, _) if stands_in_for_items(key, value, object, section) => {
+                    self.note(&place, (section.name, key), value, &Meant::Here(&ITEMS));
+                }
+                (None, _) if key == DRY_RUN.name && *value == false => {}
                 (None, Owner::Folio(shape)) if shape.property(key).is_some() => {}
                 (None, _) if UNREAD.contains(&key.as_str()) => {}
                 (None, _) => match meant(key, value, section) {
@@ -100,15 +108,28 @@ impl<'a> Search<'a> {
         if self.slips.within.len() == MOST_SLIPS || !self.named.insert(key) {
             return;
         }
-        self.slips.within.push(match meant {
-            Meant::Here(term) => format!("{place} is not read: rename it to {}.", term.name),
-            Meant::Elsewhere(name) => {
-                let homes = TERMS.iter().filter(|(_, term)| term.name == *name);
+        let (Meant::Here(&Term { name, .. }) | Meant::Elsewhere(name)) = *meant;
+        let sentence = match meant {
+            _ if key.1.contains('.') => {
+                format!("{place} is one key: write an object for each dot.")
+            }
+            Meant::Here(_) => format!("{place} is not read: rename it to {name}."),
+            Meant::Elsewhere(_) => {
+                let homes = TERMS.iter().filter(|(_, term)| term.name == name);
                 let homes: Vec<&str> = homes.map(|(section, _)| section.name).collect();
                 format!("{place} is not read there: {name} belongs in {}.", homes.join(" or "))
             }
-        });
+        };
+        self.slips.within.push(Slip { meant: name, sentence });
     }
+}
+
+/// Storage has such placeholders as `holdingsItems`, but makes no items of them.
+fn stands_in_for_items(key: &str, value: &Value, object: &Record, section: &Section) -> bool {
+    section.term(ITEMS.name).is_some()
+        && !object.contains_key(ITEMS.name)
+        && Spelling::of(key).has_word(ITEMS.name)
+        && ITEMS.fit(value) > 1
 }
 
 /// From the surest sign to the weakest.
@@ -123,7 +144,22 @@ fn meant(key: &str, value: &Value, section: &'static Section) -> Option<Meant> {
     }
     let given = Spelling::of(key);
     let typos = |term: &Term| given.typos(SPELLINGS.get(term.name)?);
-    let misspelt = section.terms.iter().filter_map(|term| Some((typos(term)?, term)));
+    // Among a client's own keys, `processId: 3` is too far from ours in both name and value.
+    let is_credible = |(typos, term): &(usize, &Term)| {
+        *typos < 2 || term.could_hold(value) || matches!(section.owner, Owner::Gateway)
+    };
+    let misspelt =
+        section.terms.iter().filter_map(|term| Some((typos(term)?, term))).filter(is_credible);
+    // Such as `itemRecords` beside `holdingsRecords`.
+    let of_a_misplaced_stem = || {
+        let mut terms = TERMS.iter().map(|(_, term)| term);
+        let found = terms.find(|term| {
+            term.rarity >= Rarity::Distinct
+                && SPELLINGS.get(term.name).is_some_and(|ours| given.shared_start(ours) > 0)
+                && term.fit(value) > 1
+        });
+        found.map(|term| Meant::Elsewhere(term.name))
+    };
     let misspelt_and_misplaced = || {
         let mut terms = TERMS.iter().map(|(_, term)| term);
         let found = terms.find(|term| {
@@ -137,6 +173,7 @@ fn meant(key: &str, value: &Value, section: &'static Section) -> Option<Meant> {
         .or_else(misplaced)
         .or_else(|| of_the_same_stem(&given, value, section).map(Meant::Here))
         .or_else(misspelt_and_misplaced)
+        .or_else(of_a_misplaced_stem)
 }
 
 fn is_misplaced(term: &Term, home: &Section, found_in: &Section, value: &Value) -> bool {
@@ -160,7 +197,7 @@ fn of_the_same_stem(given: &Spelling, value: &Value, section: &Section) -> Optio
             Owner::Client => (is_short && given.says_most_of(ours)) || given.extends(ours),
             Owner::Folio(_) => is_short && given.says_most_of(ours),
         };
-        is_alike.then_some(((is_short, start), term))
+        is_alike.then_some(((term.fit(value), is_short, start), term))
     };
     section
         .terms

@@ -54,6 +54,10 @@ impl Spelling {
         ours.words.len() > 1 && ours.words.iter().all(is_given)
     }
 
+    pub(super) fn has_word(&self, word: &str) -> bool {
+        self.words.iter().any(|own| stem(own) == stem(word))
+    }
+
     /// How many words it has in common with `ours` from the start.
     pub(super) fn shared_start(&self, ours: &Self) -> usize {
         self.words.iter().zip(&ours.words).take_while(|(a, b)| stem(a) == stem(b)).count()

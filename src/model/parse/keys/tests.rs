@@ -8,7 +8,7 @@ fn slips_at(path: &str, value: &Value) -> Vec<String> {
         Some(name) => json!({ name: [inner] }),
         None => json!({ name: inner }),
     });
-    slips(set.as_object().unwrap(), &SET).within
+    slips(set.as_object().unwrap(), &SET).sentences().cloned().collect()
 }
 
 #[test]
@@ -125,4 +125,29 @@ fn a_key_of_a_client_or_of_folio_is_none() {
 fn a_slip_that_every_record_repeats_is_named_once() {
     let items = vec![json!({"barCode": "1"}); 30];
     assert_eq!(slips_at("holdingsRecords[].items", &items.into()).len(), 1);
+}
+
+#[test]
+fn the_value_tells_what_a_vague_key_was_meant_for() {
+    let items = json!([{"hrid": "i", "barcode": "1"}]);
+    let protection = json!({"ifField": "hrid", "matchesPattern": ".*"});
+    for (path, value, advice) in [
+        ("itemRecords", &items, Some("items belongs in holdingsRecords[].")),
+        ("instance.itemList", &items, Some("items belongs in holdingsRecords[].")),
+        ("holdingsRecords[].holdingsItems", &items, Some("to items.")),
+        ("holdingsRecords[].bareHoldingsItems", &items, Some("to items.")),
+        ("processing.item.retainIf", &protection, Some("to retainOmittedRecord.")),
+        ("processing.dryRun", &json!(true), Some("belongs in the URL, as a parameter.")),
+        ("processing.dryRun", &json!(false), None),
+        ("holdingsRecords[].holdingsItems", &json!([]), None),
+        ("itemTotals", &json!({"new": 1, "old": 2}), None),
+        ("processId", &json!(3), None),
+    ] {
+        let found = slips_at(path, value);
+        assert_eq!(found.len(), usize::from(advice.is_some()), "{path}: {found:?}");
+        assert!(advice.is_none_or(|advice| found[0].ends_with(advice)), "{found:?}");
+    }
+    let dotted = json!({"processing": {"item.retainOmittedRecord": protection}});
+    let found = slips(dotted.as_object().unwrap(), &SET);
+    assert!(found.within[0].sentence.ends_with("write an object for each dot."));
 }
