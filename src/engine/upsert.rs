@@ -25,7 +25,10 @@ use crate::{
         request::{RecordSet, Submission},
         scheme::LocalIdentifier,
     },
-    plan::{self, Action, Claims, Context, Held, Stored, footprint::Footprint, protect::Protected},
+    plan::{
+        self, Action, Claims, Context, Held, Stored, Transfers, footprint::Footprint,
+        protect::Protected,
+    },
 };
 
 struct Upsert<'a> {
@@ -53,11 +56,26 @@ impl Engine {
         submissions: &[Submission],
         on_turn: impl FnOnce(),
     ) -> Result<Report, Interrupted> {
+        let sets: Vec<&RecordSet> =
+            submissions.iter().filter_map(|submission| submission.parsed.as_ref().ok()).collect();
+        let marks = |stored: &Stored| {
+            sets.iter()
+                .flat_map(|set| {
+                    Footprint::of_set(set, stored).with_targets(set, stored).into_marks()
+                })
+                .collect()
+        };
+        let first_look = || look_up(&self.inventory, &sets, &[]);
+        let (_turn, snapshot) = self
+            .in_turn(marks(&Stored::default()), first_look, |found: &Snapshot| marks(&found.stored))
+            .await?;
+        on_turn();
+        let transfers = Transfers::find(submissions, &snapshot.stored);
         let mut upsert = Upsert {
             engine: self,
             sets: BTreeMap::new(),
             wants_echo: submissions.len() == 1,
-            claims: Claims::of(submissions),
+            claims: Claims::of(submissions, &transfers),
             waiting: HashMap::new(),
             withdrawing: HashMap::new(),
             former_titles: FormerTitles::default(),
@@ -75,21 +93,7 @@ impl Engine {
             }
         }
         let positions: Vec<usize> = upsert.sets.keys().copied().collect();
-        let sets: Vec<&RecordSet> = upsert.sets.values().copied().collect();
-        let marks = |stored: &Stored| {
-            sets.iter()
-                .flat_map(|set| {
-                    Footprint::of_set(set, stored).with_targets(set, stored).into_marks()
-                })
-                .collect()
-        };
-        let first_look = || look_up(&self.inventory, &sets, &[]);
-        let (_turn, snapshot) = self
-            .in_turn(marks(&Stored::default()), first_look, |found: &Snapshot| marks(&found.stored))
-            .await?;
-        on_turn();
         let stored = upsert.learn(snapshot);
-        upsert.claims.add(plan::transfers(&sets, &stored));
         let ended = upsert.apply_all(&positions, stored).await;
         for _ in upsert.waiting {
             upsert.report.metrics.count(
@@ -105,7 +109,8 @@ impl Engine {
 impl Upsert<'_> {
     async fn look_up(&mut self, positions: &[usize]) -> Result<Stored, Outage> {
         let sets: Vec<&RecordSet> = positions.iter().map(|position| self.sets[position]).collect();
-        let passing: Vec<_> = sets.iter().flat_map(|set| self.claims.passing_to(set)).collect();
+        let passing: Vec<_> =
+            sets.iter().flat_map(|set| self.claims.transfers.passing_to(set)).collect();
         let snapshot = look_up(&self.engine.inventory, &sets, &passing).await?;
         Ok(self.learn(snapshot))
     }

@@ -24,5 +24,6 @@ pub(crate) mod request;
 pub(crate) mod sameness;
 pub(crate) mod schema;
 pub(crate) mod scheme;
+pub(crate) mod sign;
 pub(crate) mod slips;
 pub(crate) mod tenant;

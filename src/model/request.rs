@@ -119,6 +119,12 @@ pub(crate) struct Submission {
 }
 
 impl Submission {
+    pub(crate) fn listed_holdings(&self) -> &[IncomingHoldings] {
+        self.parsed
+            .as_ref()
+            .map_or_else(|rejected| &rejected.holdings[..], RecordSet::listed_holdings)
+    }
+
     pub(crate) fn slips(&self) -> &Slips {
         self.parsed.as_ref().map_or_else(|rejected| &rejected.slips, |set| &set.slips)
     }

@@ -2,7 +2,7 @@
 
 use super::{
     failure::{Warning, WarningCode},
-    key::Key,
+    sign::Sign,
 };
 
 /// Any such key may have been meant to protect a record, so their set or delete deletes nothing.
@@ -11,8 +11,8 @@ pub(crate) struct Slips {
     pub(crate) within: Vec<Slip>,
     /// Those beside the sets of its batch.
     pub(crate) around: Vec<Slip>,
-    /// The HRIDs under such keys. The set may have meant to take those records over.
-    pub(crate) mentioned: Vec<Key>,
+    /// The records under such keys. The set may have meant to take them over.
+    pub(crate) mentioned: Vec<Sign>,
     /// A sentence for each value without effect. None bears on deletes.
     pub(crate) values: Vec<String>,
 }
@@ -33,16 +33,17 @@ impl Slips {
         self.around.iter().chain(&self.within).map(|slip| &slip.sentence)
     }
 
-    /// Whether one may have been meant to name a library's record in a shared index.
-    pub(crate) fn may_hide_identifier(&self) -> bool {
+    /// One that may have been meant to name a library's record in a shared index.
+    pub(crate) fn on_identifier(&self) -> Option<&Slip> {
         const KEYS: [&str; 4] =
             ["processing", "identifierTypeId", "localIdentifier", "oaiIdentifier"];
-        self.around.iter().chain(&self.within).any(|slip| KEYS.contains(&slip.meant))
+        self.within.iter().chain(&self.around).find(|slip| KEYS.contains(&slip.meant))
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
         let warning = |slip| {
-            WarningCode::UnknownKey.saying(format!("{slip} Until then, nothing is deleted."))
+            WarningCode::UnknownKey
+                .saying(format!("{slip} Until then, this entry deletes nothing."))
         };
         let of_values =
             self.values.iter().map(|slip| WarningCode::UnknownValue.saying(slip.clone()));

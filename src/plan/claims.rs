@@ -5,29 +5,21 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::shared::Transfers;
 use crate::model::{
     fold,
     key::Key,
     record::{PerKind, RecordKind, StoredRecord},
-    request::{Identity, IncomingHoldings, RecordSet, Submission},
+    request::{Identity, Incoming, IncomingHoldings, RecordSet, Submission},
     scheme::LocalIdentifier,
+    sign::Sign,
 };
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Claims<'a> {
     /// By the folded HRID of a record.
     wishes: PerKind<HashMap<&'a str, Wishes<'a>>>,
-    /// Likewise, who takes each record that is transferred.
-    takers: PerKind<HashMap<String, SetName<'a>>>,
-    transfers: HashMap<SetName<'a>, Vec<Transfer<'a>>>,
-}
-
-/// A stored record that passes to a set which knows it by other signs than its HRID.
-#[derive(Debug)]
-pub(crate) struct Transfer<'a> {
-    pub(super) kind: RecordKind,
-    pub(super) hrid: Key,
-    pub(super) taker: &'a RecordSet,
+    pub(crate) transfers: &'a Transfers,
 }
 
 #[derive(Debug, Default)]
@@ -44,7 +36,7 @@ struct Wishes<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Home<'a> {
     set: SetName<'a>,
-    /// The folded HRID of an item's holdings.
+    /// The folded HRID of an item's holdings, where they are found by it.
     holdings: Option<&'a str>,
 }
 
@@ -74,22 +66,31 @@ struct Claim<'a> {
 }
 
 impl<'a> Claims<'a> {
-    pub(crate) fn of(submissions: &'a [Submission]) -> Self {
-        let mut claims = Self::default();
+    pub(crate) fn of(submissions: &'a [Submission], transfers: &'a Transfers) -> Self {
+        let mut claims = Self { wishes: PerKind::default(), transfers };
         for submission in submissions {
-            let (name, holdings) = match &submission.parsed {
-                Ok(set) => (set.into(), set.holdings_by_hrid()),
-                Err(rejected) => (
-                    rejected.instance_hrid.as_ref().map_or(SetName::Unknown, SetName::Key),
-                    rejected.holdings.as_slice(),
-                ),
+            let (name, listed) = match &submission.parsed {
+                Ok(set) => (set.into(), claims.of_set(set)),
+                Err(rejected) => {
+                    let name =
+                        rejected.instance_hrid.as_ref().map_or(SetName::Unknown, SetName::Key);
+                    let mut listed = by_hrid(name, &rejected.holdings);
+                    listed.extend(claims.by_transfer(name, &rejected.holdings));
+                    (name, listed)
+                }
             };
-            for hrid in &submission.slips().mentioned {
+            for sign in &submission.slips().mentioned {
                 for kind in [RecordKind::Holdings, RecordKind::Item] {
-                    claims.wishes[kind].entry(hrid.folded()).or_default().unread.insert(name);
+                    let hrid = match sign {
+                        Sign::Hrid(hrid) => Some(hrid),
+                        _ => transfers.with_sign(kind, sign),
+                    };
+                    if let Some(hrid) = hrid {
+                        claims.wishes[kind].entry(hrid.folded()).or_default().unread.insert(name);
+                    }
                 }
             }
-            for Claim { kind, hrid, home } in listed(name, holdings) {
+            for Claim { kind, hrid, home } in listed {
                 if let Some(hrid) = hrid {
                     *claims.wishes[kind].entry(hrid).or_default().open.entry(home).or_default() +=
                         1;
@@ -99,25 +100,26 @@ impl<'a> Claims<'a> {
         claims
     }
 
-    pub(crate) fn add(&mut self, transfers: Vec<Transfer<'a>>) {
-        for transfer in transfers {
-            let taker = SetName::from(transfer.taker);
-            self.takers[transfer.kind].insert(transfer.hrid.folded().to_owned(), taker);
-            self.transfers.entry(taker).or_default().push(transfer);
+    /// One for each of its holdings and items.
+    fn of_set(&self, set: &'a RecordSet) -> Vec<Claim<'a>> {
+        match set.scheme().finds_holdings_by_hrid() {
+            true => by_hrid(set.into(), set.listed_holdings()),
+            false => self.by_transfer(set.into(), set.listed_holdings()),
         }
     }
 
-    pub(crate) fn passing_to<'s>(
-        &'s self,
-        set: &'s RecordSet,
-    ) -> impl Iterator<Item = (RecordKind, &'s Key)> {
-        let transfers: &'s HashMap<SetName<'s>, Vec<Transfer<'s>>> = &self.transfers;
-        transfers.get(&set.into()).into_iter().flatten().map(|own| (own.kind, &own.hrid))
+    fn by_transfer(&self, set: SetName<'a>, holdings: &[IncomingHoldings]) -> Vec<Claim<'a>> {
+        let claim = |(kind, listed): (_, &Incoming)| Claim {
+            kind,
+            hrid: self.transfers.meant_by(kind, &listed.record).map(Key::folded),
+            home: Home { set, holdings: None },
+        };
+        holdings.iter().flat_map(IncomingHoldings::records).map(claim).collect()
     }
 
     /// Closes a set's claims, given whether each of its records is in place, in the set's order.
     pub(crate) fn settle(&mut self, set: &'a RecordSet, in_place: impl Iterator<Item = bool>) {
-        let claims = listed(set.into(), set.holdings_by_hrid()).zip(in_place);
+        let claims = self.of_set(set).into_iter().zip(in_place);
         for (Claim { kind, hrid, home }, is_in_place) in claims {
             let Some(wishes) = hrid.and_then(|hrid| self.wishes[kind].get_mut(hrid)) else {
                 continue;
@@ -144,35 +146,38 @@ impl<'a> Claims<'a> {
         holdings: &StoredRecord,
         from: &RecordSet,
     ) -> bool {
-        let holdings = holdings.hrid().map(fold::case_and_accents);
+        let holdings = holdings
+            .hrid()
+            .filter(|_| from.scheme().finds_holdings_by_hrid())
+            .map(fold::case_and_accents);
         self.moves(RecordKind::Item, item, Home { set: from.into(), holdings: holdings.as_deref() })
     }
 
     /// Whether some set wants the record anywhere but where it is.
     fn moves(&self, kind: RecordKind, record: &StoredRecord, present: Home) -> bool {
-        let Some(hrid) = record.hrid().map(fold::case_and_accents) else { return false };
-        if let Some(taker) = self.takers[kind].get(&hrid) {
-            return *taker != present.set;
-        }
-        self.wishes[kind].get(hrid.as_str()).is_some_and(|homes| {
+        let homes = record
+            .hrid()
+            .and_then(|hrid| self.wishes[kind].get(fold::case_and_accents(hrid).as_str()));
+        homes.is_some_and(|homes| {
             homes.open.keys().chain(&homes.refused).any(|wanted| *wanted != present)
                 || homes.unread.iter().any(|set| *set != present.set)
         })
     }
 }
 
-fn listed<'a>(
-    set: SetName<'a>,
-    holdings: &'a [IncomingHoldings],
-) -> impl Iterator<Item = Claim<'a>> {
-    holdings.iter().flat_map(move |listed| {
-        let hrid = listed.own.hrid.as_ref().map(Key::folded);
-        let own = Claim { kind: RecordKind::Holdings, hrid, home: Home { set, holdings: None } };
-        let items = listed.items.iter().map(move |item| Claim {
-            kind: RecordKind::Item,
-            hrid: item.hrid.as_ref().map(Key::folded),
-            home: Home { set, holdings: hrid },
-        });
-        [own].into_iter().chain(items)
-    })
+fn by_hrid<'a>(set: SetName<'a>, holdings: &'a [IncomingHoldings]) -> Vec<Claim<'a>> {
+    holdings
+        .iter()
+        .flat_map(move |listed| {
+            let hrid = listed.own.hrid.as_ref().map(Key::folded);
+            let own =
+                Claim { kind: RecordKind::Holdings, hrid, home: Home { set, holdings: None } };
+            let items = listed.items.iter().map(move |item| Claim {
+                kind: RecordKind::Item,
+                hrid: item.hrid.as_ref().map(Key::folded),
+                home: Home { set, holdings: hrid },
+            });
+            [own].into_iter().chain(items)
+        })
+        .collect()
 }

@@ -29,7 +29,7 @@ pub(crate) use self::{
     governed::WhenGoverned,
     merge::is_result_of,
     rounds::rounds,
-    shared::{late_withdrawals, transfers},
+    shared::{Transfers, late_withdrawals},
     stored::{Held, Stored},
 };
 use crate::model::{

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::model::parse::{LOST_END, STRAY};
+use crate::model::parse::{LOST_END, STRAY, is_stray_protection, mentions_protection};
 
 /// Shared by the batch's pieces. Two are equal only if they are the same batch.
 #[derive(Clone, Default)]
@@ -15,6 +15,8 @@ struct Members {
     is_closed: bool,
     is_damaged: bool,
     has_stray: bool,
+    /// A broken entry has one, which may be the batch's own.
+    has_swallowed_protection: bool,
 }
 
 impl Batch {
@@ -33,9 +35,14 @@ impl Batch {
         }
     }
 
-    /// One of its entries is nothing but a protection.
-    pub(super) fn note_stray(&self) {
-        self.members().has_stray = true;
+    /// Looks at an entry that stands in the batch or next to it.
+    pub(super) fn note_stray(&self, entry: &[u8]) {
+        self.members().has_stray |= is_stray_protection(&String::from_utf8_lossy(entry));
+    }
+
+    pub(super) fn note_broken(&self, entry: &[u8]) {
+        self.members().has_swallowed_protection |=
+            mentions_protection(&String::from_utf8_lossy(entry));
     }
 
     pub(super) fn close(&self) {
@@ -45,8 +52,11 @@ impl Batch {
     /// The members as a JSON object on one line. `None` if there are none.
     pub(super) fn envelope(&self) -> Option<Arc<str>> {
         let members = self.members();
-        let lost = (members.is_damaged || !members.is_closed).then(|| format!("{LOST_END:?}:{{}}"));
-        let stray = members.has_stray.then(|| format!("{STRAY:?}:{{}}"));
+        let may_lack_protection = members.has_swallowed_protection
+            && !members.runs.iter().any(|run| mentions_protection(run));
+        let lost = (members.is_damaged || !members.is_closed || may_lack_protection)
+            .then(|| format!("{LOST_END:?}:{{}}"));
+        let stray = (members.has_stray && lost.is_none()).then(|| format!("{STRAY:?}:{{}}"));
         let runs: Vec<&str> =
             members.runs.iter().chain(&lost).chain(&stray).map(String::as_str).collect();
         (!runs.is_empty()).then(|| format!("{{{}}}", runs.join(",")).into())

@@ -17,7 +17,6 @@ use super::{
     kind::Stranger,
     split::{Piece, Splitter},
 };
-use crate::model::parse::is_stray_protection;
 
 /// A file is of another kind if it begins with so many strangers, or has nothing else.
 const STRANGERS_IN_A_ROW: usize = 20;
@@ -82,7 +81,7 @@ impl InputFile {
             match piece.batch.clone() {
                 Some(batch) => self.held = Some(self.hold(piece, &batch)?),
                 None => {
-                    note_stray(&piece, &self.loose);
+                    self.loose.note_stray(&piece.text);
                     return Ok(Some((piece, self.loose.envelope())));
                 }
             }
@@ -105,21 +104,21 @@ impl InputFile {
         while let Ok(Some(piece)) = &next
             && piece.batch.as_ref() == Some(batch)
         {
-            note_stray(piece, batch);
+            batch.note_stray(&piece.text);
+            if piece.fault.is_some() {
+                batch.note_broken(&piece.text);
+            }
             writeln!(spool, "{}", serde_json::json!([piece.line, piece.fault, piece.text.len()]))?;
             spool.write_all(&piece.text)?;
             next = self.take();
+        }
+        if let Ok(Some(Piece { text, batch: None, .. })) = &next {
+            batch.note_stray(text);
         }
         self.ahead.push_front(next);
         let mut pieces = spool.into_inner()?;
         pieces.rewind()?;
         Ok(HeldBatch { pieces: BufReader::new(pieces), envelope: batch.envelope() })
-    }
-}
-
-fn note_stray(piece: &Piece, batch: &Batch) {
-    if str::from_utf8(&piece.text).is_ok_and(is_stray_protection) {
-        batch.note_stray();
     }
 }
 

@@ -191,7 +191,7 @@ impl Splitter {
                 Shape::Object { end } => {
                     batch.add(&self.window.bytes()[rest..end - 1]);
                     // With a brace too many, its last members would be left outside.
-                    if self.ends_cleanly(end)? && (!self.is_adrift || self.is_last_of_batch(end)?) {
+                    if self.ends_cleanly(end)? && self.is_end_of_batch(end)? {
                         batch.close();
                         self.open_batch = None;
                     }
@@ -208,11 +208,16 @@ impl Splitter {
         Ok(true)
     }
 
-    /// Whether the file ends at this offset, or another batch begins.
-    fn is_last_of_batch(&mut self, end: usize) -> io::Result<bool> {
-        let next = self.space(end)?;
+    /// A batch that only seems to end is followed by a comma, a fragment or, after a fault, a set.
+    fn is_end_of_batch(&mut self, end: usize) -> io::Result<bool> {
+        let after = self.space(end)?;
+        let has_comma = self.window.at(after)? == Some(b',');
+        let next = if has_comma { self.space(after + 1)? } else { after };
+        let is_in_list = !self.lists.is_empty();
         Ok(match self.window.at(next)? {
             None | Some(0..b' ') => true,
+            Some(b']') => is_in_list,
+            Some(b'{' | b'[' | 0xef) if !self.is_adrift && (is_in_list || !has_comma) => true,
             Some(b'{') => matches!(self.members(next + 1)?, Shape::BatchStart { .. }),
             Some(_) => false,
         })

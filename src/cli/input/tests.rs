@@ -82,10 +82,11 @@ fn a_broken_entry_costs_only_itself() {
     }
 }
 
-/// Each text that differs from this one by a sign of JSON that is missing or doubled.
+/// Each text that differs from this one by a sign of JSON that is missing, doubled or mistyped.
 fn with_one_slip(text: &str) -> impl Iterator<Item = String> {
     text.match_indices(['{', '}', '[', ']', ',', ':', '"']).flat_map(|(at, sign)| {
-        [[&text[..at], &text[at + 1..]].concat(), [&text[..at], sign, &text[at..]].concat()]
+        let doubled = sign.repeat(2);
+        ["", &doubled, "]", "}", "]},"].map(|wrong| [&text[..at], wrong, &text[at + 1..]].concat())
     })
 }
 
@@ -128,6 +129,25 @@ fn no_slip_in_a_batch_parts_a_set_from_the_protection_beside_it() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn a_protection_that_has_slipped_into_the_list_is_not_overlooked() {
+    let (set, own) =
+        (r#"{"instance":{}}"#, r#""processing":{"item":{"blockDeletion":{"ifField":"id"}}}"#);
+    for text in [
+        format!(r#"{{"inventoryRecordSets":[{set},{set},{own}]}}"#),
+        format!("{{\"inventoryRecordSets\":[\n{set},\n{set},\n{own}\n]}}"),
+        format!("{{\"inventoryRecordSets\":[{set}]}}\n{{{own}}}"),
+        format!("{own}\n{set}"),
+    ] {
+        let mut file =
+            InputFile::open(Box::new(Cursor::new(text.clone())), Arc::default()).unwrap();
+        assert!(
+            std::iter::from_fn(|| file.next().unwrap()).all(|(_, own)| own.is_some()),
+            "{text}"
+        );
     }
 }
 

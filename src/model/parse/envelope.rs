@@ -20,7 +20,7 @@ pub(crate) const LOST_END: &str = "processing (cut off)";
 pub(crate) const STRAY: &str = "processing (astray)";
 const MARKERS: [(&str, &str); 2] = [
     (LOST_END, "The batch is broken or cut off, so its processing may be missing: mend it."),
-    (STRAY, "An entry has nothing but processing: move that beside inventoryRecordSets."),
+    (STRAY, "A protection stands among the sets: move it into a set's or the batch's processing."),
 ];
 
 #[derive(Default)]
@@ -82,18 +82,28 @@ impl Envelope {
     }
 }
 
-/// Whether an entry is only a protection, which was meant for the sets around it.
+/// Whether a text has a protection, however it is spelt, placed or broken.
+pub(crate) fn mentions_protection(text: &str) -> bool {
+    text.contains("ifField") || text.contains("matchesPattern")
+}
+
+/// Whether an entry has a protection and no record, so that it was meant for the sets around it.
 pub(crate) fn is_stray_protection(entry: &str) -> bool {
-    let is_protection = |blocks: Record| {
-        blocks.keys().all(|name| BLOCKS.iter().chain(&SHARED).any(|known| known == name))
-            && blocks.values().any(|block| PROTECTIONS.iter().any(|name| block.get(name).is_some()))
+    const OF_A_RECORD: [&str; 6] = [
+        r#""title""#,
+        r#""holdingsRecords""#,
+        r#""delete""#,
+        r#""batchIndex""#,
+        r#""localIdentifier""#,
+        r#""oaiIdentifier""#,
+    ];
+    let has_instance = || {
+        let Members(members) = serde_json::from_str(entry).unwrap_or_default();
+        members.iter().any(|(key, value)| key == "instance" && !mentions_protection(value.get()))
     };
-    // The first test spares all other entries the parsing.
-    entry.trim_start_matches(['{', ' ', '\t', '\r', '\n']).starts_with("\"processing\"")
-        && matches!(
-            &serde_json::from_str::<Members>(entry).unwrap_or_default().0[..],
-            [(_, blocks)] if serde_json::from_str(blocks.get()).is_ok_and(is_protection)
-        )
+    !OF_A_RECORD.iter().any(|key| entry.contains(key))
+        && mentions_protection(entry)
+        && !has_instance()
 }
 
 fn checked(place: &Place, value: Value, patterns: &Patterns) -> Result<Record, Malformed> {

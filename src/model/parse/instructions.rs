@@ -86,7 +86,9 @@ impl Reader<'_> {
     fn protection(&self, place: &Place, block: &mut Record) -> Result<Protection, Malformed> {
         // The Java module checks one spelling for each purpose; feeds rely on the rest passing.
         let checked = match (self.purpose, self.kind) {
-            (Purpose::Upsert, RecordKind::Instance) => return Ok(Protection::None),
+            (Purpose::Upsert, RecordKind::Instance) => {
+                return Ok(self.meant_for_parts(place, block));
+            }
             (Purpose::Upsert, RecordKind::Holdings) => None,
             (Purpose::Upsert, RecordKind::Item) => Some(RETAIN),
             (Purpose::Delete, _) => Some(BLOCK),
@@ -101,9 +103,20 @@ impl Reader<'_> {
         }
     }
 
+    /// An upsert deletes no instance, so its protection counts only if it is in the wrong block.
+    fn meant_for_parts(&self, place: &Place, block: &mut Record) -> Protection {
+        let is_of_parts = |protection: &Protection| {
+            let Protection::Matching { field, .. } = protection else { return false };
+            let has = |kind: RecordKind| kind.shape().property(field).is_some();
+            !has(RecordKind::Instance) && (has(RecordKind::Holdings) || has(RecordKind::Item))
+        };
+        let read = |name: &&str| self.criterion(place, block.remove(*name)?).ok();
+        PROTECTIONS.iter().filter_map(read).find(is_of_parts).unwrap_or_default()
+    }
+
     fn criterion(&self, place: &Place, value: Value) -> Result<Protection, Malformed> {
         let criterion = object(place, value)?;
-        let given = |name| criterion.scalar(name).filter(|text| !text.is_empty());
+        let given = |name| criterion.scalar(name).filter(|text| !text.trim().is_empty());
         Ok(match (given("ifField"), given("matchesPattern")) {
             (Some(field), Some(source)) => Protection::Matching {
                 field: field.to_owned(),

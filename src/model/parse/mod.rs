@@ -15,7 +15,7 @@ mod values;
 use serde_json::{Value, value::RawValue};
 
 pub(crate) use self::{
-    envelope::{Envelope, LOST_END, STRAY, is_stray_protection},
+    envelope::{Envelope, LOST_END, STRAY, is_stray_protection, mentions_protection},
     json::Members,
     place::Malformed,
 };

@@ -93,9 +93,10 @@ impl<'a> Listed<'a> {
     ) -> Option<Refusal> {
         let record = &listed.own.record;
         // Written as nobody's, they would stand beside the record's own.
-        if self.owner.identifier.is_none() && self.set.slips.may_hide_identifier() {
-            let text = "A key that names the library's record is misspelt or misplaced. \
-                        Mend it, and send the set again.";
+        if self.owner.identifier.is_none()
+            && let Some(slip) = self.set.slips.on_identifier()
+        {
+            let text = format!("The set has no local identifier. {}", slip.sentence);
             return Some(Refusal::invalid("It is not known whose holdings these are", text));
         }
         if self.owner.is_elsewhere(record) {
@@ -122,7 +123,12 @@ impl<'a> Listed<'a> {
             Pairing::Likeness => {
                 let Context { stored, claims, .. } = self.context;
                 let found = |(kind, hrid)| Some((kind, stored.by_hrid(kind, hrid)?));
-                let offered: Vec<_> = claims.passing_to(self.set).filter_map(found).collect();
+                let mut offered: Vec<_> =
+                    claims.transfers.passing_to(self.set).into_iter().filter_map(found).collect();
+                offered.retain(|(kind, held)| match kind {
+                    Item => self.may_take(held),
+                    _ => self.owner.may_take_from(&held.json),
+                });
                 likeness::pair(listed, &self.owned, &offered, stored, &self.set.instructions)
             }
             Pairing::Hrid => Pairs {

@@ -137,11 +137,11 @@ fn pair_items(items: &mut Matcher, parents: &[Option<Uuid>]) {
     );
 }
 
-pub(super) fn barcode(item: &Record) -> Option<String> {
+fn barcode(item: &Record) -> Option<String> {
     item.scalar("barcode").filter(|barcode| !barcode.is_empty()).map(fold::case)
 }
 
-pub(super) fn hrid(record: &Record) -> Option<String> {
+fn hrid(record: &Record) -> Option<String> {
     record.scalar("hrid").filter(|hrid| !hrid.is_empty()).map(fold::case_and_accents)
 }
 

@@ -10,7 +10,7 @@ mod owner;
 mod transfers;
 
 use self::owner::Owner;
-pub(crate) use self::transfers::transfers;
+pub(crate) use self::transfers::Transfers;
 use super::{Action, Context, Held, Plan, Stored, builder::Builder};
 use crate::model::{
     failure::WarningCode,
@@ -19,21 +19,8 @@ use crate::model::{
     scheme::Contributor,
 };
 
-/// A set's record, the instance of its key, and the instances that its key has left.
-fn locate<'a>(
-    set: &RecordSet,
-    identity: &'a SharedIdentity,
-    stored: &'a Stored,
-) -> (Owner<'a>, Option<&'a Held>, Vec<&'a Held>) {
-    let target = stored.by_match_key(&identity.key);
-    let owner = Owner::new(&identity.contributor, set.listed_holdings(), target, stored);
-    let old =
-        owner.instances().filter(|old| Some(old.id) != target.map(|target| target.id)).collect();
-    (owner, target, old)
-}
-
 pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Context) -> Plan {
-    let (owner, target, old) = locate(set, identity, context.stored);
+    let (owner, target, old) = Owner::locate(set, identity, context.stored);
     let mut builder = Builder::new(context, set);
     let mut incoming = set.instance.clone();
     if !old.is_empty() {
@@ -97,7 +84,8 @@ pub(super) fn upsert(set: &RecordSet, identity: &SharedIdentity, context: Contex
 /// Takes a set's identifier off the old instances that other sets have emptied since.
 pub(crate) fn late_withdrawals(set: &RecordSet, stored: &Stored) -> Plan {
     let mut plan = Plan::default();
-    if let Some((owner, _, old)) = set.shared().map(|identity| locate(set, identity, stored)) {
+    if let Some((owner, _, old)) = set.shared().map(|identity| Owner::locate(set, identity, stored))
+    {
         for old in old.into_iter().filter(|old| owner.holdings_on(old).is_empty()) {
             plan.push_withdrawal(&owner, old, Vec::new());
         }

@@ -6,7 +6,7 @@ use crate::{
     model::{
         failure::Refusal,
         record::{Properties, Record},
-        request::IncomingHoldings,
+        request::{IncomingHoldings, RecordSet, SharedIdentity},
         scheme::{Contributor, LocalIdentifier, NOTES},
     },
     plan::{Held, Stored},
@@ -50,6 +50,21 @@ impl<'a> Owner<'a> {
             .as_deref()
             .map_or_else(|| owner.infer_institution(listed, target), Institution::Known);
         owner
+    }
+
+    /// A set's record, the instance of its key, and the instances that its key has left.
+    pub(super) fn locate(
+        set: &RecordSet,
+        identity: &'a SharedIdentity,
+        stored: &'a Stored,
+    ) -> (Self, Option<&'a Held>, Vec<&'a Held>) {
+        let target = stored.by_match_key(&identity.key);
+        let owner = Self::new(&identity.contributor, set.listed_holdings(), target, stored);
+        let old = owner
+            .instances()
+            .filter(|old| Some(old.id) != target.map(|target| target.id))
+            .collect();
+        (owner, target, old)
     }
 
     /// From the locations of the listed holdings, else of those that the record has.

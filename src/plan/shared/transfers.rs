@@ -1,35 +1,33 @@
 //! Holdings and items that one record of a library drops and another lists, where they are
-//! paired by likeness. They move, as they would by HRID.
+//! paired by likeness. Each set that lists one is treated as if it had given its HRID.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
-use super::{likeness, locate, owner::Owner};
+use super::{likeness, owner::Owner};
 use crate::{
     model::{
         key::Key,
         record::{
-            Properties, Record,
+            Record,
             RecordKind::{self, Holdings, Item},
         },
-        request::RecordSet,
-        scheme::Pairing,
+        request::{RecordSet, Submission},
+        scheme::{LocalIdentifier, Pairing},
+        sign::Sign,
     },
-    plan::{Held, Stored, claims::Transfer},
+    plan::{Held, Stored},
 };
 
-#[derive(PartialEq, Eq, Hash)]
-enum Name {
-    Id(Uuid),
-    Hrid(RecordKind, String),
-    Barcode(String),
-}
-
-fn names(kind: RecordKind, record: &Record) -> impl Iterator<Item = Name> {
-    let hrid = likeness::hrid(record).map(|hrid| Name::Hrid(kind, hrid));
-    let barcode = likeness::barcode(record).map(Name::Barcode);
-    [record.uuid("id").map(Name::Id), hrid, barcode].into_iter().flatten()
+#[derive(Debug, Default)]
+pub(crate) struct Transfers {
+    /// Of all holdings and items, since a record's surest sign may lead to one that stays.
+    by_sign: HashMap<(RecordKind, Sign), Uuid>,
+    /// The HRIDs of those that pass.
+    passing: HashMap<Uuid, Key>,
+    /// Items that a record keeps while their holdings pass to another.
+    staying: HashMap<Option<LocalIdentifier>, Vec<Key>>,
 }
 
 /// A set with the stored holdings that are its own.
@@ -42,63 +40,122 @@ struct Party<'a> {
 impl<'a> Party<'a> {
     fn of(set: &'a RecordSet, stored: &'a Stored) -> Option<Self> {
         let identity = set.shared().filter(|identity| identity.pairing == Pairing::Likeness)?;
-        set.holdings.as_ref()?;
-        let (owner, target, old) = locate(set, identity, stored);
+        let (owner, target, old) = Owner::locate(set, identity, stored);
         let owned = target.iter().chain(&old).flat_map(|on| owner.holdings_on(on)).collect();
         Some(Self { set, owner, owned })
     }
 
-    /// The stored records that it would update, if it had these as well.
-    fn pairs_with(&self, offered: &[(RecordKind, &'a Held)], stored: &'a Stored) -> HashSet<Uuid> {
+    /// The stored records that it lists.
+    fn kept(&self, stored: &'a Stored) -> HashSet<Uuid> {
         let listed = Vec::from_iter(self.set.listed_holdings());
-        let pairs = likeness::pair(&listed, &self.owned, offered, stored, &self.set.instructions);
+        let pairs = likeness::pair(&listed, &self.owned, &[], stored, &self.set.instructions);
         pairs.holdings.iter().chain(&pairs.items).flatten().map(|held| held.id).collect()
     }
 }
 
-pub(crate) fn transfers<'a>(sets: &[&'a RecordSet], stored: &Stored) -> Vec<Transfer<'a>> {
-    let mut listers: HashMap<Name, Vec<usize>> = HashMap::new();
-    let parties: Vec<_> = sets.iter().map(|set| Party::of(set, stored)).collect();
-    for (position, party) in parties.iter().enumerate() {
-        for (kind, listed) in party.iter().flat_map(|party| party.set.listed_parts()) {
-            names(kind, &listed.record)
-                .for_each(|name| listers.entry(name).or_default().push(position));
+impl Transfers {
+    pub(crate) fn find(submissions: &[Submission], stored: &Stored) -> Self {
+        let mut transfers = Self::default();
+        let party = |at: usize| Party::of(submissions[at].parsed.as_ref().ok()?, stored);
+        let parties: Vec<_> = (0..submissions.len()).map(party).collect();
+        if parties.iter().all(Option::is_none) {
+            return transfers;
         }
+        for kind in [Holdings, Item] {
+            for held in stored.all(kind) {
+                transfers
+                    .by_sign
+                    .extend(Sign::all_of(&held.json).map(|sign| ((kind, sign), held.id)));
+            }
+        }
+        let mut wanted = HashSet::new();
+        for (submission, party) in submissions.iter().zip(&parties) {
+            wanted.extend(transfers.wanted_by(submission, party.as_ref(), stored));
+        }
+        for giver in parties.iter().flatten().filter(|party| party.set.holdings.is_some()) {
+            transfers.release(giver, &wanted, stored);
+        }
+        transfers
     }
 
-    let mut offers: BTreeMap<usize, Vec<(RecordKind, &Held)>> = BTreeMap::new();
-    for giver in parties.iter().flatten() {
+    /// The records that a set lists and does not have. One that is refused whole, or has
+    /// them under a key that is not read, cannot take them, but keeps them from being deleted.
+    fn wanted_by(
+        &self,
+        submission: &Submission,
+        party: Option<&Party>,
+        stored: &Stored,
+    ) -> Vec<Uuid> {
+        let owned: HashSet<Uuid> =
+            party.iter().flat_map(|party| &party.owned).map(|holdings| holdings.id).collect();
+        let taker = party.filter(|party| party.set.slips.on_identifier().is_none());
+        let is_wanted = |&(kind, id): &(RecordKind, Uuid)| {
+            let home = if kind == Item {
+                stored.by_id(Item, id).and_then(|item| item.parent(Item))
+            } else {
+                Some(id)
+            };
+            home.and_then(|id| stored.by_id(Holdings, id)).is_some_and(|home| {
+                !owned.contains(&home.id)
+                    && taker.is_none_or(|taker| taker.owner.may_take_from(&home.json))
+            })
+        };
+        let listed = submission.listed_holdings().iter().flat_map(|holdings| holdings.records());
+        let listed = listed
+            .filter_map(|(kind, own)| Some((kind, self.resolve(kind, Sign::all_of(&own.record))?)));
+        let mentioned = submission.slips().mentioned.iter().flat_map(|sign| {
+            [Holdings, Item].map(|kind| Some((kind, self.resolve(kind, [sign.clone()])?)))
+        });
+        listed.chain(mentioned.flatten()).filter(is_wanted).map(|(_, id)| id).collect()
+    }
+
+    /// Lets those of the wanted records pass that this set drops.
+    fn release(&mut self, giver: &Party, wanted: &HashSet<Uuid>, stored: &Stored) {
         let mut kept = None;
-        for &holdings in giver.owned.iter().filter(|holdings| giver.owner.may_drop(&holdings.json))
-        {
-            let items = stored.items_of(holdings.id).map(|item| (Item, item));
-            for (kind, held) in [(Holdings, holdings)].into_iter().chain(items) {
-                let wanting =
-                    names(kind, &held.json).filter_map(|name| listers.get(&name)).flatten();
-                let wanting: Vec<(usize, &Party)> =
-                    wanting.filter_map(|&at| Some((at, parties[at].as_ref()?))).collect();
-                let is_with_its_owner = |(_, party): &(usize, &Party)| {
-                    party.owned.iter().any(|own| own.id == holdings.id)
-                };
-                if !wanting.iter().any(is_with_its_owner)
-                    && let Some((taker, _)) =
-                        wanting.iter().find(|(_, party)| party.owner.may_take_from(&holdings.json))
-                    && !kept.get_or_insert_with(|| giver.pairs_with(&[], stored)).contains(&held.id)
-                {
-                    offers.entry(*taker).or_default().push((kind, held));
+        let mut keeps =
+            |held: &Held| kept.get_or_insert_with(|| giver.kept(stored)).contains(&held.id);
+        let hrid = |held: &Held| Key::new(held.hrid()?).ok();
+        for holdings in giver.owned.iter().filter(|holdings| giver.owner.may_drop(&holdings.json)) {
+            let holdings_pass = wanted.contains(&holdings.id) && !keeps(holdings);
+            self.passing
+                .extend(holdings_pass.then(|| Some((holdings.id, hrid(holdings)?))).flatten());
+            for item in stored.items_of(holdings.id) {
+                if holdings_pass && keeps(item) {
+                    self.staying
+                        .entry(giver.owner.identifier.cloned())
+                        .or_default()
+                        .extend(hrid(item));
+                }
+                if holdings_pass || (wanted.contains(&item.id) && !keeps(item)) {
+                    self.passing.extend(hrid(item).map(|hrid| (item.id, hrid)));
                 }
             }
         }
     }
 
-    let mut transfers = Vec::new();
-    for (position, offered) in offers {
-        let Some(taker) = &parties[position] else { continue };
-        let taken = taker.pairs_with(&offered, stored);
-        let taken = offered.into_iter().filter(|(_, held)| taken.contains(&held.id));
-        transfers.extend(taken.filter_map(|(kind, held)| {
-            Some(Transfer { kind, hrid: Key::new(held.hrid()?).ok()?, taker: sets[position] })
-        }));
+    fn resolve(&self, kind: RecordKind, signs: impl IntoIterator<Item = Sign>) -> Option<Uuid> {
+        signs.into_iter().find_map(|sign| self.by_sign.get(&(kind, sign)).copied())
     }
-    transfers
+
+    /// The HRID of the passing record that has this sign.
+    pub(crate) fn with_sign(&self, kind: RecordKind, sign: &Sign) -> Option<&Key> {
+        self.passing.get(&self.resolve(kind, [sign.clone()])?)
+    }
+
+    /// The HRID of the passing record that an incoming one stands for.
+    pub(crate) fn meant_by(&self, kind: RecordKind, record: &Record) -> Option<&Key> {
+        if self.passing.is_empty() {
+            return None;
+        }
+        self.passing.get(&self.resolve(kind, Sign::all_of(record))?)
+    }
+
+    /// The records that a set pairs with, wherever they are by its turn.
+    pub(crate) fn passing_to(&self, set: &RecordSet) -> Vec<(RecordKind, &Key)> {
+        let listed = set.listed_parts();
+        let listed =
+            listed.filter_map(|(kind, own)| Some((kind, self.meant_by(kind, &own.record)?)));
+        let staying = set.shared().and_then(|own| self.staying.get(&own.contributor.identifier));
+        listed.chain(staying.into_iter().flatten().map(|hrid| (Item, hrid))).collect()
+    }
 }

@@ -149,7 +149,9 @@ async fn a_protection_that_just_misses_keeps_what_it_may_have_meant() {
     let (kept, emptied) = ("a(a-h(a-i))", || set("a", [holdings("a-h", [])]));
     for (block, field, pattern, left, advice) in [
         ("holdingsRecord", "barcode", "B.*", kept, Some("which is a property of ITEM")),
-        ("item", "hrid", "", kept, Some("needs both")),
+        ("instance", "barcode", "B.*", kept, Some("which is a property of ITEM")),
+        ("instance", "hrid", ".*", "a(a-h)", None),
+        ("item", "hrid", " ", kept, Some("needs both")),
         ("item", "status", "Available", kept, Some("put .* before and after")),
         ("item", "status", ".*name=Available.*", kept, None),
         ("item", "status", "Missing", "a(a-h)", None),
@@ -163,10 +165,12 @@ async fn a_protection_that_just_misses_keeps_what_it_may_have_meant() {
         assert!(advice.is_none_or(|advice| message(&reply).contains(advice)), "{}", reply.text);
     }
     gateway.put(simple("a")).await.expect(200);
-    let stray = json!({"processing": {"item": {"blockDeletion": keep_all()}}});
-    let reply = put_batch(&gateway, json!({"inventoryRecordSets": [emptied(), stray]})).await;
-    assert_eq!(reply.expect(207).warning_codes()[0], "UNKNOWN_KEY");
-    assert_eq!(gateway.stored().await.outline(), kept);
+    let block = json!({"item": {"blockDeletion": keep_all()}});
+    for stray in [json!({"processing": block}), json!({"procesing": block}), block, keep_all()] {
+        let reply = put_batch(&gateway, json!({"inventoryRecordSets": [emptied(), stray]})).await;
+        assert_eq!(reply.expect(207).warning_codes()[0], "UNKNOWN_KEY");
+        assert_eq!(gateway.stored().await.outline(), kept);
+    }
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 //! Holdings and items that pass from one record of a library to another within a batch.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Gateway, fixtures::*, members::*};
 
@@ -75,4 +75,58 @@ async fn another_library_gets_the_barcode_but_not_the_item() {
         [NORTH.record("a", "ka", []), SOUTH.record("s", "ks", [SOUTH.shelf("S", [copy("1")])])];
     (gateway.contribute(BY_KEY, sets).await.expect(200))
         .counted("ITEM", "CREATE COMPLETED 1, DELETE COMPLETED 1");
+}
+
+#[tokio::test]
+async fn an_item_ends_with_the_last_record_that_can_take_it() {
+    let record = |name: &str, items: &[Value]| {
+        NORTH.record(name, &format!("k{name}"), [NORTH.shelf(&name.to_uppercase(), items.to_vec())])
+    };
+    let [a, b] = ["a", "b"].map(|name| record(name, &[copy("1")]));
+    let [no_a, no_b] = ["a", "b"].map(|name| record(name, &[]));
+    let bad_c = record("c", &[copy("1").with("status.name", "?")]);
+    for (sets, status, index) in [
+        (vec![&a, &b, &no_a], 200, "ka[a](A) kb[b](B(1))"),
+        (vec![&b, &a, &no_b], 207, "ka[a](A(1)) kb[b](B)"),
+        (vec![&no_a, &b, &a, &no_b], 200, "ka[a](A(1)) kb[b](B)"),
+        (vec![&no_a, &b, &no_b, &bad_c], 207, "ka[a](A) kb[b](B(1)) kc[c](C)"),
+    ] {
+        let gateway = stocked(Gateway::consortium().await, NORTH.shelf("A", [copy("1")])).await;
+        let before = item_ids(&gateway).await;
+        gateway.contribute(BY_KEY, sets.into_iter().cloned()).await.expect(status);
+        assert_eq!((gateway.index().await, item_ids(&gateway).await), (index.to_owned(), before));
+    }
+}
+
+#[tokio::test]
+async fn a_taker_with_a_slip_keeps_the_item_from_being_deleted() {
+    let shelves = [NORTH.shelf("B", [copy("1")])];
+    let taker = || NORTH.record("b", "kb", shelves.clone());
+    let misspelt = NORTH.naming("b").without("localIdentifier").with("localIdentifer", "b");
+    for taker in [
+        taker().with("processing.item.blockDeletion", matching("hrid", "(")),
+        taker().without("holdingsRecords").with("holdings", json!(shelves)),
+        taker().with("processing", misspelt),
+    ] {
+        for sets in both_orders(NORTH.record("a", "ka", []), taker) {
+            let gateway = stocked(Gateway::consortium().await, NORTH.shelf("A", [copy("1")])).await;
+            gateway.contribute(BY_KEY, sets).await;
+            assert_eq!(gateway.index().await, "ka[a](A(1)) kb[b]");
+        }
+    }
+}
+
+#[tokio::test]
+async fn items_stay_with_their_record_while_their_holdings_pass_to_another() {
+    let staying = || [copy("2"), copy("").without("barcode")];
+    let shelf = |items: Vec<Value>| NORTH.shelf("H", items).with("hrid", "h");
+    let giver = NORTH.record("a", "ka", [NORTH.shelf("A", staying())]);
+    for sets in both_orders(giver, NORTH.record("b", "kb", [shelf(vec![copy("1")])])) {
+        let all = [&[copy("1")][..], &staying()].concat();
+        let gateway = stocked(Gateway::consortium().await, shelf(all)).await;
+        let before = item_ids(&gateway).await;
+        gateway.contribute(BY_KEY, sets).await.expect(200);
+        assert_eq!(gateway.index().await, "ka[a](A(- 2)) kb[b](H(1))");
+        assert_eq!(item_ids(&gateway).await, before);
+    }
 }

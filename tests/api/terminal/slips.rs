@@ -183,7 +183,7 @@ fn a_protection_that_stands_as_an_entry_keeps_the_sets_after_it_from_deleting() 
         [lines([&stray, &emptied]), json!({"inventoryRecordSets": [emptied, stray]}).to_string()]
     {
         desk.write("stray", text);
-        desk.run("load stray --data data").expect(1).says("has nothing but processing");
+        desk.run("load stray --data data").expect(1).says("A protection stands among the sets");
         assert_eq!(desk.exported()[0]["holdingsRecords"][0]["items"][0]["hrid"], "a-i");
     }
 }

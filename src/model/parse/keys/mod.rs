@@ -23,8 +23,8 @@ use self::{
 };
 use super::place::Place;
 use crate::model::{
-    key::Key,
     record::Record,
+    sign::Sign,
     slips::{Slip, Slips},
 };
 
@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
                 (None, _) if key == DRY_RUN.name && *value == false => {}
                 (None, Owner::Folio(shape)) if shape.property(key).is_some() => {}
                 (None, _) if UNREAD.contains(&key.as_str()) => {}
-                (None, _) => match meant(key, value, section) {
+                (None, _) => match meant(key, value, object, section) {
                     Some(meant) => self.note(&place, (section.name, key), value, &meant),
                     None => self.foreign(&place, value),
                 },
@@ -104,7 +104,7 @@ impl<'a> Search<'a> {
     }
 
     fn note(&mut self, place: &Place, key: (&'static str, &'a str), value: &Value, meant: &Meant) {
-        mentioned_hrids(value, &mut self.slips.mentioned);
+        mentioned_records(value, &mut self.slips.mentioned);
         if self.slips.within.len() == MOST_SLIPS || !self.named.insert(key) {
             return;
         }
@@ -133,7 +133,7 @@ fn stands_in_for_items(key: &str, value: &Value, object: &Record, section: &Sect
 }
 
 /// From the surest sign to the weakest.
-fn meant(key: &str, value: &Value, section: &'static Section) -> Option<Meant> {
+fn meant(key: &str, value: &Value, object: &Record, section: &'static Section) -> Option<Meant> {
     let misplaced = || {
         let mut homes = TERMS.iter().filter(|(_, term)| term.name == key);
         let home = homes.find(|(home, term)| is_misplaced(term, home, section, value));
@@ -171,7 +171,7 @@ fn meant(key: &str, value: &Value, section: &'static Section) -> Option<Meant> {
     };
     (misspelt.min_by_key(|(typos, _)| *typos).map(|(_, term)| Meant::Here(term)))
         .or_else(misplaced)
-        .or_else(|| of_the_same_stem(&given, value, section).map(Meant::Here))
+        .or_else(|| of_the_same_stem(&given, value, object, section).map(Meant::Here))
         .or_else(misspelt_and_misplaced)
         .or_else(of_a_misplaced_stem)
 }
@@ -186,7 +186,12 @@ fn is_misplaced(term: &Term, home: &Section, found_in: &Section, value: &Value) 
 }
 
 /// A stem alone says little, so the value must be built like ours too: `itemCount: 3` is no slip.
-fn of_the_same_stem(given: &Spelling, value: &Value, section: &Section) -> Option<&'static Term> {
+fn of_the_same_stem(
+    given: &Spelling,
+    value: &Value,
+    object: &Record,
+    section: &Section,
+) -> Option<&'static Term> {
     let is_nested = value.is_object() || value.is_array();
     let likeness = |term: &'static Term| {
         let ours = SPELLINGS.get(term.name).filter(|_| term.could_hold(value))?;
@@ -197,7 +202,8 @@ fn of_the_same_stem(given: &Spelling, value: &Value, section: &Section) -> Optio
             Owner::Client => (is_short && given.says_most_of(ours)) || given.extends(ours),
             Owner::Folio(_) => is_short && given.says_most_of(ours),
         };
-        is_alike.then_some(((term.fit(value), is_short, start), term))
+        is_alike
+            .then_some(((term.fit(value), !object.contains_key(term.name), is_short, start), term))
     };
     section
         .terms
@@ -208,12 +214,12 @@ fn of_the_same_stem(given: &Spelling, value: &Value, section: &Section) -> Optio
         .map(|(_, term)| term)
 }
 
-fn mentioned_hrids(value: &Value, found: &mut Vec<Key>) {
+fn mentioned_records(value: &Value, found: &mut Vec<Sign>) {
     match value {
-        Value::Array(elements) => elements.iter().for_each(|inner| mentioned_hrids(inner, found)),
+        Value::Array(elements) => elements.iter().for_each(|inner| mentioned_records(inner, found)),
         Value::Object(object) => {
-            found.extend(value["hrid"].as_str().and_then(|hrid| Key::new(hrid).ok()));
-            object.values().for_each(|inner| mentioned_hrids(inner, found));
+            found.extend(Sign::all_of(object));
+            object.values().for_each(|inner| mentioned_records(inner, found));
         }
         _ => {}
     }

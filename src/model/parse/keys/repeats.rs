@@ -7,22 +7,22 @@ use serde_json::{Value, value::RawValue};
 
 use super::{
     grammar::{Holds, Section},
-    mentioned_hrids,
+    mentioned_records,
 };
 use crate::model::{
-    key::Key,
     parse::{
         json::Members,
         place::{Malformed, Place},
     },
+    sign::Sign,
 };
 
 #[derive(Default)]
 pub(in crate::model::parse) struct Repeats {
     /// Names the first of them.
     pub(in crate::model::parse) fault: Option<Malformed>,
-    /// The HRIDs in the values that the parser dropped.
-    pub(in crate::model::parse) mentioned: Vec<Key>,
+    /// The records in the values that the parser dropped.
+    pub(in crate::model::parse) mentioned: Vec<Sign>,
 }
 
 impl Repeats {
@@ -63,7 +63,7 @@ impl Repeats {
             .map(|raw| serde_json::from_str::<Value>(raw.get()).unwrap_or_default());
         if earlier != later {
             self.fault.get_or_insert_with(|| place.given_twice());
-            mentioned_hrids(&serde_json::json!({ key: earlier }), &mut self.mentioned);
+            mentioned_records(&serde_json::json!({ key: earlier }), &mut self.mentioned);
         }
     }
 }

@@ -193,7 +193,7 @@ function addList(title, rows, report, ...lead) {
 const report = JSON.parse(byId("data").textContent ?? "");
 byId("about").textContent =
   `${report.files.join(", ")} into ${report.target}, ${new Date(report.started).toLocaleString()}. ` +
-  `${number(report.entries)} entries, ${number(report.failed)} with errors.${report.dryRun ? " Nothing was written." : ""}`;
+  `${number(report.entries)} ${report.entries === 1 ? "entry" : "entries"}, ${number(report.failed)} with errors.${report.dryRun ? " Nothing was written." : ""}`;
 byId("stopped").textContent = `Stopped: ${report.stopped}`;
 byId("stopped").hidden = report.stopped === null;
 
