@@ -12,7 +12,6 @@ use super::{
 pub(crate) enum Sign {
     Id(Uuid),
     Hrid(Key),
-    /// In lower case.
     Barcode(String),
 }
 
@@ -20,8 +19,12 @@ impl Sign {
     /// The surest first.
     pub(crate) fn all_of(record: &Record) -> impl Iterator<Item = Self> + use<> {
         let hrid = record.scalar("hrid").and_then(|hrid| Key::new(hrid).ok());
-        let barcode = record.scalar("barcode").filter(|barcode| !barcode.is_empty());
-        let barcode = barcode.map(|barcode| Self::Barcode(fold::case(barcode)));
+        let barcode = barcode(record).map(Self::Barcode);
         [record.uuid("id").map(Self::Id), hrid.map(Self::Hrid), barcode].into_iter().flatten()
     }
+}
+
+/// In lower case, as storage compares it. An empty one is none.
+pub(crate) fn barcode(item: &Record) -> Option<String> {
+    item.scalar("barcode").filter(|barcode| !barcode.is_empty()).map(fold::case)
 }

@@ -168,7 +168,7 @@ impl Reader {
     }
 
     fn add_delete(&mut self, source: &RawValue) -> Result<(), Stop> {
-        let body = self.envelope.1.standalone(source).get().to_owned();
+        let body = self.envelope.1.standalone(source.to_owned()).get().to_owned();
         let fault = match self.parser.delete(source.get(), &self.envelope.1) {
             Ok(request) if request.subject.names_nothing() => {
                 let hints: String =

@@ -72,13 +72,13 @@ impl Envelope {
     }
 
     /// The text of a set or a delete that says the same without its batch.
-    pub(crate) fn standalone(&self, source: &RawValue) -> Box<RawValue> {
+    pub(crate) fn standalone(&self, source: Box<RawValue>) -> Box<RawValue> {
         let filled = || {
             let mut request = serde_json::from_str(source.get()).ok()?;
             self.fill_in(&mut request);
             serde_json::value::to_raw_value(&request).ok()
         };
-        (!self.defaults.is_empty()).then(filled).flatten().unwrap_or_else(|| source.to_owned())
+        (!self.defaults.is_empty()).then(filled).flatten().unwrap_or(source)
     }
 }
 

@@ -144,7 +144,7 @@ impl Parser {
     /// A set that came by itself but is to be part of a batch.
     pub(crate) fn entry(&self, source: &RawValue, envelope: &Envelope) -> Submission {
         let mut submission = self.member(&Place::Root("the set"), source, envelope);
-        submission.source = envelope.standalone(&submission.source);
+        submission.source = envelope.standalone(submission.source);
         submission
     }
 

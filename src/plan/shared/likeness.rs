@@ -19,6 +19,7 @@ use crate::{
         request::IncomingHoldings,
         sameness::same_meaning,
         scheme::{LocalIdentifier, NOTES},
+        sign::barcode,
     },
     plan::{Held, Stored, merge},
 };
@@ -135,10 +136,6 @@ fn pair_items(items: &mut Matcher, parents: &[Option<Uuid>]) {
         |_, item| Some(fingerprint(kind, item)),
         |held| Some(fingerprint(kind, &held.json)),
     );
-}
-
-fn barcode(item: &Record) -> Option<String> {
-    item.scalar("barcode").filter(|barcode| !barcode.is_empty()).map(fold::case)
 }
 
 fn hrid(record: &Record) -> Option<String> {

@@ -56,8 +56,11 @@ impl<'a> Party<'a> {
 impl Transfers {
     pub(crate) fn find(submissions: &[Submission], stored: &Stored) -> Self {
         let mut transfers = Self::default();
-        let party = |at: usize| Party::of(submissions[at].parsed.as_ref().ok()?, stored);
-        let parties: Vec<_> = (0..submissions.len()).map(party).collect();
+        if submissions.len() < 2 {
+            return transfers;
+        }
+        let parties: Vec<_> =
+            submissions.iter().map(|own| Party::of(own.parsed.as_ref().ok()?, stored)).collect();
         if parties.iter().all(Option::is_none) {
             return transfers;
         }
@@ -71,6 +74,9 @@ impl Transfers {
         let mut wanted = HashSet::new();
         for (submission, party) in submissions.iter().zip(&parties) {
             wanted.extend(transfers.wanted_by(submission, party.as_ref(), stored));
+        }
+        if wanted.is_empty() {
+            return Self::default();
         }
         for giver in parties.iter().flatten().filter(|party| party.set.holdings.is_some()) {
             transfers.release(giver, &wanted, stored);

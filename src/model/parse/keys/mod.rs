@@ -128,8 +128,8 @@ impl<'a> Search<'a> {
 fn stands_in_for_items(key: &str, value: &Value, object: &Record, section: &Section) -> bool {
     section.term(ITEMS.name).is_some()
         && !object.contains_key(ITEMS.name)
-        && Spelling::of(key).has_word(ITEMS.name)
         && ITEMS.fit(value) > 1
+        && Spelling::of(key).has_word(ITEMS.name)
 }
 
 /// From the surest sign to the weakest.
