@@ -8,7 +8,9 @@ mod embedded;
 mod engine;
 mod folio;
 mod http;
+mod input;
 mod model;
+mod pattern;
 mod plan;
 mod telemetry;
 

@@ -9,14 +9,16 @@ mod embedded;
 mod folio;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/pattern/mod.rs"]
+mod pattern;
 
 use model::{
     match_key::KeyStyle,
     parse::{Envelope, ParseSettings, Parser},
-    pattern::JavaPattern,
     request::Submission,
     scheme::{Pairing, Scheme},
 };
+use pattern::JavaPattern;
 
 /// The input is tried as a query, and as a key that the gateway looks up.
 pub fn cql(input: &str) {

@@ -3,7 +3,6 @@
 mod access;
 mod engine_settings;
 mod export;
-mod input;
 mod load;
 mod logging;
 mod release;
@@ -40,7 +39,7 @@ enum Error {
     #[error("{} failed: {}", .0.call, .0)]
     Outage(#[from] Outage),
     #[error(transparent)]
-    Input(#[from] input::InputError),
+    Input(#[from] crate::input::InputError),
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
     #[error(transparent)]

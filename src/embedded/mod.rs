@@ -4,11 +4,8 @@ mod authority;
 mod cql;
 mod database;
 mod http;
-mod record;
 mod refusal;
 mod search;
-mod tables;
-pub(crate) mod vet;
 mod write;
 
 use std::{
@@ -18,9 +15,9 @@ use std::{
 };
 
 use actix_web::{App, HttpServer, dev::Server, web};
+use database::Database;
 
 use crate::model::schema::Edition;
-use database::Database;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum OpenError {

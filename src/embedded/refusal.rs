@@ -1,7 +1,8 @@
 //! Why a request fails, in the statuses and words of FOLIO's storage, which clients parse.
 
 use actix_web::{HttpResponse, http::StatusCode};
-use serde_json::{Value, json};
+
+use crate::model::storage::flaw::{Flaw, Problem};
 
 #[derive(Debug)]
 pub(crate) enum Refusal {
@@ -22,39 +23,6 @@ pub(crate) enum Refusal {
     Failure(String),
 }
 
-/// One entry of a 422.
-#[derive(Debug)]
-pub(crate) struct Problem {
-    pub(super) message: String,
-    code: String,
-    key: String,
-    value: String,
-}
-
-impl Problem {
-    pub(super) fn new(
-        message: impl Into<String>,
-        key: impl Into<String>,
-        value: impl Into<String>,
-    ) -> Self {
-        Self {
-            message: message.into(),
-            code: "-1".to_owned(),
-            key: key.into(),
-            value: value.into(),
-        }
-    }
-
-    pub(super) fn with_code(self, code: impl Into<String>) -> Self {
-        Self { code: code.into(), ..self }
-    }
-
-    fn to_json(&self) -> Value {
-        let Self { message, code, key, value } = self;
-        json!({"message": message, "type": "1", "code": code, "parameters": [{"key": key, "value": value}]})
-    }
-}
-
 impl Refusal {
     pub(super) fn failure(error: impl std::fmt::Display) -> Self {
         Self::Failure(error.to_string())
@@ -62,10 +30,6 @@ impl Refusal {
 
     pub(super) fn not_found() -> Self {
         Self::NotFound("Not found".to_owned())
-    }
-
-    pub(super) fn not_a_uuid(text: &str) -> Self {
-        Self::Unstorable(format!("ERROR: invalid input syntax for type uuid: \"{text}\" (22P02)"))
     }
 
     /// For the routes that report a broken constraint as a plain 400.
@@ -108,7 +72,7 @@ impl Refusal {
         HttpResponse::build(status).content_type(content_type).body(body)
     }
 
-    pub(super) fn into_parts(self) -> (StatusCode, String) {
+    fn into_parts(self) -> (StatusCode, String) {
         match self {
             Self::Invalid(problems) => unprocessable(&problems),
             Self::Constraint(problem) => unprocessable(&[problem]),
@@ -128,6 +92,17 @@ impl Refusal {
     }
 }
 
+impl From<Flaw> for Refusal {
+    fn from(flaw: Flaw) -> Self {
+        match flaw {
+            Flaw::Unreadable(text) => Self::BadRequest(text),
+            Flaw::Invalid(problems) => Self::Invalid(problems),
+            Flaw::Constraint(problem) => Self::Constraint(problem),
+            Flaw::Unstorable(text) => Self::Unstorable(text),
+        }
+    }
+}
+
 impl From<Problem> for Refusal {
     fn from(problem: Problem) -> Self {
         Self::Invalid(vec![problem])
@@ -141,6 +116,5 @@ impl From<rusqlite::Error> for Refusal {
 }
 
 fn unprocessable(problems: &[Problem]) -> (StatusCode, String) {
-    let errors: Vec<_> = problems.iter().map(Problem::to_json).collect();
-    (StatusCode::UNPROCESSABLE_ENTITY, json!({"errors": errors}).to_string())
+    (StatusCode::UNPROCESSABLE_ENTITY, Problem::listing(problems))
 }

@@ -1,6 +1,7 @@
 //! What a caller asks for under `processing`.
 
-use super::{pattern::JavaPattern, record::PerKind};
+use super::record::PerKind;
+use crate::pattern::JavaPattern;
 
 pub(crate) type Instructions = PerKind<RecordInstructions>;
 

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use uuid::Uuid;
+use uuid::{Uuid, Variant};
 
 use super::schema::{self, Property, Shape};
 
@@ -165,6 +165,13 @@ pub(crate) fn values_at<'a>(record: &'a Record, path: &[&str]) -> Vec<&'a Value>
 /// Accepts the hyphenated form only, as FOLIO does.
 pub(crate) fn parse_uuid(text: &str) -> Option<Uuid> {
     text.parse::<uuid::fmt::Hyphenated>().ok().map(Uuid::from)
+}
+
+/// Whether FOLIO's pattern for ids takes it: versions 1 to 5 of the usual variant.
+pub(crate) fn is_strict_uuid(text: &str) -> bool {
+    parse_uuid(text).is_some_and(|id| {
+        (1..=5).contains(&id.get_version_num()) && id.get_variant() == Variant::RFC4122
+    })
 }
 
 /// Removes `null` at every depth. Storage drops most of them and fails on the rest.

@@ -8,10 +8,10 @@ use crate::model::{
     instructions::{Instructions, Protection},
     java_text::java_text,
     metrics::Entity,
-    pattern::JavaPattern,
     record::{RecordKind, StoredRecord},
     schema::Origin,
 };
+use crate::pattern::JavaPattern;
 
 pub(super) struct Doubt<'a> {
     /// The kind that the protection is written for.

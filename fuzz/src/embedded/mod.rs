@@ -3,8 +3,6 @@
 #[path = "../../../src/embedded/cql/mod.rs"]
 mod cql;
 mod search;
-#[path = "../../../src/embedded/tables/mod.rs"]
-mod tables;
 
 /// A stand-in, since the real one would bring in the web server and SQLite.
 mod refusal {
@@ -12,4 +10,4 @@ mod refusal {
 }
 
 pub(crate) use search::{check_query, clause_literal, clause_matches};
-pub(crate) use tables::Folding;
+pub(crate) use crate::model::storage::tables::Folding;

@@ -1,7 +1,7 @@
 //! What would have made an entry that was refused work.
 
 use crate::{
-    cli::input::Stranger,
+    input::Stranger,
     model::{
         record::{Properties, Record},
         request::RecordSet,

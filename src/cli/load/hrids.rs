@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use rusqlite::{Connection, OptionalExtension, params};
 
 use crate::{
-    cli::input::Origin,
+    input::Origin,
     model::{
         failure::{Warning, WarningCode},
         key::Key,

@@ -24,13 +24,11 @@ use self::{
     target::{Baton, Target},
     units::{Batching, Unit},
 };
-use super::{
-    Error,
-    access::IfMissing,
+use super::{Error, access::IfMissing, signals::StopSignals};
+use crate::{
+    folio::ClientSettings,
     input::{Entry, Input},
-    signals::StopSignals,
 };
-use crate::folio::ClientSettings;
 
 pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     output::check_paths(&settings)?;

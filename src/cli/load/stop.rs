@@ -1,7 +1,7 @@
 //! Why a load ended before its input did.
 
 use super::brake::Limit;
-use crate::{cli::input::InputError, engine::Interrupted, folio::Outage};
+use crate::{engine::Interrupted, folio::Outage, input::InputError};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Stop {

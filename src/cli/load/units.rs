@@ -13,7 +13,7 @@ use super::{
     stop::Stop,
 };
 use crate::{
-    cli::input::{Content, Entry, Input},
+    input::{Content, Entry, Input},
     model::{
         failure::WarningCode,
         parse::{Envelope, ParseSettings, Parser},

@@ -8,14 +8,11 @@ use uuid::Uuid;
 
 use super::{Result, find, invalid, save};
 use crate::{
-    embedded::{
-        database::Store,
-        refusal::Refusal,
-        tables::authority::{AUTHORITIES, AUTHORITY_LINKS},
-    },
+    embedded::{database::Store, refusal::Refusal},
     model::{
         authority::Headings,
         record::{Properties, Record},
+        storage::tables::authority::{AUTHORITIES, AUTHORITY_LINKS},
     },
 };
 

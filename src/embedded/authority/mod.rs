@@ -11,11 +11,13 @@ use uuid::Uuid;
 
 use super::{
     database::{Columns, Entry, Row, Store},
-    refusal::{Problem, Refusal},
+    refusal::Refusal,
     search::{Search, Window},
-    tables::Table,
 };
-use crate::model::record::{Properties, Record};
+use crate::model::{
+    record::{Properties, Record},
+    storage::{flaw::Problem, tables::Table},
+};
 
 type Result<T> = std::result::Result<T, Refusal>;
 

@@ -6,15 +6,14 @@ use uuid::Uuid;
 
 use super::{Result, bad_request, check_length, find, invalid, page, save, violation};
 use crate::{
-    embedded::{
-        database::Store,
-        refusal::{Problem, Refusal},
-        search::Window,
-        tables::authority::{AUTHORITIES, DELETED_AUTHORITIES, SOURCE_FILES},
-    },
+    embedded::{database::Store, refusal::Refusal, search::Window},
     model::{
         authority::HEADING_TYPES,
         record::{Properties, Record, strip_nulls},
+        storage::{
+            flaw::Problem,
+            tables::authority::{AUTHORITIES, DELETED_AUTHORITIES, SOURCE_FILES},
+        },
     },
 };
 

@@ -6,12 +6,13 @@ use uuid::Uuid;
 
 use super::{Result, find, invalid, page, save, violation};
 use crate::{
-    embedded::{
-        database::Store,
-        search::Window,
-        tables::authority::{AUTHORITIES, AUTHORITY_FILE, BASE_URL, CODE, NAME, SOURCE_FILES},
+    embedded::{database::Store, search::Window},
+    model::{
+        record::{Properties, Record, strip_nulls},
+        storage::tables::authority::{
+            AUTHORITIES, AUTHORITY_FILE, BASE_URL, CODE, NAME, SOURCE_FILES,
+        },
     },
-    model::record::{Properties, Record, strip_nulls},
 };
 
 const NEXT_NUMBER: &str = "nextNumber";

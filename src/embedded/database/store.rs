@@ -6,11 +6,12 @@ use rusqlite::{Connection, OptionalExtension, Params, ToSql, params, params_from
 use uuid::Uuid;
 
 use crate::{
-    embedded::{
-        refusal::Refusal,
-        tables::{Key, Link, Table},
+    embedded::refusal::Refusal,
+    model::{
+        record::Record,
+        schema::Edition,
+        storage::tables::{Key, Link, Table},
     },
-    model::{record::Record, schema::Edition},
 };
 
 type Result<T> = std::result::Result<T, Refusal>;

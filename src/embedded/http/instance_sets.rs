@@ -1,11 +1,13 @@
 //! Instances with all that hangs on them, spliced together from the stored JSON.
 
 use super::{Answer, call::Call, json_reply};
-use crate::embedded::{
-    database::{Entry, Store},
-    refusal::Refusal,
-    search::{Search, Window},
-    tables::{self, Link, Table},
+use crate::{
+    embedded::{
+        database::{Entry, Store},
+        refusal::Refusal,
+        search::{Search, Window},
+    },
+    model::storage::tables::{self, Link, Table},
 };
 
 const MAX_LIMIT: usize = 10;

@@ -6,15 +6,19 @@ use super::{Answer, call::Call, json_reply, path_id};
 use crate::{
     embedded::{
         database::{Store, blocking},
-        record::{self, present},
-        refusal::{Problem, Refusal},
+        refusal::Refusal,
         search::{Search, Window},
-        tables::{Holds, Table},
         write::is_enforced,
     },
     model::{
         record::Properties,
         schema::{self, Kind, Shape, property},
+        storage::{
+            accept,
+            complete::present,
+            flaw::Problem,
+            tables::{Holds, Table},
+        },
     },
 };
 
@@ -49,7 +53,7 @@ pub(super) async fn list(call: &Call, table: &'static Table) -> Answer {
 
 pub(super) async fn retrieve(call: &Call, table: &'static Table) -> Answer {
     let (body, edition) = (call.body.clone(), call.edition());
-    let request = blocking(move || record::parse(&body, &RETRIEVAL, edition)).await?;
+    let request = blocking(move || Ok(accept::parse(&body, &RETRIEVAL, edition)?)).await?;
     let number = |name: &str| {
         let given = request.get(name).and_then(Value::as_i64);
         let negative = |number: i64| {

@@ -3,7 +3,7 @@
 use actix_web::http::Method;
 
 use super::authorities;
-use crate::embedded::tables::{self, Holds, Table};
+use crate::model::storage::tables::{self, Holds, Table};
 
 /// An id is still the text of its path segment.
 #[derive(Clone, Copy)]

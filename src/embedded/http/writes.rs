@@ -8,14 +8,18 @@ use super::{Answer, call::Call};
 use crate::{
     embedded::{
         database::blocking,
-        record::{self, derive::Via, present},
         refusal::Refusal,
-        tables::{Holds, TITLE_LINKS, Table},
         write::{delete, hrids, relations},
     },
     model::{
         record::{Properties, Record},
         schema::{self, Kind, METADATA, Release, Shape, property},
+        storage::{
+            accept,
+            complete::present,
+            derive::Via,
+            tables::{Holds, TITLE_LINKS, Table},
+        },
     },
 };
 
@@ -119,7 +123,7 @@ pub(super) async fn replace_title_links(call: &Call, instance: String) -> Answer
 
 pub(super) async fn replace_bound_with(call: &Call) -> Answer {
     let (body, edition) = (call.body.clone(), call.edition());
-    let request = blocking(move || record::parse(&body, &BOUND_WITH, edition)).await?;
+    let request = blocking(move || Ok(accept::parse(&body, &BOUND_WITH, edition)?)).await?;
     let replaced = call.write(move |writer| {
         let contents = request.list("boundWithContents").iter();
         let holdings: Vec<_> =
@@ -132,7 +136,7 @@ pub(super) async fn replace_bound_with(call: &Call) -> Answer {
 async fn one_record(call: &Call, table: &'static Table, via: Via) -> Result<Record, Refusal> {
     let (body, edition) = (call.body.clone(), call.edition());
     blocking(move || {
-        record::prepare(table, record::parse(&body, table.shape, edition)?, via, edition)
+        Ok(accept::prepare(table, accept::parse(&body, table.shape, edition)?, via, edition)?)
     })
     .await
 }
@@ -144,7 +148,7 @@ async fn listed_records(
 ) -> Result<Vec<Record>, Refusal> {
     let (body, edition) = (call.body.clone(), call.edition());
     blocking(move || {
-        let Some(Value::Array(records)) = record::parse(&body, shape, edition)?.remove(table.array)
+        let Some(Value::Array(records)) = accept::parse(&body, shape, edition)?.remove(table.array)
         else {
             return Ok(Vec::new());
         };
@@ -155,7 +159,7 @@ async fn listed_records(
             )));
         }
         let prepare = |element| match element {
-            Value::Object(record) => record::prepare(table, record, Via::BatchInsert, edition),
+            Value::Object(record) => Ok(accept::prepare(table, record, Via::BatchInsert, edition)?),
             _ => Err(Refusal::BadRequest(format!("{} cannot contain null", table.array))),
         };
         records.into_iter().map(prepare).collect()

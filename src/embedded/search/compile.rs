@@ -12,11 +12,15 @@ use super::{
     unsupported, unsupported_modifier,
     words::WordSearch,
 };
-use crate::embedded::{
-    cql::{Clause, Condition, Relation, has_modifier},
-    database::{Entry, Store},
-    refusal::Refusal,
-    tables::{Folding, HOLDINGS, HOLDINGS_INSTANCE, Holds, ITEM_HOLDINGS, ITEMS, Link, Table},
+use crate::{
+    embedded::{
+        cql::{Clause, Condition, Relation, has_modifier},
+        database::{Entry, Store},
+        refusal::Refusal,
+    },
+    model::storage::tables::{
+        Folding, HOLDINGS, HOLDINGS_INSTANCE, Holds, ITEM_HOLDINGS, ITEMS, Link, Table,
+    },
 };
 
 type Result<T> = std::result::Result<T, Refusal>;

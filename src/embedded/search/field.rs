@@ -4,7 +4,7 @@ use std::{borrow::Cow, cmp::Ordering};
 
 use serde_json::Value;
 
-use crate::{embedded::tables::Folding, model::record::Record};
+use crate::model::{record::Record, storage::tables::Folding};
 
 /// The value at a dotted path, which does not lead through arrays.
 pub(super) fn at<'a>(record: &'a Record, path: &str) -> Option<&'a Value> {

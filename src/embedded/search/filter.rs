@@ -12,7 +12,10 @@ use super::{
     pattern::Pattern,
     words::WordSearch,
 };
-use crate::embedded::{database::Entry, refusal::Refusal, tables::Folding};
+use crate::{
+    embedded::{database::Entry, refusal::Refusal},
+    model::storage::tables::Folding,
+};
 
 pub(super) enum Filter {
     Everything,

@@ -12,15 +12,18 @@ mod words;
 
 use std::ops::ControlFlow;
 
+use field::{Rank, Scale};
+use filter::Filter;
+
 use super::{
     cql::{self, Modifier, SortKey, has_modifier},
     database::{Entry, Store},
     refusal::Refusal,
-    tables::{Folding, Table},
 };
-use crate::model::record::Record;
-use field::{Rank, Scale};
-use filter::Filter;
+use crate::model::{
+    record::Record,
+    storage::tables::{Folding, Table},
+};
 pub(super) use words::identifier_words;
 
 /// Like FOLIO, a search counts exactly only this far, or paging would cost a scan for each page.

@@ -1,6 +1,6 @@
 //! Whole-value comparison with wildcards, as `==` does it.
 
-use crate::embedded::tables::Folding;
+use crate::model::storage::tables::Folding;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Piece {

@@ -2,12 +2,16 @@
 
 use uuid::Uuid;
 
-use super::references;
-use crate::embedded::{
-    database::{Entry, Store},
-    refusal::Refusal,
-    search::Search,
-    tables::{self, Holds, RELATIONSHIPS, Table},
+use crate::{
+    embedded::{
+        database::{Entry, Store},
+        refusal::Refusal,
+        search::Search,
+    },
+    model::storage::{
+        references,
+        tables::{self, Holds, RELATIONSHIPS, Table},
+    },
 };
 
 type Result<T> = std::result::Result<T, Refusal>;

@@ -1,10 +1,11 @@
 //! HRIDs for records that come without one.
 
 use crate::{
-    embedded::{database::Store, refusal::Refusal, tables::Table},
+    embedded::{database::Store, refusal::Refusal},
     model::{
         effective::is_blank,
         record::{Properties, Record},
+        storage::tables::Table,
     },
 };
 

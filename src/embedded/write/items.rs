@@ -6,15 +6,14 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use crate::{
-    embedded::{
-        database::Store,
-        record::derive::Via,
-        refusal::Refusal,
-        tables::{HOLDINGS, ITEM_HOLDINGS, ITEMS},
-    },
+    embedded::{database::Store, refusal::Refusal},
     model::{
         record::{Properties, Record},
         schema::Release,
+        storage::{
+            derive::Via,
+            tables::{HOLDINGS, ITEM_HOLDINGS, ITEMS},
+        },
     },
 };
 

@@ -8,14 +8,19 @@ use super::{Writer, delete};
 use crate::{
     embedded::{
         database::{Entry, Store},
-        record::derive::Via,
-        refusal::{Problem, Refusal},
-        tables::{
-            BOUND_WITH_PARTS, HOLDINGS, INSTANCES, ITEM_HOLDINGS, ITEMS, PART_HOLDINGS, PART_ITEM,
-            TITLE_LINKS, Table,
+        refusal::Refusal,
+    },
+    model::{
+        record::{Properties, Record, parse_uuid},
+        storage::{
+            derive::Via,
+            flaw::Problem,
+            tables::{
+                BOUND_WITH_PARTS, HOLDINGS, INSTANCES, ITEM_HOLDINGS, ITEMS, PART_HOLDINGS,
+                PART_ITEM, TITLE_LINKS, Table,
+            },
         },
     },
-    model::record::{Properties, Record, parse_uuid},
 };
 
 pub(crate) fn replace_title_links(

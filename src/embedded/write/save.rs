@@ -9,18 +9,21 @@ use super::{hrids, items, keys, references};
 use crate::{
     embedded::{
         database::{Columns, Row, Store},
-        record::{
-            column_uuid,
-            derive::{self, Stamp, Via},
-            is_strict_uuid, present,
-        },
-        refusal::{Problem, Refusal},
+        refusal::Refusal,
         search::identifier_words,
-        tables::{HOLDINGS, Holds, ITEM_HOLDINGS, ITEMS, Table},
     },
     model::{
-        record::{Properties, Record},
+        record::{Properties, Record, is_strict_uuid},
         schema::Release,
+        storage::{
+            accept,
+            complete::present,
+            derive::{self, Stamp, Via},
+            flaw::Problem,
+            keys::id_taken,
+            references::{column_uuid, of as references_of},
+            tables::{HOLDINGS, Holds, ITEM_HOLDINGS, ITEMS, Table},
+        },
     },
 };
 
@@ -68,17 +71,13 @@ impl<'a> Writer<'a> {
         record.insert("id".to_owned(), json!(id));
         let row = self.store.by_id(table, id)?.map(|entry| entry.row);
         if row.is_some() && matches!(via, Via::Post | Via::BatchInsert) {
-            return Err(keys::duplicate(table, "id", "id", &id.to_string()));
+            return Err(keys::duplicate(table, id_taken(table, &id.to_string())));
         }
         let stored = row.map(|row| self.store.record(table, row)).transpose()?;
         self.derive(table, &mut record, stored.as_ref(), via)?;
         let json = serde_json::to_string(&record).map_err(Refusal::failure)?;
-        if holds_nul(&json) {
-            return Err(Refusal::Unstorable(
-                "ERROR: unsupported Unicode escape sequence (22P05)".to_owned(),
-            ));
-        }
-        let references = references::of(table.shape, &record, self.store.edition);
+        accept::check_characters(&json)?;
+        let references = references_of(table.shape, &record, self.store.edition);
         self.references.check_arrays(self.store, table, &record, &references)?;
         let keys = keys::claim(self.store, table, &record, row, via)?;
         let links = self.references.check_columns(self.store, table, &record, &references)?;
@@ -169,17 +168,12 @@ fn id_of(table: &Table, record: &Record, via: Via, release: Release) -> Result<U
                            where M is 1-5 and N is 8, 9, a, b, A or B and x is 0-9, a-f or A-F.";
             Err(Refusal::Constraint(Problem::new(message, format!("{}.id", table.name), id)))
         }
-        (Some(id), _) => column_uuid(id),
+        (Some(id), _) => Ok(column_uuid(id)?),
         (None, Via::BatchUpsert) if release < Release::V30 => {
             Err(Problem::new("An upsert needs the id of every record", "id", "null").into())
         }
         (None, _) => Ok(Uuid::new_v4()),
     }
-}
-
-/// Whether the JSON has U+0000, and not merely a backslash followed by `u0000`.
-fn holds_nul(json: &str) -> bool {
-    json.contains(r"\u0000") && json.replace(r"\\", "").contains(r"\u0000")
 }
 
 fn holdings_of<'a>(

@@ -6,14 +6,14 @@ use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use crate::{
-    embedded::vet::{self, Reference},
     folio::{Collection, Field, Inventory, Outage, Storage, WriteMode},
     model::{
         failure::Refusal,
         metrics::Entity,
-        record::{Properties, Record, RecordKind, parse_uuid, scalar_text},
+        record::{Properties, Record, RecordKind},
         relation::SiblingKind,
         schema::Edition,
+        storage::{tables::Table, vet::vet},
     },
 };
 
@@ -29,35 +29,28 @@ impl ReferenceData {
         record: &Record,
         edition: Edition,
     ) -> Result<(), Refusal> {
-        let record = vet::vet(entity, record, edition)?;
         let mut tables = self.0.lock().await;
-        for reference in vet::references(entity, edition).collect::<Vec<_>>() {
-            let listed = record.list(reference.property).iter().filter_map(scalar_text);
-            let values: Vec<&str> = listed.chain(record.scalar(reference.property)).collect();
-            if !values.is_empty() && !tables.contains_key(reference.route) {
-                tables.insert(reference.route, read_ids(storage, &reference).await);
-            }
-            let known = tables.get(reference.route).and_then(Option::as_ref);
-            let exists = |value: &&str| {
-                let is_listed = |id| known.is_none_or(|known| known.contains(&id));
-                // A real run creates the types of siblings.
-                parse_uuid(value).is_some_and(is_listed) || SiblingKind::of_type(value).is_some()
-            };
-            if let Some(value) = values.into_iter().find(|value| !exists(value)) {
-                let text = format!(
-                    "Cannot set {} = {value} because it does not exist in {}",
-                    reference.property, reference.route
-                );
-                return Err(Refusal::from_storage(422, &text));
+        let mut needed = Vec::new();
+        vet(entity, record, edition, |table, _| {
+            needed.push(table);
+            true
+        })?;
+        for table in needed {
+            if !tables.contains_key(table.path) {
+                tables.insert(table.path, read_ids(storage, table).await);
             }
         }
-        Ok(())
+        vet(entity, record, edition, |table, id| {
+            // A real run creates the types of siblings.
+            tables[table.path].as_ref().is_none_or(|ids| ids.contains(&id))
+                || SiblingKind::of_type(&id.to_string()).is_some()
+        })
     }
 }
 
 /// `None` if the table tells nothing: it may not be read, or it accepts any id.
-async fn read_ids(storage: &Storage, reference: &Reference) -> Option<HashSet<Uuid>> {
-    let table = Collection { path: reference.route, property: reference.list };
+async fn read_ids(storage: &Storage, table: &Table) -> Option<HashSet<Uuid>> {
+    let table = Collection { path: table.path, property: table.array };
     let rows = storage.enforced_rows(table).await.ok()??;
     Some(rows.iter().map(|row| row.id).collect())
 }

@@ -10,9 +10,9 @@ use crate::model::{
         Cause, Coding, Instructions, Omitted, Protection, RecordInstructions, Retention,
         StatusPolicy,
     },
-    pattern::JavaPattern,
     record::{Properties, Record, RecordKind},
 };
+use crate::pattern::JavaPattern;
 
 /// In the order of `RecordKind::ALL`.
 pub(super) const BLOCKS: [&str; 3] = ["instance", "holdingsRecord", "item"];

@@ -146,6 +146,13 @@ impl Shape {
         self.properties.iter().find(|property| property.name == name)
     }
 
+    pub(crate) fn properties_in(
+        &self,
+        edition: Edition,
+    ) -> impl Iterator<Item = &'static Property> + use<> {
+        self.properties.iter().filter(move |property| edition.accepts(property))
+    }
+
     /// The property that a name which is none was probably meant for.
     pub(crate) fn nearest(&self, name: &str) -> Option<&'static str> {
         let written = self.properties.iter().filter(|own| own.origin != Origin::Virtual);

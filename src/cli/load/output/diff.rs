@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::text::{names, printable};
 use crate::{
-    cli::input::Entry,
+    input::Entry,
     model::{
         listing::{ChangedProperty, ListedAction, ListedChange, Title},
         metrics::Entity,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::cli::input::Entry;
+use crate::input::Entry;
 
 pub(super) fn write<'a>(
     file: &mut impl Write,

@@ -10,7 +10,8 @@ use std::{
 
 use super::report;
 use crate::{
-    cli::{Error, input::is_standard_input, load::Load},
+    cli::{Error, load::Load},
+    input::is_standard_input,
     model::encoding::GZIP_MAGIC,
 };
 

@@ -17,10 +17,12 @@ use console::style;
 pub(super) use self::files::check_paths;
 use self::{progress::Progress, spool::Lists, summary::Summary, text::printable};
 use super::{Load, outcome::Outcome, stop::Stop};
-use crate::cli::{
-    COULD_NOT_RUN, Error,
+use crate::{
+    cli::{
+        COULD_NOT_RUN, Error,
+        terminal::{is_closed_pipe, unless_closed_pipe},
+    },
     input::{Entry, Input},
-    terminal::{is_closed_pipe, unless_closed_pipe},
 };
 
 /// On the terminal. The rest are in the summary, the report and the file of failed sets.

@@ -10,7 +10,7 @@ use std::{
 
 use indicatif::{HumanCount, HumanDuration};
 
-use crate::cli::{input::Input, terminal::Meter};
+use crate::{cli::terminal::Meter, input::Input};
 
 pub(super) struct Progress {
     pub(super) meter: Meter,

@@ -1,10 +1,8 @@
 //! How to take up a load where it stopped.
 
 use crate::{
-    cli::{
-        input::is_standard_input,
-        load::{Load, stop::Stop},
-    },
+    cli::load::{Load, stop::Stop},
+    input::is_standard_input,
     model::metrics::Metrics,
 };
 

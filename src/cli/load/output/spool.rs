@@ -9,10 +9,8 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::{
-    cli::{
-        input::{Entry, Origin},
-        load::outcome::Outcome,
-    },
+    cli::load::outcome::Outcome,
+    input::{Entry, Origin},
     model::authority::LinkAction,
 };
 

@@ -15,14 +15,12 @@ use super::{
     text::{names, printable},
 };
 use crate::{
-    cli::{
-        input::{Entry, Origin},
-        load::{
-            Load,
-            outcome::{Counts, Outcome},
-            stop::Stop,
-        },
+    cli::load::{
+        Load,
+        outcome::{Counts, Outcome},
+        stop::Stop,
     },
+    input::{Entry, Origin},
     model::{
         authority::LinkAction,
         metrics::{Entity, Operation},

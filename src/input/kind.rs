@@ -77,7 +77,7 @@ fn content(mut text: &[u8]) -> &[u8] {
 
 /// JSON that is no entry of a feed, though it is easily taken for one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::cli) enum Stranger {
+pub(crate) enum Stranger {
     BareDelete,
     BareRecord,
     StorageList,
@@ -86,7 +86,7 @@ pub(in crate::cli) enum Stranger {
 }
 
 impl Stranger {
-    pub(in crate::cli) fn of(entry: &[u8]) -> Option<Self> {
+    pub(crate) fn of(entry: &[u8]) -> Option<Self> {
         const OF_A_DELETE: [&str; 6] = [
             "hrid",
             "localIdentifier",
@@ -115,7 +115,7 @@ impl Stranger {
     }
 
     /// It goes on from "it looks like".
-    pub(in crate::cli) fn description(self) -> &'static str {
+    pub(crate) fn description(self) -> &'static str {
         match self {
             Self::BareDelete => r#"the body of a delete. To delete, write {"delete": …} around it"#,
             Self::BareRecord => {

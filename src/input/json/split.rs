@@ -7,19 +7,19 @@ use serde::de::IgnoredAny;
 
 use super::{
     batch::Batch,
-    decode::Source,
     window::{Window, is_line_break},
 };
+use crate::input::decode::Source;
 
 const BATCH_KEY: &[u8] = br#""inventoryRecordSets""#;
 const DEEPEST_LISTS: usize = 64;
 
 /// A piece of a file that is meant as one set or one delete.
-pub(super) struct Piece {
-    pub(super) line: u64,
-    pub(super) text: Vec<u8>,
+pub(crate) struct Piece {
+    pub(crate) line: u64,
+    pub(crate) text: Vec<u8>,
     /// Why it is not JSON.
-    pub(super) fault: Option<String>,
+    pub(crate) fault: Option<String>,
     pub(super) batch: Option<Batch>,
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use serde::de::IgnoredAny;
 
-use super::decode::Source;
+use crate::input::decode::Source;
 
 const CHUNK: usize = 64 << 10;
 /// As the gateway's default limit for a body.

@@ -2,14 +2,15 @@
 
 use serde_json::Value;
 
-use super::{path::Path, time};
-use crate::{
-    embedded::refusal::{Problem, Refusal},
-    model::{
-        instant,
-        record::{Record, describe},
-        schema::{Edition, Kind, Shape, Unknown},
-    },
+use super::{
+    flaw::{Flaw, Problem},
+    path::Path,
+    time,
+};
+use crate::model::{
+    instant,
+    record::{Record, describe},
+    schema::{Edition, Kind, Shape, Unknown},
 };
 
 pub(super) fn object(
@@ -17,7 +18,7 @@ pub(super) fn object(
     shape: &Shape,
     path: &Path,
     edition: Edition,
-) -> Result<(), Refusal> {
+) -> Result<(), Flaw> {
     for (name, member) in object {
         let path = Path::Property(path, name);
         match shape.property(name).filter(|property| edition.accepts(property)) {
@@ -35,7 +36,7 @@ pub(super) fn object(
     Ok(())
 }
 
-fn value(given: &mut Value, kind: Kind, path: &Path, edition: Edition) -> Result<(), Refusal> {
+fn value(given: &mut Value, kind: Kind, path: &Path, edition: Edition) -> Result<(), Flaw> {
     match (kind, &mut *given) {
         (_, Value::Null)
         | (Kind::Text | Kind::ShortText(_) | Kind::Uuid(_), Value::String(_))
@@ -80,9 +81,9 @@ fn scalar(given: &Value, kind: Kind) -> Option<Value> {
     }
 }
 
-fn mismatch(given: &Value, kind: Kind, path: &Path) -> Refusal {
+fn mismatch(given: &Value, kind: Kind, path: &Path) -> Flaw {
     let (wanted, found) = (kind.description(), describe(given));
-    Refusal::BadRequest(format!(
+    Flaw::Unreadable(format!(
         "Json content error Cannot deserialize {found}: expected {wanted} {}",
         path.reference_chain()
     ))

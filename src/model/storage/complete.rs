@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::time;
-use crate::{
-    embedded::tables::{Holds, Table},
-    model::{
-        effective::is_blank_element,
-        record::Record,
-        schema::{Edition, Kind, Release, Shape, Unknown},
-    },
+use super::{
+    tables::{Holds, Table},
+    time,
+};
+use crate::model::{
+    effective::is_blank_element,
+    record::Record,
+    schema::{Edition, Kind, Release, Shape, Unknown},
 };
 
 /// v28 converts instances once more than other records, through a second JSON library.

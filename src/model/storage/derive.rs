@@ -93,12 +93,7 @@ pub(crate) fn item(
     via: Via,
     stamp: &Stamp,
 ) {
-    let location = effective::item_location(item, holdings).map(Value::from);
-    set(item, "effectiveLocationId", location);
-    let components = effective::call_number_components(item, holdings);
-    let order = shelving_order(item, &components).map(Value::from);
-    set(item, "effectiveShelvingOrder", order);
-    item.insert("effectiveCallNumberComponents".to_owned(), components.into());
+    effective_values(item, holdings);
     if let Some(Value::Object(status)) = item.get_mut("status") {
         let date = match stored.and_then(|stored| stored.get("status")) {
             Some(before) if before.get("name") == status.get("name") => before.get("date").cloned(),
@@ -115,6 +110,16 @@ pub(crate) fn item(
     for note in notes.filter_map(Value::as_object_mut) {
         note.entry("id").or_insert_with(|| json!(Uuid::new_v4()));
     }
+}
+
+/// What an item has from its holdings.
+pub(crate) fn effective_values(item: &mut Record, holdings: &Record) {
+    let location = effective::item_location(item, holdings).map(Value::from);
+    set(item, "effectiveLocationId", location);
+    let components = effective::call_number_components(item, holdings);
+    let order = shelving_order(item, &components).map(Value::from);
+    set(item, "effectiveShelvingOrder", order);
+    item.insert("effectiveCallNumberComponents".to_owned(), components.into());
 }
 
 /// Whether the item takes nothing from its holdings.

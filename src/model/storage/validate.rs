@@ -2,13 +2,13 @@
 
 use serde_json::Value;
 
-use super::{is_longer_than, is_strict_uuid, path::Path, properties};
-use crate::{
-    embedded::refusal::{Problem, Refusal},
-    model::{
-        record::{Record, parse_uuid},
-        schema::{Edition, Kind, Shape, UuidRule},
-    },
+use super::{
+    flaw::{Flaw, Problem},
+    path::Path,
+};
+use crate::model::{
+    record::{Record, is_strict_uuid, parse_uuid},
+    schema::{Edition, Kind, Shape, UuidRule},
 };
 
 const STRICT_UUID: &str =
@@ -16,10 +16,10 @@ const STRICT_UUID: &str =
 const ANY_UUID: &str =
     "^[a-fA-F0-9]{8}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{4}-[a-fA-F0-9]{12}$";
 
-pub(super) fn record(record: &Record, shape: &Shape, edition: Edition) -> Result<(), Refusal> {
+pub(super) fn record(record: &Record, shape: &Shape, edition: Edition) -> Result<(), Flaw> {
     let mut violations = Violations { edition, found: Vec::new() };
     violations.in_object(record, shape, &Path::Root);
-    if violations.found.is_empty() { Ok(()) } else { Err(Refusal::Invalid(violations.found)) }
+    if violations.found.is_empty() { Ok(()) } else { Err(Flaw::Invalid(violations.found)) }
 }
 
 struct Violations {
@@ -29,7 +29,7 @@ struct Violations {
 
 impl Violations {
     fn in_object(&mut self, object: &Record, shape: &Shape, path: &Path) {
-        for property in properties(shape, self.edition) {
+        for property in shape.properties_in(self.edition) {
             let path = Path::Property(path, property.name);
             match object.get(property.name) {
                 None if property.kind.is_array() => {}
@@ -88,4 +88,9 @@ fn broken_pattern(rule: UuidRule, text: &str) -> Option<&'static str> {
         UuidRule::AnyVersion if parse_uuid(text).is_none() => Some(ANY_UUID),
         _ => None,
     }
+}
+
+/// Java measures text in UTF-16.
+pub(super) fn is_longer_than(limit: usize, text: &str) -> bool {
+    text.len() > limit && text.encode_utf16().count() > limit
 }

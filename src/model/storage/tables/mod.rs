@@ -1,26 +1,27 @@
 //! FOLIO's tables: where each is served, what it holds, and what is unique in it.
 
-pub(super) mod authority;
+pub(crate) mod authority;
 mod records;
 mod reference;
 
 use crate::model::{
     fold,
+    metrics::Entity,
     record::{Properties, Record},
     schema::Shape,
 };
-pub(super) use records::*;
+pub(crate) use records::*;
 
 pub(crate) struct Table {
     /// FOLIO's name for the table, which its error messages quote.
-    pub(super) name: &'static str,
-    pub(super) path: &'static str,
+    pub(crate) name: &'static str,
+    pub(crate) path: &'static str,
     /// The property of a reply or a batch that holds the records.
-    pub(super) array: &'static str,
-    pub(super) holds: Holds,
-    pub(super) shape: &'static Shape,
-    pub(super) keys: &'static [Key],
-    pub(super) links: &'static [&'static Link],
+    pub(crate) array: &'static str,
+    pub(crate) holds: Holds,
+    pub(crate) shape: &'static Shape,
+    pub(crate) keys: &'static [Key],
+    pub(crate) links: &'static [&'static Link],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,16 +39,16 @@ pub(crate) enum Holds {
 
 /// Properties whose folded values are indexed. In inventory, no two records may share them.
 pub(crate) struct Key {
-    pub(super) properties: &'static [&'static str],
-    pub(super) column: &'static str,
-    pub(super) folding: Folding,
+    pub(crate) properties: &'static [&'static str],
+    pub(crate) column: &'static str,
+    pub(crate) folding: Folding,
 }
 
 /// An indexed reference to another record.
 pub(crate) struct Link {
-    pub(super) property: &'static str,
-    pub(super) column: &'static str,
-    pub(super) target: &'static Table,
+    pub(crate) property: &'static str,
+    pub(crate) column: &'static str,
+    pub(crate) target: &'static Table,
 }
 
 /// What a comparison of text ignores.
@@ -59,31 +60,44 @@ pub(crate) enum Folding {
 }
 
 /// Those of inventory storage.
-pub(super) fn all() -> impl Iterator<Item = &'static Table> {
+pub(crate) fn all() -> impl Iterator<Item = &'static Table> {
     [&INSTANCES, &HOLDINGS, &ITEMS, &RELATIONSHIPS, &TITLE_LINKS, &BOUND_WITH_PARTS]
         .into_iter()
         .chain(&reference::TABLES)
 }
 
-pub(super) fn named(name: &str) -> Option<&'static Table> {
+pub(crate) fn of(entity: Entity) -> &'static Table {
+    match entity {
+        Entity::Instance => &INSTANCES,
+        Entity::HoldingsRecord => &HOLDINGS,
+        Entity::Item => &ITEMS,
+        Entity::InstanceRelationship => &RELATIONSHIPS,
+        Entity::InstanceTitleSuccession => &TITLE_LINKS,
+        Entity::BoundWithPart => &BOUND_WITH_PARTS,
+        Entity::Authority => &authority::AUTHORITIES,
+        Entity::AuthorityLink => &authority::AUTHORITY_LINKS,
+    }
+}
+
+pub(crate) fn named(name: &str) -> Option<&'static Table> {
     all().find(|table| table.name == name)
 }
 
 impl Table {
     /// The name of its SQLite table.
-    pub(super) fn stored_in(&self) -> &'static str {
+    pub(crate) fn stored_in(&self) -> &'static str {
         if self.holds == Holds::ReferenceData { "reference" } else { self.name }
     }
 
-    pub(super) fn derived_columns(&self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn derived_columns(&self) -> impl Iterator<Item = &'static str> {
         self.keys.iter().map(|key| key.column).chain(self.links.iter().map(|link| link.column))
     }
 
-    pub(super) fn link(&self, property: &str) -> Option<&'static Link> {
+    pub(crate) fn link(&self, property: &str) -> Option<&'static Link> {
         self.links.iter().copied().find(|link| link.property == property)
     }
 
-    pub(super) fn hrid_prefix(&self) -> Option<&'static str> {
+    pub(crate) fn hrid_prefix(&self) -> Option<&'static str> {
         match self.holds {
             Holds::Instances => Some("in"),
             Holds::Holdings => Some("ho"),
@@ -93,7 +107,7 @@ impl Table {
     }
 
     /// Instances, holdings and items: they alone have HRIDs, versions and bulk routes.
-    pub(super) fn is_inventory(&self) -> bool {
+    pub(crate) fn is_inventory(&self) -> bool {
         self.hrid_prefix().is_some()
     }
 }
@@ -104,13 +118,13 @@ impl Key {
     }
 
     /// Absent if any of its properties is.
-    pub(super) fn of(&self, record: &Record) -> Option<String> {
+    pub(crate) fn of(&self, record: &Record) -> Option<String> {
         let parts = self.properties.iter().map(|name| Some(self.folding.apply(record.text(name)?)));
         Some(parts.collect::<Option<Vec<_>>>()?.join(", "))
     }
 
     /// The PostgreSQL expression by which FOLIO's errors name the key.
-    pub(super) fn expression(&self) -> String {
+    pub(crate) fn expression(&self) -> String {
         let parts = self.properties.iter().map(|name| match self.folding {
             Folding::Nothing => format!("(jsonb ->> '{name}'::text)"),
             Folding::Case => format!("lower(jsonb ->> '{name}'::text)"),
@@ -121,7 +135,7 @@ impl Key {
 }
 
 impl Folding {
-    pub(super) fn apply(self, text: &str) -> String {
+    pub(crate) fn apply(self, text: &str) -> String {
         match self {
             Self::Nothing => text.to_owned(),
             Self::Case => fold::case(text),

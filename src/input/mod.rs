@@ -1,13 +1,8 @@
 //! Input files, read by their content and as a stream.
 
-mod batch;
 mod decode;
-mod file;
+mod json;
 mod kind;
-mod split;
-#[cfg(test)]
-mod tests;
-mod window;
 
 use std::{
     collections::VecDeque,
@@ -25,27 +20,30 @@ use encoding_rs::Encoding;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-pub(super) use self::kind::Stranger;
-use self::{decode::Source, file::InputFile, split::Piece};
+pub(crate) use self::kind::Stranger;
+use self::{
+    decode::Source,
+    json::{InputFile, Piece},
+};
 use crate::model::parse::Members;
 
 /// A set or a delete, or what was meant as one.
-pub(super) struct Entry {
-    pub(super) origin: Origin,
+pub(crate) struct Entry {
+    pub(crate) origin: Origin,
     /// As it stands in the file, in UTF-8 as far as it could be decoded.
-    pub(super) text: Vec<u8>,
+    pub(crate) text: Vec<u8>,
     /// What its batch has beside the sets, as a JSON object on one line.
-    pub(super) envelope: Option<Arc<str>>,
+    pub(crate) envelope: Option<Arc<str>>,
     fault: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Origin {
-    pub(super) file: Arc<str>,
-    pub(super) line: u64,
+pub(crate) struct Origin {
+    pub(crate) file: Arc<str>,
+    pub(crate) line: u64,
 }
 
-pub(super) enum Content<'a> {
+pub(crate) enum Content<'a> {
     Set(&'a RawValue),
     Delete(&'a RawValue),
     Broken(String),
@@ -53,13 +51,13 @@ pub(super) enum Content<'a> {
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {place}: {source}")]
-pub(super) struct InputError {
+pub(crate) struct InputError {
     place: String,
     source: io::Error,
 }
 
 impl Entry {
-    pub(super) fn content(&self) -> Content<'_> {
+    pub(crate) fn content(&self) -> Content<'_> {
         let text = match (str::from_utf8(&self.text), &self.fault) {
             (Ok(text), None) => text,
             (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
@@ -84,7 +82,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn is_json(&self) -> bool {
+    pub(crate) fn is_json(&self) -> bool {
         self.fault.is_none()
     }
 }
@@ -96,24 +94,24 @@ impl fmt::Display for Origin {
 }
 
 /// The entries of several files, one after the other.
-pub(super) struct Input {
+pub(crate) struct Input {
     files: VecDeque<PathBuf>,
     current: Option<(Arc<str>, InputFile)>,
     encoding: Option<&'static Encoding>,
     /// Before decompression, to go with `size`.
-    pub(super) bytes_read: Arc<AtomicU64>,
-    pub(super) entries_read: Arc<AtomicU64>,
+    pub(crate) bytes_read: Arc<AtomicU64>,
+    pub(crate) entries_read: Arc<AtomicU64>,
     /// `None` if some of it is a pipe.
-    pub(super) size: Option<u64>,
+    pub(crate) size: Option<u64>,
 }
 
-pub(super) fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
 impl Input {
     /// Fails at once for a file that is missing or of the wrong kind, rather than hours into the load.
-    pub(super) fn open(
+    pub(crate) fn open(
         files: &[PathBuf],
         encoding: Option<&'static Encoding>,
     ) -> Result<Self, InputError> {
@@ -134,7 +132,7 @@ impl Input {
         Ok(input)
     }
 
-    pub(super) fn next(&mut self) -> Result<Option<Entry>, InputError> {
+    pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
         while let Some((name, file)) = &mut self.current {
             let next = file.next().map_err(|source| InputError {
                 place: format!("{name}, line {}", file.line()),

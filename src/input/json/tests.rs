@@ -3,6 +3,7 @@ use std::io::Cursor;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{split::Splitter, *};
+use crate::input::*;
 
 /// Gives one byte at a time, so that every token is cut.
 struct Trickle(Cursor<Vec<u8>>);

@@ -47,7 +47,7 @@ const STATISTICAL_CODE: &Shape = &Shape::closed(&[
     METADATA,
 ]);
 
-pub(super) static TABLES: [Table; 18] = [
+pub(crate) static TABLES: [Table; 18] = [
     table("location", "/locations", "locations", LOCATION, BY_NAME_AND_CODE),
     table(
         "locinstitution",

@@ -13,16 +13,15 @@ use tempfile::SpooledTempFile;
 
 use super::{
     batch::Batch,
-    decode::Source,
-    kind::Stranger,
     split::{Piece, Splitter},
 };
+use crate::input::{decode::Source, kind::Stranger};
 
 /// A file is of another kind if it begins with so many strangers, or has nothing else.
 const STRANGERS_IN_A_ROW: usize = 20;
 const HELD_IN_MEMORY: usize = 4 << 20;
 
-pub(super) struct InputFile {
+pub(crate) struct InputFile {
     splitter: Splitter,
     pieces_read: Arc<AtomicU64>,
     /// What has been read and not yet given, the end and errors included.
@@ -40,7 +39,7 @@ struct HeldBatch {
 
 impl InputFile {
     /// Fails if it is JSON of another kind.
-    pub(super) fn open(source: Source, pieces_read: Arc<AtomicU64>) -> io::Result<Self> {
+    pub(crate) fn open(source: Source, pieces_read: Arc<AtomicU64>) -> io::Result<Self> {
         let mut file = Self {
             splitter: Splitter::new(source),
             pieces_read,
@@ -64,12 +63,12 @@ impl InputFile {
         }
     }
 
-    pub(super) fn line(&self) -> u64 {
+    pub(crate) fn line(&self) -> u64 {
         self.splitter.line()
     }
 
     /// A piece, and the JSON object of what stands beside it in its batch.
-    pub(super) fn next(&mut self) -> io::Result<Option<(Piece, Option<Arc<str>>)>> {
+    pub(crate) fn next(&mut self) -> io::Result<Option<(Piece, Option<Arc<str>>)>> {
         loop {
             if let Some(held) = &mut self.held
                 && let Some(piece) = held.next()?
