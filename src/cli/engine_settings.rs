@@ -5,10 +5,10 @@ use std::{num::NonZeroU16, time::Duration};
 use clap::{Args, ValueEnum, builder::BoolishValueParser, value_parser};
 
 use crate::{
-    engine::Options,
+    engine::{self, Options},
     folio::{ClientSettings, Dependency},
     model::{match_key::KeyStyle, parse::ParseSettings, schema::Edition},
-    plan::{WhenGoverned, WhenUnchanged},
+    plan::{Settings, WhenGoverned, WhenUnchanged},
 };
 
 #[derive(Args)]
@@ -159,8 +159,9 @@ impl EngineSettings {
     }
 
     pub(super) fn options(&self, edition: Edition) -> Options {
-        Options {
+        let planning = Settings {
             edition,
+            is_dry_run: false,
             lists_changes: false,
             when_unchanged: if self.write_unchanged {
                 WhenUnchanged::Write
@@ -171,9 +172,12 @@ impl EngineSettings {
                 Governed::Overwrite => WhenGoverned::Overwrite,
                 Governed::Keep => WhenGoverned::Keep,
             },
-            checks: dependencies(&self.dependency_checks),
-            required_checks: dependencies(&self.required_checks),
-        }
+        };
+        let checks = engine::Checks {
+            wanted: dependencies(&self.dependency_checks),
+            required: dependencies(&self.required_checks),
+        };
+        Options { planning, checks }
     }
 }
 

@@ -12,7 +12,7 @@ use super::{
     engine_settings::CallSettings,
     terminal::{Meter, is_closed_pipe},
 };
-use crate::{engine::export, folio::Inventory};
+use crate::{engine::export, folio::Storage};
 
 #[derive(Args)]
 pub(super) struct Export {
@@ -30,10 +30,11 @@ pub(super) struct Export {
 pub(super) async fn run(settings: Export) -> Result<(), Error> {
     let connection =
         settings.access.connect(None, settings.calls.client(), IfMissing::Fail).await?;
-    let inventory = Inventory { storage: connection.client.clone(), rehearsal: None };
-    let written =
-        write_all(&inventory, settings.query.as_deref().filter(|query| !query.trim().is_empty()))
-            .await;
+    let written = write_all(
+        &connection.client,
+        settings.query.as_deref().filter(|query| !query.trim().is_empty()),
+    )
+    .await;
     connection.close().await;
     match written {
         Err(Error::Io(error)) if is_closed_pipe(&error) => Ok(()),
@@ -41,12 +42,12 @@ pub(super) async fn run(settings: Export) -> Result<(), Error> {
     }
 }
 
-async fn write_all(inventory: &Inventory, query: Option<&str>) -> Result<(), Error> {
+async fn write_all(storage: &Storage, query: Option<&str>) -> Result<(), Error> {
     let mut output = BufWriter::new(io::stdout());
     let (mut meter, mut count) = (Meter::new(None), 0);
     let mut after = Some(Uuid::nil());
     while let Some(last) = after {
-        let page = export::page(inventory, query, last).await?;
+        let page = export::page(storage, query, last).await?;
         meter.suspend(|| {
             for set in &page.sets {
                 serde_json::to_writer(&mut output, set)?;

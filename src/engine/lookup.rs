@@ -1,222 +1,279 @@
 //! Reads what storage holds of the records that sets name.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use futures::try_join;
 use uuid::Uuid;
 
+use super::reader::{Reader, Rows};
 use crate::{
-    folio::{Field, InstanceSet, Inventory, Outage, Parts},
+    folio::{Outage, Parts},
     model::{
-        key::Key,
-        link::StoredLink,
-        record::{Properties, RecordKind, StoredRecord, parse_uuid},
-        relation::Target,
-        request::{DeleteSubject, RecordSet, SharedIdentity},
+        authority::Reference,
+        fold,
+        handle::Handle,
+        key::{Field, Key},
+        record::{
+            Properties,
+            RecordKind::{self, Holdings, Instance, Item},
+        },
+        request::{DeleteRequest, DeleteSubject, Incoming, RecordSet},
+        row::{Held, RowId},
         scheme::LocalIdentifier,
     },
-    plan::Stored,
+    plan::{AuthorityModule, Facts, Request, Scope, State},
 };
 
-#[derive(Default)]
-pub(super) struct Snapshot {
-    pub(super) stored: Stored,
-    pub(super) links: Vec<StoredLink>,
-    /// Instances that relations name, other than those of the sets.
-    pub(super) targets: Vec<StoredRecord>,
+pub(super) struct Found {
+    pub(super) rows: State,
+    pub(super) facts: Facts,
+    pub(super) scope: Scope,
+    /// An outage of their module concerns only the sets that need them.
+    pub(super) authorities: Result<(), Outage>,
 }
 
-impl Snapshot {
-    fn add(&mut self, sets: Vec<InstanceSet>) {
-        for set in sets {
-            self.stored.insert(RecordKind::Instance, set.instance);
-            self.stored.extend(RecordKind::Holdings, set.holdings);
-            self.stored.extend(RecordKind::Item, set.items);
-            self.links.extend(set.links);
-        }
-    }
-}
-
-/// The sets are all of one scheme. `passing` are records that they take without naming the HRID.
+/// `least` is how little will do for a title of which nothing is stored.
 pub(super) async fn look_up(
-    inventory: &Inventory,
-    sets: &[&RecordSet],
-    passing: &[(RecordKind, &Key)],
-) -> Result<Snapshot, Outage> {
-    if sets.iter().any(|set| set.shared().is_some()) {
-        return look_up_shared(inventory, sets, passing).await;
+    reader: Reader<'_>,
+    request: Request<'_>,
+    positions: &[usize],
+    least: Scope,
+) -> Result<Found, Outage> {
+    let sets: Vec<&RecordSet> =
+        positions.iter().filter_map(|&position| request.set(position)).collect();
+    let mut facts = Facts::default();
+    let records = async {
+        match request {
+            Request::Upsert(_) => records(reader, &sets, least).await,
+            Request::Delete(request) => {
+                Ok((subject(reader, &request.subject).await?, Scope::Everything))
+            }
+        }
+    };
+    let (records, authorities) = futures::join!(records, authorities(reader, &sets, &mut facts));
+    let (mut rows, scope) = records?;
+    let authorities = authorities.map(|found| rows.extend(found));
+    let is_shared = sets.iter().any(|set| set.shared().is_some())
+        || matches!(
+            request,
+            Request::Delete(DeleteRequest { subject: DeleteSubject::Shared(_), .. })
+        );
+    let incoming =
+        sets.iter().flat_map(|set| set.listed_holdings()).map(|holdings| &holdings.own.signs);
+    let needed: Vec<Uuid> =
+        incoming.chain(rows.rows().map(|row| &row.signs)).filter_map(|own| own.location).collect();
+    if is_shared && !needed.is_empty() {
+        facts.locations = reader.storage.locations(&needed).await?;
     }
+    Ok(Found { rows, facts, scope, authorities })
+}
+
+/// `known` are the rows of the earlier look-up. Our own writes may have put them out of its reach.
+pub(super) async fn look_up_again(
+    reader: Reader<'_>,
+    request: Request<'_>,
+    positions: &[usize],
+    known: Vec<RowId>,
+    facts: &mut Facts,
+) -> Result<State, Outage> {
+    let Found { mut rows, facts: fresh, authorities, .. } =
+        look_up(reader, request, positions, Scope::Everything).await?;
+    authorities?;
+    let unseen: Vec<RowId> =
+        known.into_iter().filter(|&(entity, id)| rows.get(entity, id).is_none()).collect();
+    rows.extend(reader.by_ids(unseen).await?);
+    if !fresh.locations.is_empty() {
+        facts.locations = fresh.locations;
+    }
+    Ok(rows)
+}
+
+async fn records(
+    reader: Reader<'_>,
+    sets: &[&RecordSet],
+    least: Scope,
+) -> Result<(State, Scope), Outage> {
+    let is_shared = sets.iter().any(|set| set.shared().is_some());
+    let (mut rows, others) = try_join!(own_titles(reader, sets), named_instances(reader, sets))?;
+    let may_move = sets.iter().any(|set| !set.holdings_by_hrid().is_empty());
+    let scope = if may_move && rows.rows().next().is_none() { least } else { Scope::Everything };
+    if scope == Scope::Everything {
+        add_from_elsewhere(reader, sets, &mut rows).await?;
+        // The titles that records leave. In a shared index, a set may turn out to have holdings there.
+        let titles = unseen_parents(&rows, Holdings, Instance);
+        rows.extend(if is_shared {
+            reader.sets_by_id(&titles, Parts::RECORDS).await?
+        } else {
+            reader.records_by_id(Instance, &titles).await?
+        });
+    }
+    let bound =
+        sets.iter().flat_map(|set| set.named_others()).filter(|(kind, _)| *kind == Holdings);
+    let bound = reader.records_by(Holdings, Field::Hrid, &unseen(&rows, bound)).await?;
+    let is_new = |row: &Held| rows.get(row.entity, row.id).is_none();
+    rows.extend(Vec::from_iter(others.into_iter().chain(bound).filter(is_new)));
+    Ok((rows, scope))
+}
+
+async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Outage> {
+    let hrids: Vec<&str> = sets.iter().filter_map(|set| set.hrid()).map(Key::as_str).collect();
     let parts = Parts {
         holdings_and_items: sets.iter().any(|set| set.holdings.is_some()),
         relations: sets.iter().any(|set| !set.relations.is_empty()),
     };
-    let hrids: Vec<&str> = sets.iter().filter_map(|set| set.hrid()).map(Key::as_str).collect();
-    let (instance_sets, targets) =
-        try_join!(inventory.sets_by(Field::Hrid, &hrids, parts), targets(inventory, sets))?;
-    let mut snapshot = Snapshot { targets, ..Snapshot::default() };
-    snapshot.add(instance_sets);
-    add_from_elsewhere(inventory, sets, passing, &mut snapshot.stored).await?;
-    Ok(snapshot)
+    let keys: Vec<&str> =
+        sets.iter().filter_map(|set| set.shared()).map(|own| own.key.as_str()).collect();
+    let identified = || {
+        sets.iter().filter_map(|set| Some((*set, set.shared()?.contributor.identifier.as_ref()?)))
+    };
+    let identifiers: Vec<_> = identified().map(|(_, identifier)| identifier).collect();
+    let (by_hrid, by_key, carriers) = try_join!(
+        reader.sets_by(Field::Hrid, &hrids, parts),
+        reader.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
+        reader.carriers_of(&identifiers)
+    )?;
+    let mut rows = State::default();
+    rows.extend(by_hrid.into_iter().chain(by_key));
+    // A record that is on the instance of its key has not shifted, so a reload costs nothing more.
+    let target = |rows: &State, set: &RecordSet| {
+        rows.namesake(Instance, Field::MatchKey, &set.instance).map(|row| row.id)
+    };
+    let is_on = |rows: &State, own, id| {
+        rows.find(Instance, Handle::identifier(own)).any(|row| Some(row.id) == id)
+    };
+    let adrift: Vec<_> = identified()
+        .filter(|(set, own)| !is_on(&rows, own, target(&rows, set)))
+        .map(|(_, own)| own)
+        .collect();
+    add_carriers(reader, &carriers, &adrift, &mut rows).await?;
+
+    // After an earlier shift, an old instance may have the id or HRID that a record still sends.
+    let mut seen = HashSet::new();
+    let shifts = |(set, own): &(&RecordSet, &LocalIdentifier)| {
+        let is_known = !seen.insert(Handle::identifier(own))
+            || rows.find(Instance, Handle::identifier(own)).next().is_some();
+        is_known && target(&rows, set).is_none()
+    };
+    let shifting: Vec<&Incoming> =
+        identified().filter(shifts).map(|(set, _)| &set.instance).collect();
+    let hrids: Vec<&str> =
+        shifting.iter().filter_map(|own| own.hrid.as_ref()).map(Key::as_str).collect();
+    let ids: Vec<Uuid> = shifting.iter().filter_map(|own| own.signs.id).collect();
+    rows.extend(reader.sets_by(Field::Hrid, &hrids, Parts::RECORDS).await?);
+    rows.extend(reader.sets_by_id(&ids, Parts::RECORDS).await?);
+    Ok(rows)
 }
 
-pub(super) async fn look_up_subject(
-    inventory: &Inventory,
-    subject: &DeleteSubject,
-) -> Result<Snapshot, Outage> {
-    let mut snapshot = Snapshot::default();
+async fn subject(reader: Reader<'_>, subject: &DeleteSubject) -> Result<State, Outage> {
+    let mut rows = State::default();
     match subject {
         DeleteSubject::Hrid(hrid) => {
-            snapshot.add(inventory.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
+            rows.extend(reader.sets_by(Field::Hrid, &[hrid.as_str()], Parts::ALL).await?)
         }
         DeleteSubject::Shared(contributor) => {
             let identifiers = Vec::from_iter(&contributor.identifier);
-            let carriers = inventory.carriers_of(&identifiers).await?;
-            add_carriers(inventory, &carriers, &identifiers, &mut snapshot).await?;
-            add_locations(inventory, &[], &mut snapshot.stored).await?;
+            add_carriers(reader, &reader.carriers_of(&identifiers).await?, &identifiers, &mut rows)
+                .await?;
         }
         DeleteSubject::Nothing => {}
     }
-    Ok(snapshot)
-}
-
-async fn look_up_shared(
-    inventory: &Inventory,
-    sets: &[&RecordSet],
-    passing: &[(RecordKind, &Key)],
-) -> Result<Snapshot, Outage> {
-    let identities = || sets.iter().filter_map(|set| set.shared());
-    let keys: Vec<&str> = identities().map(|identity| identity.key.as_str()).collect();
-    let identifiers: Vec<_> =
-        identities().filter_map(|identity| identity.contributor.identifier.as_ref()).collect();
-    let (instance_sets, carriers) = try_join!(
-        inventory.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
-        inventory.carriers_of(&identifiers)
-    )?;
-    let mut snapshot = Snapshot::default();
-    snapshot.add(instance_sets);
-    // A record that is on the instance of its key has not shifted, so a reload costs nothing more.
-    let adrift = identities().filter_map(|identity| {
-        let target = snapshot.stored.by_match_key(&identity.key);
-        let identifier = identity.contributor.identifier.as_ref();
-        identifier.filter(|own| target.is_none_or(|target| !own.is_on(&target.json)))
-    });
-    let adrift: Vec<_> = adrift.collect();
-    add_carriers(inventory, &carriers, &adrift, &mut snapshot).await?;
-    add_namesakes(inventory, sets, &mut snapshot).await?;
-
-    let stored = &mut snapshot.stored;
-    add_from_elsewhere(inventory, sets, passing, stored).await?;
-    add_locations(inventory, sets, stored).await?;
-    Ok(snapshot)
+    Ok(rows)
 }
 
 /// Instances that carry a record's identifier under another key than its present one.
 /// `adrift` are the identifiers that may be where the word search for `carriers` is blind.
 async fn add_carriers(
-    inventory: &Inventory,
-    carriers: &[StoredRecord],
+    reader: Reader<'_>,
+    carriers: &[Held],
     adrift: &[&LocalIdentifier],
-    snapshot: &mut Snapshot,
+    rows: &mut State,
 ) -> Result<(), Outage> {
-    let hidden = inventory.storage.hidden_carriers_of(adrift).await?;
+    let hidden = reader.storage.hidden_carriers_of(adrift).await?;
     let ids = carriers.iter().map(|instance| instance.id).chain(hidden);
-    let unseen: Vec<Uuid> =
-        ids.filter(|&id| snapshot.stored.by_id(RecordKind::Instance, id).is_none()).collect();
-    snapshot.add(inventory.sets_by_id(&unseen, Parts::RECORDS).await?);
-    Ok(())
-}
-
-/// Instances that have the id or HRID which a record with a shifted key sends, from an earlier shift.
-async fn add_namesakes(
-    inventory: &Inventory,
-    sets: &[&RecordSet],
-    snapshot: &mut Snapshot,
-) -> Result<(), Outage> {
-    let stored = &snapshot.stored;
-    let shifts = |identity: &SharedIdentity| {
-        let mut carriers =
-            identity.contributor.identifier.iter().flat_map(|own| stored.carriers_of(own));
-        stored.by_match_key(&identity.key).is_none() && carriers.next().is_some()
-    };
-    let (mut hrids, mut ids) = (Vec::new(), Vec::new());
-    for set in sets.iter().filter(|set| set.shared().is_some_and(shifts)) {
-        hrids.extend(set.instance.text("hrid").filter(|hrid| Key::new(hrid).is_ok()));
-        ids.extend(set.instance.uuid("id"));
-    }
-    snapshot.add(inventory.sets_by(Field::Hrid, &hrids, Parts::RECORDS).await?);
-    snapshot.add(inventory.sets_by_id(&ids, Parts::RECORDS).await?);
-    Ok(())
-}
-
-async fn add_locations(
-    inventory: &Inventory,
-    sets: &[&RecordSet],
-    stored: &mut Stored,
-) -> Result<(), Outage> {
-    let incoming =
-        sets.iter().flat_map(|set| set.listed_holdings()).map(|holdings| &holdings.own.record);
-    let holdings = incoming.chain(stored.all(RecordKind::Holdings).map(|holdings| &holdings.json));
-    let needed: Vec<Uuid> =
-        holdings.filter_map(|holdings| holdings.uuid("permanentLocationId")).collect();
-    if !needed.is_empty() {
-        stored.locations = inventory.storage.locations(&needed).await?;
-    }
+    let unseen: Vec<Uuid> = ids.filter(|&id| rows.get(Instance, id).is_none()).collect();
+    rows.extend(reader.sets_by_id(&unseen, Parts::RECORDS).await?);
     Ok(())
 }
 
 /// Holdings and items that the instance sets did not give: they are new, or they move.
 async fn add_from_elsewhere(
-    inventory: &Inventory,
+    reader: Reader<'_>,
     sets: &[&RecordSet],
-    passing: &[(RecordKind, &Key)],
-    stored: &mut Stored,
+    rows: &mut State,
 ) -> Result<(), Outage> {
-    let unseen = |kind| -> Vec<&str> {
+    let hrids = |kind| {
         let listed =
             sets.iter().flat_map(|set| set.holdings_by_hrid()).flat_map(|own| own.records());
-        let named = listed.filter_map(|(kind, listed)| Some((kind, listed.hrid.as_ref()?)));
-        let hrids = named.chain(passing.iter().copied()).filter(|(own, _)| *own == kind);
-        let unseen = hrids.filter(|(_, hrid)| stored.by_hrid(kind, hrid).is_none());
-        unseen.map(|(_, hrid)| hrid.as_str()).collect()
+        unseen(
+            rows,
+            listed
+                .filter(|(own, _)| *own == kind)
+                .filter_map(|(kind, own)| Some((kind, own.hrid.as_ref()?))),
+        )
     };
-    let (holdings, items) = (unseen(RecordKind::Holdings), unseen(RecordKind::Item));
+    let (holdings, items) = (hrids(Holdings), hrids(Item));
     let holdings_with_items = async {
-        let holdings = inventory.records_by(RecordKind::Holdings, Field::Hrid, &holdings).await?;
+        let holdings = reader.records_by(Holdings, Field::Hrid, &holdings).await?;
         let ids: Vec<Uuid> = holdings.iter().map(|holdings| holdings.id).collect();
-        Ok((holdings, inventory.items_of(&ids).await?))
+        Ok([holdings, reader.items_of(&ids).await?].concat())
     };
-    let ((holdings, their_items), items) = try_join!(
-        holdings_with_items,
-        inventory.records_by(RecordKind::Item, Field::Hrid, &items)
-    )?;
-    stored.extend(RecordKind::Holdings, holdings);
-    stored.extend(RecordKind::Item, items);
-    stored.extend(RecordKind::Item, their_items);
+    let (holdings, items) =
+        try_join!(holdings_with_items, reader.records_by(Item, Field::Hrid, &items))?;
+    rows.extend(holdings.into_iter().chain(items));
     // Only its holdings tell whose an item is, and which title it leaves.
-    let parents = stored.all(RecordKind::Item).filter_map(|item| item.parent(RecordKind::Item));
-    let unseen: Vec<Uuid> =
-        parents.filter(|&id| stored.by_id(RecordKind::Holdings, id).is_none()).collect();
-    stored.extend(
-        RecordKind::Holdings,
-        inventory.records_by_id(RecordKind::Holdings, &unseen).await?,
-    );
+    rows.extend(reader.records_by_id(Holdings, &unseen_parents(rows, Item, Holdings)).await?);
     Ok(())
 }
 
-async fn targets(inventory: &Inventory, sets: &[&RecordSet]) -> Result<Vec<StoredRecord>, Outage> {
+fn unseen<'a>(rows: &State, hrids: impl Iterator<Item = (RecordKind, &'a Key)>) -> Vec<&'a str> {
+    hrids
+        .filter(|(kind, hrid)| rows.by_hrid(*kind, hrid).is_none())
+        .map(|(_, hrid)| hrid.as_str())
+        .collect()
+}
+
+fn unseen_parents(rows: &State, kind: RecordKind, parent: RecordKind) -> Vec<Uuid> {
+    let parents = rows.rows().filter(|row| row.entity == kind.into()).filter_map(|row| row.parent);
+    parents.filter(|&id| rows.get(parent, id).is_none()).collect()
+}
+
+/// The instances that relations name, other than those of the sets.
+async fn named_instances(reader: Reader<'_>, sets: &[&RecordSet]) -> Rows {
     let own: HashSet<&Key> = sets.iter().filter_map(|set| set.hrid()).collect();
-    let (mut hrids, mut ids) = (Vec::new(), Vec::new());
-    for entry in sets.iter().flat_map(|set| &set.relations).flat_map(|list| &list.entries) {
-        match &entry.target {
-            Target::Hrid(hrid) if !own.contains(hrid) => hrids.push(hrid.as_str()),
-            Target::Uuid(text) => ids.extend(parse_uuid(text)),
-            Target::Hrid(_) | Target::Unconnected(_) => {}
-        }
-    }
-    let (mut by_hrid, by_id) = try_join!(
-        inventory.records_by(RecordKind::Instance, Field::Hrid, &hrids),
-        inventory.records_by_id(RecordKind::Instance, &ids),
+    let named = sets
+        .iter()
+        .flat_map(|set| set.named_others())
+        .filter(|(kind, hrid)| *kind == Instance && !own.contains(hrid));
+    let hrids: Vec<&str> = named.map(|(_, hrid)| hrid.as_str()).collect();
+    let ids: Vec<Uuid> = sets.iter().flat_map(|set| set.named_ids()).collect();
+    let (by_hrid, by_id) = try_join!(
+        reader.records_by(Instance, Field::Hrid, &hrids),
+        reader.records_by_id(Instance, &ids)
     )?;
-    by_hrid.extend(by_id);
-    Ok(by_hrid)
+    Ok([by_hrid, by_id].concat())
+}
+
+/// Returns the local authorities, and notes which others have the natural ids that headings give.
+async fn authorities(reader: Reader<'_>, sets: &[&RecordSet], facts: &mut Facts) -> Rows {
+    let ids: Vec<Uuid> = sets.iter().flat_map(|set| set.authority_keys()).collect();
+    let references =
+        sets.iter().flat_map(|set| &set.control).flat_map(|control| &control.references);
+    let natural_ids = BTreeSet::from_iter(references.filter_map(|reference| match reference {
+        Reference::NaturalId(text) => Some(text.as_str()),
+        Reference::Key(_) => None,
+    }));
+    let natural_ids = Vec::from_iter(natural_ids);
+    let (Some(local), Some(named)) =
+        try_join!(reader.authorities_by_id(&ids), reader.storage.authorities_named(&natural_ids))?
+    else {
+        facts.authorities = AuthorityModule::Absent;
+        return Ok(Vec::new());
+    };
+    let mut seen = HashSet::new();
+    for authority in named.iter().filter(|authority| seen.insert(authority.id)) {
+        let natural_id =
+            fold::case_and_accents(authority.text.open().text("naturalId").unwrap_or_default());
+        facts.natural_ids.entry(natural_id).or_default().push(authority.id);
+    }
+    Ok(local)
 }

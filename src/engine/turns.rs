@@ -1,6 +1,6 @@
 //! Lets requests that touch the same record take turns, and all others run side by side.
 //!
-//! A request joins the queue of each of its marks at once, so no two can wait for each other.
+//! A request joins the queue of each of its handles at once, so no two can wait for each other.
 
 use std::{
     collections::{HashMap, HashSet, VecDeque},
@@ -9,8 +9,7 @@ use std::{
 
 use tokio::sync::Notify;
 
-use super::Engine;
-use crate::{folio::Outage, plan::footprint::Mark};
+use crate::model::handle::Handle;
 
 type Ticket = u64;
 
@@ -20,7 +19,7 @@ pub(crate) struct Turns(Mutex<State>);
 #[derive(Default)]
 struct State {
     issued: Ticket,
-    queues: HashMap<Mark, VecDeque<Ticket>>,
+    queues: HashMap<Handle, VecDeque<Ticket>>,
     requests: HashMap<Ticket, Request>,
 }
 
@@ -28,48 +27,22 @@ struct Request {
     /// In how many queues it is not first.
     behind: usize,
     wake: Arc<Notify>,
-    /// While it looks up: the marks of the requests that have ended meanwhile.
-    missed: Option<Vec<Arc<HashSet<Mark>>>>,
+    /// While it looks up: the handles of the requests that have ended meanwhile.
+    missed: Option<Vec<Arc<HashSet<Handle>>>>,
 }
 
 /// A place in the queues, given up when dropped.
 pub(crate) struct Turn<'a> {
     turns: &'a Turns,
     ticket: Ticket,
-    marks: HashSet<Mark>,
-}
-
-impl Engine {
-    /// Looks up with the turn for all that the request touches.
-    ///
-    /// Only the look-up tells all of that: the records that a set drops, or takes from elsewhere.
-    /// If another request had one of those meanwhile, we queue again and look again.
-    pub(super) async fn in_turn<T, F: Future<Output = Result<T, Outage>>>(
-        &self,
-        named: Vec<Mark>,
-        look_up: impl Fn() -> F,
-        touched: impl Fn(&T) -> Vec<Mark>,
-    ) -> Result<(Turn<'_>, T), Outage> {
-        let scope = self.inventory.storage.scope();
-        let scoped = |marks: Vec<Mark>| {
-            marks.into_iter().map(|mark| mark.within(scope)).collect::<HashSet<_>>()
-        };
-        let mut marks = scoped(named);
-        loop {
-            let mut turn = self.turns.wait(marks).await;
-            let found = look_up().await?;
-            match turn.widen(scoped(touched(&found))) {
-                Ok(()) => return Ok((turn, found)),
-                Err(all) => marks = all,
-            }
-        }
-    }
+    handles: HashSet<Handle>,
 }
 
 impl Turns {
-    pub(crate) async fn wait(&self, marks: HashSet<Mark>) -> Turn<'_> {
+    pub(crate) async fn wait(&self, handles: HashSet<Handle>) -> Turn<'_> {
         let wake = Arc::new(Notify::new());
-        let turn = Turn { turns: self, ticket: self.state().enqueue(&marks, wake.clone()), marks };
+        let turn =
+            Turn { turns: self, ticket: self.state().enqueue(&handles, wake.clone()), handles };
         while !self.state().begin(turn.ticket) {
             wake.notified().await;
         }
@@ -82,11 +55,11 @@ impl Turns {
 }
 
 impl State {
-    fn enqueue(&mut self, marks: &HashSet<Mark>, wake: Arc<Notify>) -> Ticket {
+    fn enqueue(&mut self, handles: &HashSet<Handle>, wake: Arc<Notify>) -> Ticket {
         self.issued += 1;
         let mut behind = 0;
-        for &mark in marks {
-            let queue = self.queues.entry(mark).or_default();
+        for &handle in handles {
+            let queue = self.queues.entry(handle).or_default();
             behind += usize::from(!queue.is_empty());
             queue.push_back(self.issued);
         }
@@ -99,50 +72,52 @@ impl State {
         request.map(|request| request.missed = Some(Vec::new())).is_some()
     }
 
-    fn first_for(&mut self, mark: Mark) -> Option<&mut Request> {
-        self.requests.get_mut(self.queues.get(&mark)?.front()?)
+    fn first_for(&mut self, handle: Handle) -> Option<&mut Request> {
+        self.requests.get_mut(self.queues.get(&handle)?.front()?)
     }
 }
 
 impl Turn<'_> {
-    /// Adds marks to a turn that has begun. Fails, with all the marks to queue for, if one was in use.
-    fn widen(&mut self, mut more: HashSet<Mark>) -> Result<(), HashSet<Mark>> {
-        more.retain(|mark| !self.marks.contains(mark));
+    /// Adds handles to a turn that has begun. Fails, with all the handles to queue for, if one was in use.
+    pub(super) fn widen(&mut self, mut more: HashSet<Handle>) -> Result<(), HashSet<Handle>> {
+        more.retain(|handle| !self.handles.contains(handle));
         let mut state = self.turns.state();
         let missed = state.requests.get_mut(&self.ticket).and_then(|own| own.missed.take());
-        let was_in_use = missed.iter().flatten().any(|marks| !marks.is_disjoint(&more));
+        let was_in_use = missed.iter().flatten().any(|handles| !handles.is_disjoint(&more));
         if was_in_use
-            || more.iter().any(|&mark| state.first_for(mark).is_some_and(|other| other.behind == 0))
+            || more
+                .iter()
+                .any(|&handle| state.first_for(handle).is_some_and(|other| other.behind == 0))
         {
-            return Err(&more | &self.marks);
+            return Err(&more | &self.handles);
         }
         // Going ahead of those that only wait keeps the order in which requests came.
-        for &mark in &more {
-            if let Some(waiting) = state.first_for(mark) {
+        for &handle in &more {
+            if let Some(waiting) = state.first_for(handle) {
                 waiting.behind += 1;
             }
-            state.queues.entry(mark).or_default().push_front(self.ticket);
+            state.queues.entry(handle).or_default().push_front(self.ticket);
         }
-        self.marks.extend(more);
+        self.handles.extend(more);
         Ok(())
     }
 }
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
-        let marks = Arc::new(std::mem::take(&mut self.marks));
+        let handles = Arc::new(std::mem::take(&mut self.handles));
         let mut state = self.turns.state();
         state.requests.remove(&self.ticket);
         for missed in state.requests.values_mut().filter_map(|request| request.missed.as_mut()) {
-            missed.push(marks.clone());
+            missed.push(handles.clone());
         }
-        for &mark in marks.iter() {
-            let Some(queue) = state.queues.get_mut(&mark) else { continue };
+        for &handle in handles.iter() {
+            let Some(queue) = state.queues.get_mut(&handle) else { continue };
             let was_first = queue.front() == Some(&self.ticket);
             queue.retain(|&ticket| ticket != self.ticket);
             if queue.is_empty() {
-                state.queues.remove(&mark);
-            } else if let Some(next) = state.first_for(mark).filter(|_| was_first) {
+                state.queues.remove(&handle);
+            } else if let Some(next) = state.first_for(handle).filter(|_| was_first) {
                 next.behind -= 1;
                 if next.behind == 0 {
                     next.wake.notify_one();
@@ -160,12 +135,12 @@ mod tests {
 
     use super::*;
 
-    fn marks(numbers: &[u64]) -> HashSet<Mark> {
-        numbers.iter().map(|&number| Mark::default().within(number)).collect()
+    fn handles(numbers: &[u64]) -> HashSet<Handle> {
+        numbers.iter().map(|&number| Handle::default().within(number)).collect()
     }
 
     fn at_once<'a>(turns: &'a Turns, numbers: &[u64]) -> Turn<'a> {
-        turns.wait(marks(numbers)).now_or_never().unwrap()
+        turns.wait(handles(numbers)).now_or_never().unwrap()
     }
 
     #[test]
@@ -173,7 +148,7 @@ mod tests {
         let turns = Turns::default();
         let first = at_once(&turns, &[1, 2]);
         let (mut second, mut third) =
-            (pin!(turns.wait(marks(&[2, 3]))), pin!(turns.wait(marks(&[3]))));
+            (pin!(turns.wait(handles(&[2, 3]))), pin!(turns.wait(handles(&[3]))));
         assert!(
             second.as_mut().now_or_never().is_none() && third.as_mut().now_or_never().is_none()
         );
@@ -188,14 +163,14 @@ mod tests {
     fn a_turn_widens_past_those_that_wait_but_not_over_what_was_in_use() {
         let turns = Turns::default();
         let mut first = at_once(&turns, &[1]);
-        let mut waiting = pin!(turns.wait(marks(&[1, 2])));
+        let mut waiting = pin!(turns.wait(handles(&[1, 2])));
         assert!(waiting.as_mut().now_or_never().is_none());
-        assert_eq!(first.widen(marks(&[2])), Ok(()));
+        assert_eq!(first.widen(handles(&[2])), Ok(()));
 
         let (mut second, mut third) = (at_once(&turns, &[3]), at_once(&turns, &[4]));
-        assert_eq!(second.widen(marks(&[2])), Err(marks(&[2, 3])));
+        assert_eq!(second.widen(handles(&[2])), Err(handles(&[2, 3])));
         drop(first);
         assert!(waiting.now_or_never().is_some());
-        assert_eq!(third.widen(marks(&[1])), Err(marks(&[1, 4])));
+        assert_eq!(third.widen(handles(&[1])), Err(handles(&[1, 4])));
     }
 }

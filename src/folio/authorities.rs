@@ -7,21 +7,22 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{
-    Collection, Field, Outage, Storage,
+    Outage, Storage,
     call::{Call, Reply},
+    collection::{Collection, Listed, decode, decode_list},
     cql::{self, Term},
-    read::{decode, decode_list},
 };
 use crate::model::{
-    authority::{LinkRow, SourceFile},
+    authority::{LINK_ROWS, SourceFile},
     failure::Refusal,
-    record::{Properties, Record, StoredRecord},
+    key::Field,
+    metrics::Entity,
+    record::{Properties, Record, StoredRecord, next_version},
+    row::{Held, Row},
+    storage::tables,
 };
 
-const AUTHORITIES: Collection =
-    Collection { path: "/authority-storage/authorities", property: "authorities" };
-const SOURCE_FILES: Collection =
-    Collection { path: "/authority-source-files", property: "authoritySourceFiles" };
+const SOURCE_FILES: Collection = Collection::at("/authority-source-files", "authoritySourceFiles");
 const LINKS: &str = "/links/instances/{id}";
 const TERMS_PER_CALL: usize = 50;
 /// The module's limit.
@@ -40,7 +41,7 @@ impl Storage {
     pub(crate) async fn authorities_named(
         &self,
         natural_ids: &[&str],
-    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+    ) -> Result<Option<Vec<Held>>, Outage> {
         // The module neither stores U+0000 nor folds as inventory storage does.
         let texts = natural_ids.iter().filter(|text| !text.contains('\0'));
         let terms = texts.map(|text| Term::text(Field::Barcode, text));
@@ -51,29 +52,30 @@ impl Storage {
     pub(crate) async fn authorities_by_id(
         &self,
         ids: &[Uuid],
-    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+    ) -> Result<Option<Vec<Held>>, Outage> {
         self.authorities(cql::any_of("id==", ids.iter().copied().map(Term::id), TERMS_PER_CALL))
             .await
     }
 
-    async fn authorities(&self, queries: Vec<String>) -> Result<Option<Vec<StoredRecord>>, Outage> {
+    async fn authorities(&self, queries: Vec<String>) -> Result<Option<Vec<Held>>, Outage> {
         // No call is no answer from the module.
         if queries.is_empty() {
             return Ok(Some(Vec::new()));
         }
-        let reads = queries.iter().map(|query| self.paged(AUTHORITIES, query)).collect();
-        self.unless_absent(AUTHORITIES.path, self.gather(reads)).await
+        let reads =
+            queries.iter().map(|query| self.paged(Entity::Authority.into(), query)).collect();
+        self.unless_absent(tables::of(Entity::Authority).path, self.gather(reads)).await
     }
 
     pub(crate) async fn source_files(&self) -> Result<Vec<StoredRecord>, Outage> {
         self.paged(SOURCE_FILES, cql::ALL).await
     }
 
-    async fn paged(
+    async fn paged<T: Listed>(
         &self,
         collection: Collection,
         query: &str,
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         let _share = self.gate.neighbours.acquire().await;
         let (mut rows, mut seen) = (Vec::new(), HashSet::new());
         for offset in (0..).step_by(PAGE) {
@@ -81,10 +83,9 @@ impl Storage {
                 .with("query", query)
                 .with("limit", &PAGE.to_string())
                 .with("offset", &usize::to_string(&offset));
-            let page: Vec<StoredRecord> =
-                decode_list(&call, &self.read(&call).await?, collection.property)?;
+            let page: Vec<T> = collection.rows(&call, &self.read(&call).await?)?;
             let (is_full, known) = (page.len() == PAGE, rows.len());
-            rows.extend(page.into_iter().filter(|row| seen.insert(row.id)));
+            rows.extend(page.into_iter().filter(|row| seen.insert(row.id())));
             if !is_full || rows.len() == known {
                 break;
             }
@@ -92,20 +93,27 @@ impl Storage {
         Ok(rows)
     }
 
-    /// None, if the tenant lacks the module.
-    pub(crate) async fn link_rows(&self, instance: Uuid) -> Result<Vec<LinkRow>, Outage> {
+    /// All in one row. `None` if there are none, or the tenant lacks the module.
+    pub(crate) async fn link_rows(&self, instance: Uuid) -> Result<Option<Held>, Outage> {
         let _share = self.gate.neighbours.acquire().await;
         let call = Call::new(Method::GET, LINKS).of(instance);
-        let read = async { decode_list(&call, &self.read(&call).await?, "links") };
-        Ok(self.unless_absent(LINKS, read).await?.unwrap_or_default())
+        let read = async { decode_list(&call, &self.read(&call).await?, LINK_ROWS) };
+        let rows: Vec<Value> = self.unless_absent(LINKS, read).await?.unwrap_or_default();
+        let all = |rows: Vec<Value>| {
+            Record::from_iter([
+                ("id".to_owned(), json!(instance)),
+                (LINK_ROWS.to_owned(), rows.into()),
+            ])
+        };
+        Ok((!rows.is_empty()).then(|| Row::stored((Entity::AuthorityLink, instance), &all(rows))))
     }
 
     pub(crate) async fn replace_link_rows(
         &self,
         instance: Uuid,
-        rows: &[LinkRow],
+        rows: &Row,
     ) -> Result<Ruling<()>, Outage> {
-        let body = json!({ "links": rows }).to_string();
+        let body = json!({ LINK_ROWS: rows.text.open().list(LINK_ROWS) }).to_string();
         self.ruling(Call::new(Method::PUT, LINKS).of(instance).sending(body), |_, _| Ok(())).await
     }
 
@@ -130,18 +138,23 @@ impl Storage {
     }
 
     pub(crate) async fn create_authority(&self, new: Record) -> Result<Ruling<Record>, Outage> {
-        let call = Call::new(Method::POST, AUTHORITIES.path).sending(Value::from(new).to_string());
+        let call = Call::new(Method::POST, tables::of(Entity::Authority).path)
+            .sending(Value::from(new).to_string());
         self.ruling(call, |call, reply| decode(call, &reply.body)).await
     }
 
     pub(crate) async fn replace_authority(
         &self,
         id: Uuid,
-        next: Record,
+        mut next: Record,
     ) -> Result<Ruling<Record>, Outage> {
         let call = Call::new(Method::PUT, "/authority-storage/authorities/{id}").of(id);
         let call = call.sending(Value::from(next.clone()).to_string());
-        self.ruling(call, |_, _| Ok(StoredRecord::after_write(id, next).json)).await
+        next.insert(
+            "_version".to_owned(),
+            next_version(next.get("_version").and_then(Value::as_i64)).into(),
+        );
+        self.ruling(call, |_, _| Ok(next)).await
     }
 
     async fn ruling<T>(
@@ -155,8 +168,8 @@ impl Storage {
             return read(&call, &reply).map(Ruling::Accepted);
         }
         let refusal = Refusal::from_storage(reply.status, &reply.text());
-        let is_duplicate =
-            DUPLICATES.iter().any(|code| refusal.message["errors"][0]["code"] == *code);
+        let message = Value::from(refusal.message.open());
+        let is_duplicate = DUPLICATES.iter().any(|code| message["errors"][0]["code"] == *code);
         match reply.status {
             // Two updates at the same moment give a 500.
             409 | 500 => Ok(Ruling::Overtaken(refusal)),

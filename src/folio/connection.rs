@@ -189,6 +189,10 @@ impl Storage {
         BuildHasherDefault::<DefaultHasher>::default().hash_one((&self.address, &self.tenant))
     }
 
+    pub(crate) fn read_lanes(&self) -> usize {
+        self.settings.reads.get().into()
+    }
+
     /// How many writes are worth preparing side by side.
     pub(crate) fn write_lanes(&self) -> usize {
         self.settings.writes.get().into()

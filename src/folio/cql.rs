@@ -4,41 +4,13 @@ use std::collections::HashSet;
 
 use uuid::Uuid;
 
-use crate::model::{chunks::chunks, fold};
+use crate::model::{chunks::chunks, fold, key::Field};
 
 /// For one percent-encoded query. Storage takes request lines of 4096 bytes, which must also
 /// hold the path, its prefix and the other parameters.
 pub(super) const QUERY_BYTES: usize = 3450;
 pub(super) const ALL: &str = "cql.allRecords=1";
 const OR: &str = " or ";
-
-/// A property that only one record can have a given text in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Field {
-    Hrid,
-    MatchKey,
-    Barcode,
-}
-
-impl Field {
-    pub(super) const ALL: [Self; 3] = [Self::Hrid, Self::MatchKey, Self::Barcode];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Hrid => "hrid",
-            Self::MatchKey => "matchKey",
-            Self::Barcode => "barcode",
-        }
-    }
-
-    /// The form in which storage compares two values.
-    pub(crate) fn fold(self, text: &str) -> String {
-        match self {
-            Self::Hrid | Self::MatchKey => fold::case_and_accents(text),
-            Self::Barcode => fold::case(text),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Term {

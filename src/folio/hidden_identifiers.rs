@@ -13,7 +13,10 @@ use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::{Outage, Storage, memo::Memo};
-use crate::model::{record::RecordKind, scheme::LocalIdentifier};
+use crate::model::{
+    record::{RecordKind, StoredRecord},
+    scheme::LocalIdentifier,
+};
 
 const HAS_BRACKET: &str = r#"identifiers=="*<*""#;
 /// So that no single call runs into a time limit.
@@ -58,7 +61,8 @@ impl Storage {
         let calls = instances.div_ceil(INSTANCES_PER_CALL).clamp(1, MOST_CALLS);
         let queries: Vec<String> = (0..calls).map(|part| query(part, calls)).collect();
         let hidden_in = async |query: &String| {
-            let hits = self.all_pages(RecordKind::Instance.into(), query).await?;
+            let hits: Vec<StoredRecord> =
+                self.all_pages(RecordKind::Instance.into(), query).await?;
             let hidden = hits
                 .iter()
                 .flat_map(|hit| LocalIdentifier::hidden_in(&hit.json).map(|own| (own, hit.id)));

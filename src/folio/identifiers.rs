@@ -18,7 +18,9 @@ use super::{
 use crate::model::{
     chunks::chunks,
     fold,
-    record::{RecordKind, StoredRecord, parse_uuid},
+    handle::Handle,
+    record::{RecordKind, parse_uuid},
+    row::Held,
     scheme::LocalIdentifier,
 };
 
@@ -33,7 +35,7 @@ impl Storage {
     pub(crate) async fn carriers_of(
         &self,
         identifiers: &[&LocalIdentifier],
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<Held>, Outage> {
         // Storage holds no identifier whose type is not a UUID.
         let wanted: HashSet<&LocalIdentifier> = identifiers
             .iter()
@@ -62,16 +64,15 @@ impl Storage {
         let scans = cql::any_of("identifiers==", by_scan, WORDS_PER_CALL);
         let (mut hits, scanned) = try_join!(
             self.gather(calls.iter().map(|chunk| self.with_any_word(chunk)).collect()),
-            self.all_matching(RecordKind::Instance.into(), &scans),
+            self.all_matching::<Held>(RecordKind::Instance.into(), &scans),
         )?;
         hits.extend(scanned);
-        hits.retain(|hit| {
-            LocalIdentifier::all_of(&hit.json).any(|identifier| wanted.contains(&identifier))
-        });
+        let wanted: HashSet<Handle> = wanted.into_iter().map(Handle::identifier).collect();
+        hits.retain(|hit| hit.signs.identifiers.iter().any(|own| wanted.contains(own)));
         Ok(hits)
     }
 
-    async fn with_any_word(&self, sought: &[Sought<'_>]) -> Result<Vec<StoredRecord>, Outage> {
+    async fn with_any_word(&self, sought: &[Sought<'_>]) -> Result<Vec<Held>, Outage> {
         let instances = RecordKind::Instance.into();
         let words: Vec<&str> = sought.iter().map(|(_, word)| *word).collect();
         let hits =

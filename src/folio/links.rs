@@ -3,50 +3,39 @@
 use std::collections::HashMap;
 
 use reqwest::Method;
-use serde_json::{Value, json};
+use serde_json::json;
 use uuid::Uuid;
 
-use super::{Answer, Collection, Outage, Storage, call::Call};
+use super::{Answer, Outage, Storage, call::Call, collection::Collection};
 use crate::model::{
     failure::Refusal,
-    link::{Link, LinkKind, StoredLink},
-    record::{Record, RecordKind, StoredRecord},
+    link::LinkKind,
+    packed::Packed,
+    record::{RecordKind, StoredRecord},
     relation::SiblingKind,
+    row::Held,
 };
 
 const TYPES: Collection =
-    Collection { path: "/instance-relationship-types", property: "instanceRelationshipTypes" };
-
-pub(super) fn stored_link(kind: LinkKind, row: StoredRecord) -> StoredLink {
-    StoredLink { id: row.id, link: Link::of_row(kind, &row.json), row: row.json }
-}
+    Collection::at("/instance-relationship-types", "instanceRelationshipTypes");
 
 impl Storage {
-    pub(crate) async fn link_by_id(
-        &self,
-        kind: LinkKind,
-        id: Uuid,
-    ) -> Result<Option<StoredLink>, Outage> {
-        let mut rows = self.all_with(kind.into(), "id==", &[id]).await?;
-        Ok(rows.pop().map(|row| stored_link(kind, row)))
-    }
-
     /// Those of some items, or of some holdings.
-    pub(super) async fn bound_with_parts(
+    pub(crate) async fn bound_with_parts(
         &self,
         of: RecordKind,
         ids: &[Uuid],
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<Held>, Outage> {
         let relation = if of == RecordKind::Item { "itemId==" } else { "holdingsRecordId==" };
         self.all_with(LinkKind::BoundWith.into(), relation, ids).await
     }
 
-    pub(super) async fn create_link(&self, kind: LinkKind, row: Record) -> Result<Answer, Outage> {
-        let body = Value::from(row).to_string();
+    pub(crate) async fn create_link(&self, kind: LinkKind, row: &Packed) -> Result<Answer, Outage> {
+        let body = row.as_str().to_owned();
         self.write(&Call::new(Method::POST, Collection::from(kind).path).sending(body)).await
     }
 
-    pub(super) async fn delete_link(&self, kind: LinkKind, id: Uuid) -> Result<Answer, Outage> {
+    pub(crate) async fn delete_link(&self, kind: LinkKind, id: Uuid) -> Result<Answer, Outage> {
         let route = match kind {
             LinkKind::Relationship => "/instance-storage/instance-relationships/{id}",
             LinkKind::Succession => "/preceding-succeeding-titles/{id}",
@@ -55,14 +44,14 @@ impl Storage {
         let call = Call::new(Method::DELETE, route).of(id);
         match self.write(&call).await {
             // A 404 may also come from a proxy that has lost the module.
-            Err(outage) if self.link_by_id(kind, id).await?.is_some() => Err(outage),
+            Err(outage) if !self.records_by_id(kind, &[id]).await?.is_empty() => Err(outage),
             Err(_) => Ok(Answer::Done),
             answered => answered,
         }
     }
 
     /// Creates the missing ones, and returns those that could not be.
-    pub(super) async fn provide_types(
+    pub(crate) async fn provide_types(
         &self,
         kinds: &[SiblingKind],
     ) -> Result<HashMap<SiblingKind, Refusal>, Outage> {
@@ -87,7 +76,7 @@ impl Storage {
 
     async fn missing_types(&self, kinds: &[SiblingKind]) -> Result<Vec<SiblingKind>, Outage> {
         let ids: Vec<Uuid> = kinds.iter().map(|kind| kind.type_id()).collect();
-        let stored = self.all_with(TYPES, "id==", &ids).await?;
+        let stored: Vec<StoredRecord> = self.all_with(TYPES, "id==", &ids).await?;
         let is_missing = |kind: &SiblingKind| stored.iter().all(|row| row.id != kind.type_id());
         Ok(kinds.iter().copied().filter(is_missing).collect())
     }

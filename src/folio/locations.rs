@@ -8,7 +8,7 @@ use std::{
 
 use uuid::Uuid;
 
-use super::{Collection, Outage, Storage, memo::Memo};
+use super::{Outage, Storage, collection::Collection, memo::Memo};
 use crate::model::{
     record::{Properties, StoredRecord},
     scheme::Locations,
@@ -27,7 +27,7 @@ impl Storage {
             return Ok(known);
         }
         let started = Instant::now();
-        let collection = Collection { path: "/locations", property: "locations" };
+        let collection = Collection::at("/locations", "locations");
         let rows = self.all_rows(collection).await?;
         let institution = |row: &StoredRecord| {
             Some((row.id, row.json.text("institutionId")?.to_ascii_lowercase()))

@@ -10,8 +10,8 @@ use uuid::Uuid;
 use super::{
     Outage, Storage,
     call::Call,
+    collection::decode_list,
     presence::{Gap, Route},
-    read::decode_list,
 };
 use crate::model::{
     instructions::Cause,

@@ -46,7 +46,7 @@ impl Outage {
     }
 
     /// A success whose body cannot be relied on.
-    pub(super) fn unusable(call: String, problem: impl fmt::Display) -> Self {
+    pub(crate) fn unusable(call: String, problem: impl fmt::Display) -> Self {
         Self { call, status: None, text: format!("Unusable answer from storage: {problem}") }
     }
 
@@ -74,10 +74,15 @@ impl Outage {
 
     /// The status for our own reply.
     pub(crate) fn reply_status(&self) -> u16 {
-        match self.status {
+        Self::status_for(self.status.unwrap_or(0))
+    }
+
+    /// The same, from the status of the answer.
+    pub(crate) fn status_for(answered: u16) -> u16 {
+        match answered {
             // The caller can mend these: an unknown tenant, an old token, a missing permission.
-            Some(status @ (400 | 401 | 403 | 500..=599)) => status,
-            Some(408 | 429) => 503,
+            400 | 401 | 403 | 500..=599 => answered,
+            408 | 429 => 503,
             // Never storage's 404, which clients would take for "no such record".
             _ => 500,
         }

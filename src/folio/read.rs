@@ -1,22 +1,30 @@
 //! Look-ups of instances, holdings, items and their relations.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    fmt, iter,
+};
 
 use reqwest::Method;
-use serde::{Deserialize, de::DeserializeOwned};
+use serde::Deserialize;
 use serde_json::value::RawValue;
 use uuid::Uuid;
 
 use super::{
-    Collection, Field, Outage, Storage,
+    Outage, Storage,
     call::{Call, Reply},
+    collection::{Collection, Listed, decode},
     cql::{self, Term},
-    links::stored_link,
 };
 use crate::model::{
-    link::{LinkKind, StoredLink},
-    record::{Properties, RecordKind, StoredRecord},
+    handle::Handle,
+    key::Field,
+    link::LinkKind,
+    metrics::Entity,
+    record::{RecordKind, StoredRecord},
+    row::{Held, Row},
     schema::ACCEPTS_ANY_ID,
+    storage::tables::Table,
 };
 
 /// The most that `/inventory-view/instance-set` gives in one call.
@@ -55,34 +63,47 @@ const RELATION_PARTS: [(&str, LinkKind); 4] = [
 
 #[derive(Debug)]
 pub(crate) struct InstanceSet {
-    pub(crate) instance: StoredRecord,
-    pub(crate) holdings: Vec<StoredRecord>,
-    pub(crate) items: Vec<StoredRecord>,
-    pub(crate) links: Vec<StoredLink>,
+    pub(crate) instance: Held,
+    pub(crate) holdings: Vec<Held>,
+    pub(crate) items: Vec<Held>,
+    pub(crate) links: Vec<Held>,
+}
+
+impl InstanceSet {
+    pub(crate) fn into_rows(self) -> impl Iterator<Item = Held> {
+        iter::once(self.instance).chain(self.holdings).chain(self.items).chain(self.links)
+    }
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct InstanceSets {
-    instance_sets: Vec<RawInstanceSet>,
+struct InstanceSets<'a> {
+    #[serde(borrow)]
+    instance_sets: Vec<RawInstanceSet<'a>>,
 }
+
+type RawRows<'a> = Option<Vec<&'a RawValue>>;
 
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct RawInstanceSet {
-    instance: StoredRecord,
-    holdings_records: Option<Vec<StoredRecord>>,
-    items: Option<Vec<StoredRecord>>,
-    super_instance_relationships: Option<Vec<StoredRecord>>,
-    sub_instance_relationships: Option<Vec<StoredRecord>>,
-    preceding_titles: Option<Vec<StoredRecord>>,
-    succeeding_titles: Option<Vec<StoredRecord>>,
+#[serde(rename_all = "camelCase", bound = "'de: 'a")]
+struct RawInstanceSet<'a> {
+    instance: &'a RawValue,
+    holdings_records: RawRows<'a>,
+    items: RawRows<'a>,
+    super_instance_relationships: RawRows<'a>,
+    sub_instance_relationships: RawRows<'a>,
+    preceding_titles: RawRows<'a>,
+    succeeding_titles: RawRows<'a>,
 }
 
-impl RawInstanceSet {
-    /// `None` if a part is missing: taking it for empty would get records deleted or doubled.
-    fn complete(self, parts: Parts) -> Option<InstanceSet> {
-        let part = |rows: Option<_>, asked: bool| rows.or_else(|| (!asked).then(Vec::new));
+impl RawInstanceSet<'_> {
+    fn read(self, call: &Call, parts: Parts) -> Result<InstanceSet, Outage> {
+        let unusable = |problem: &dyn fmt::Display| Outage::unusable(call.name(), problem);
+        let part = |entity: Entity, rows: RawRows, asked: bool| match rows {
+            // Taking it for empty would get records deleted or doubled.
+            None if asked => Err(unusable(&"an instance set lacks a list")),
+            rows => Collection::from(entity).read_all(call, rows.unwrap_or_default()),
+        };
         let relations = [
             self.super_instance_relationships,
             self.sub_instance_relationships,
@@ -91,13 +112,18 @@ impl RawInstanceSet {
         ];
         let mut links = Vec::new();
         for (rows, (_, kind)) in relations.into_iter().zip(RELATION_PARTS) {
-            links
-                .extend(part(rows, parts.relations)?.into_iter().map(|row| stored_link(kind, row)));
+            links.extend(part(kind.into(), rows, parts.relations)?);
         }
-        Some(InstanceSet {
-            instance: self.instance,
-            holdings: part(self.holdings_records, parts.holdings_and_items)?,
-            items: part(self.items, parts.holdings_and_items)?,
+        Ok(InstanceSet {
+            instance: Row::read(Entity::Instance, self.instance.get())
+                .map_err(|error| unusable(&error))?
+                .into(),
+            holdings: part(
+                Entity::HoldingsRecord,
+                self.holdings_records,
+                parts.holdings_and_items,
+            )?,
+            items: part(Entity::Item, self.items, parts.holdings_and_items)?,
             links,
         })
     }
@@ -147,9 +173,7 @@ impl Storage {
         let call = parts.names().fold(call, |call, part| call.with(part, "true"));
         let reply = self.read(&call).await?;
         let InstanceSets { instance_sets } = decode(&call, &reply.body)?;
-        let complete: Option<_> =
-            instance_sets.into_iter().map(|set| set.complete(parts)).collect();
-        complete.ok_or_else(|| Outage::unusable(call.name(), "an instance set lacks a list"))
+        instance_sets.into_iter().map(|set| set.read(&call, parts)).collect()
     }
 
     pub(crate) async fn records_by(
@@ -157,27 +181,29 @@ impl Storage {
         kind: RecordKind,
         field: Field,
         texts: &[&str],
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<Held>, Outage> {
         let terms = texts.iter().map(|text| Term::text(field, text));
         let queries = cql::any_of(&format!("{}==", field.name()), terms, TEXTS_PER_CALL);
-        let mut records = self.all_matching(kind.into(), &queries).await?;
+        let mut records: Vec<Held> = self.all_matching(kind.into(), &queries).await?;
         if !records.is_empty() {
-            let wanted: HashSet<String> = texts.iter().map(|text| field.fold(text)).collect();
-            let value = |record: &StoredRecord| Some(field.fold(record.json.text(field.name())?));
-            records.retain(|record| value(record).is_some_and(|value| wanted.contains(&value)));
+            let wanted: HashSet<Handle> =
+                texts.iter().map(|text| Handle::value(kind, field, text)).collect();
+            records.retain(|record| {
+                record.signs.key(field).is_some_and(|value| wanted.contains(&value))
+            });
         }
         Ok(records)
     }
 
     pub(crate) async fn records_by_id(
         &self,
-        kind: RecordKind,
+        entity: impl Into<Entity>,
         ids: &[Uuid],
-    ) -> Result<Vec<StoredRecord>, Outage> {
-        self.all_with(kind.into(), "id==", ids).await
+    ) -> Result<Vec<Held>, Outage> {
+        self.all_with(entity.into().into(), "id==", ids).await
     }
 
-    pub(crate) async fn items_of(&self, holdings: &[Uuid]) -> Result<Vec<StoredRecord>, Outage> {
+    pub(crate) async fn items_of(&self, holdings: &[Uuid]) -> Result<Vec<Held>, Outage> {
         self.all_with(RecordKind::Item.into(), "holdingsRecordId==", holdings).await
     }
 
@@ -187,7 +213,7 @@ impl Storage {
         query: Option<&str>,
         last: Uuid,
         most: usize,
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<Held>, Outage> {
         let query = cql::after(query.map_or(cql::ALL, cql::unsorted), last);
         self.page_of(RecordKind::Instance.into(), &query, most).await
     }
@@ -210,53 +236,55 @@ impl Storage {
         Ok(decode::<Counted>(&call, &self.read(&call).await?.body)?.total_records)
     }
 
-    /// The rows of a table of reference data. `None` if storage says that it accepts any id.
-    pub(super) async fn enforced_rows(
+    /// The ids in a table of reference data. `None` if storage says that it accepts any id.
+    pub(crate) async fn enforced_ids(
         &self,
-        collection: Collection,
-    ) -> Result<Option<Vec<StoredRecord>>, Outage> {
+        table: &Table,
+    ) -> Result<Option<HashSet<Uuid>>, Outage> {
+        let collection = Collection::of(table);
         let call = list_call(collection, cql::ALL, PAGE);
         let reply = self.read(&call).await?;
         if decode::<HashMap<&str, &RawValue>>(&call, &reply.body)?.contains_key(ACCEPTS_ANY_ID) {
             return Ok(None);
         }
-        let rows = decode_list(&call, &reply, collection.property)?;
-        Ok(Some(if rows.len() < PAGE { rows } else { self.all_rows(collection).await? }))
+        let rows: Vec<StoredRecord> = collection.rows(&call, &reply)?;
+        let rows = if rows.len() < PAGE { rows } else { self.all_rows(collection).await? };
+        Ok(Some(rows.iter().map(|row| row.id).collect()))
     }
 
-    pub(super) async fn all_with(
+    pub(super) async fn all_with<T: Listed>(
         &self,
         collection: Collection,
         relation: &str,
         ids: &[Uuid],
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         let queries = cql::any_of(relation, ids.iter().copied().map(Term::id), IDS_PER_CALL);
         self.all_matching(collection, &queries).await
     }
 
-    pub(super) async fn all_matching(
+    pub(super) async fn all_matching<T: Listed>(
         &self,
         collection: Collection,
         queries: &[String],
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         self.gather(queries.iter().map(|query| self.all_pages(collection, query)).collect()).await
     }
 
-    pub(super) async fn all_pages(
+    pub(super) async fn all_pages<T: Listed>(
         &self,
         collection: Collection,
         query: &str,
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         // Nearly every look-up fits one page, and sorting makes storage choose a slower plan.
         let unsorted = self.page(collection, query).await?;
         if unsorted.len() < PAGE {
             return Ok(unsorted);
         }
-        let mut records: Vec<StoredRecord> = Vec::new();
+        let mut records: Vec<T> = Vec::new();
         loop {
-            let last = records.last().map_or(Uuid::nil(), |record| record.id);
-            let page = self.page(collection, &cql::after(query, last)).await?;
-            if page.last().is_some_and(|record| record.id <= last) {
+            let last = records.last().map_or(Uuid::nil(), |record| record.id());
+            let page: Vec<T> = self.page(collection, &cql::after(query, last)).await?;
+            if page.last().is_some_and(|record| record.id() <= last) {
                 let call = format!("GET {}", collection.path);
                 return Err(Outage::unusable(call, "the pages are not sorted by id"));
             }
@@ -268,22 +296,22 @@ impl Storage {
         }
     }
 
-    pub(super) async fn page(
+    pub(super) async fn page<T: Listed>(
         &self,
         collection: Collection,
         query: &str,
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         self.page_of(collection, query, PAGE).await
     }
 
-    async fn page_of(
+    async fn page_of<T: Listed>(
         &self,
         collection: Collection,
         query: &str,
         limit: usize,
-    ) -> Result<Vec<StoredRecord>, Outage> {
+    ) -> Result<Vec<T>, Outage> {
         let call = list_call(collection, query, limit);
-        decode_list(&call, &self.read(&call).await?, collection.property)
+        collection.rows(&call, &self.read(&call).await?)
     }
 
     pub(super) async fn read(&self, call: &Call) -> Result<Reply, Outage> {
@@ -294,33 +322,4 @@ impl Storage {
 
 fn list_call(collection: Collection, query: &str, limit: usize) -> Call {
     Call::new(Method::GET, collection.path).with("query", query).with("limit", &limit.to_string())
-}
-
-pub(super) fn decode_list<T: DeserializeOwned>(
-    call: &Call,
-    reply: &Reply,
-    property: &str,
-) -> Result<Vec<T>, Outage> {
-    #[derive(Deserialize)]
-    struct ResultInfo {
-        #[serde(default)]
-        diagnostics: Vec<serde_json::Value>,
-    }
-    let properties: HashMap<&str, &RawValue> = decode(call, &reply.body)?;
-    // A stream that fails half way still has status 200, and says so only here.
-    if let Some(info) = properties.get("resultInfo") {
-        let ResultInfo { diagnostics } = decode(call, info.get().as_bytes())?;
-        if let Some(problem) = diagnostics.first() {
-            return Err(Outage::unusable(
-                call.name(),
-                format_args!("the list was cut off: {problem}"),
-            ));
-        }
-    }
-    let missing = || Outage::unusable(call.name(), format_args!("`{property}` is missing"));
-    decode(call, properties.get(property).ok_or_else(missing)?.get().as_bytes())
-}
-
-pub(super) fn decode<'a, T: Deserialize<'a>>(call: &Call, body: &'a [u8]) -> Result<T, Outage> {
-    serde_json::from_slice(body).map_err(|error| Outage::unusable(call.name(), error))
 }

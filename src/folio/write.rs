@@ -3,15 +3,12 @@
 use std::collections::BTreeMap;
 
 use reqwest::Method;
-use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Collection, Fault, Outage, Rejection, Storage, call::Call, cql::QUERY_BYTES};
-use crate::model::{
-    chunks::chunks,
-    failure::Refusal,
-    record::{RecordKind, StoredRecord},
+use super::{
+    Fault, Outage, Rejection, Storage, call::Call, collection::Collection, cql::QUERY_BYTES,
 };
+use crate::model::{chunks::chunks, record::RecordKind, row::Row};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WriteMode {
@@ -25,8 +22,6 @@ pub(crate) enum WriteMode {
 pub(crate) enum Answer {
     Done,
     Rejected(Rejection),
-    /// In a dry run: the records at these positions would be refused, and the others written.
-    Foreseen(Vec<(usize, Refusal)>),
 }
 
 impl Answer {
@@ -70,14 +65,11 @@ impl Storage {
     pub(crate) async fn delete_records(
         &self,
         kind: RecordKind,
-        records: &[&StoredRecord],
+        records: &[&Row],
     ) -> Result<Answer, Outage> {
         let mut by_version: BTreeMap<Option<i64>, Vec<String>> = BTreeMap::new();
         for record in records {
-            by_version
-                .entry(record.version().and_then(Value::as_i64))
-                .or_default()
-                .push(record.id.to_string());
+            by_version.entry(record.version).or_default().push(record.id.to_string());
         }
         let clause = |(version, ids): (Option<i64>, Vec<String>)| match version {
             Some(version) => format!("(id==({}) and _version=={version})", ids.join(" or ")),
@@ -89,10 +81,10 @@ impl Storage {
     }
 
     /// Cuts records into lists that `delete_records` can name in one request line, as positions.
-    pub(crate) fn delete_calls(records: &[&StoredRecord]) -> Vec<Vec<usize>> {
+    pub(crate) fn delete_calls(records: &[&Row]) -> Vec<Vec<usize>> {
         const ID_BYTES: usize = 44;
         const CLAUSE_BYTES: usize = 70;
-        let version = |position: usize| records[position].version().and_then(Value::as_i64);
+        let version = |position: usize| records[position].version;
         let mut order: Vec<usize> = (0..records.len()).collect();
         order.sort_by_key(|&position| version(position));
         let same_version = order.chunk_by(|&a, &b| version(a) == version(b));
@@ -115,8 +107,9 @@ impl Storage {
             return Ok(Answer::Done);
         }
         match Rejection::read(call.name(), reply.status, &reply.text()) {
-            Some(rejection) => {
-                Ok(Answer::Rejected(Rejection { is_repeat: reply.is_repeat, ..rejection }))
+            Some(mut rejection) => {
+                rejection.is_repeat = reply.is_repeat;
+                Ok(Answer::Rejected(rejection))
             }
             None => Err(reply.into_outage(call)),
         }

@@ -19,13 +19,13 @@ use super::{
     routes::{self, Found, Operation, Route},
 };
 use crate::{
-    engine::Engine,
-    folio::{self, Rehearsal, Storage},
+    engine::{self, Engine},
+    folio::Storage,
     model::{
         parse::{Envelope, Parser},
         scheme::Scheme,
     },
-    plan::WhenUnchanged,
+    plan::{Request, WhenUnchanged},
     telemetry::Endpoint,
 };
 
@@ -106,7 +106,11 @@ impl Inventory<'_> {
             return gateway
                 .run(async move {
                     let _room = admission.work(0).await;
-                    Ok(reply::fetched(&id, scheme, engine.fetch(&id, scheme).await))
+                    Ok(reply::fetched(
+                        &id,
+                        scheme,
+                        engine::fetch(&engine.storage, &id, scheme).await,
+                    ))
                 })
                 .await;
         }
@@ -130,16 +134,12 @@ impl Inventory<'_> {
     fn engine(&self, storage: Storage) -> Result<Engine, Problem> {
         let mut options = self.gateway.options.clone();
         if let Some(write) = switch(self.request, "writeUnchanged")? {
-            options.when_unchanged = if write { WhenUnchanged::Write } else { WhenUnchanged::Skip };
+            options.planning.when_unchanged =
+                if write { WhenUnchanged::Write } else { WhenUnchanged::Skip };
         }
-        options.lists_changes = switch(self.request, "listChanges")?.unwrap_or_default();
-        let is_dry_run = switch(self.request, "dryRun")?.unwrap_or_default();
-        let rehearsal = is_dry_run.then(|| Rehearsal::new(options.edition));
-        Ok(Engine {
-            inventory: folio::Inventory { storage, rehearsal },
-            turns: self.gateway.turns.clone(),
-            options,
-        })
+        options.planning.lists_changes = switch(self.request, "listChanges")?.unwrap_or_default();
+        options.planning.is_dry_run = switch(self.request, "dryRun")?.unwrap_or_default();
+        Ok(Engine { storage, turns: self.gateway.turns.clone(), options, ledger: None })
     }
 }
 
@@ -167,16 +167,19 @@ async fn upsert(
     let is_batch = operation == Operation::Batch;
     let submissions = if is_batch { parser.batch(&text)? } else { vec![parser.single(&text)?] };
     drop(text);
-    Ok(match engine.upsert(&submissions, || ()).await {
-        Ok(report) if is_batch => reply::upserted(&report, &submissions),
-        Ok(report) => reply::upserted_one(&report, &submissions),
-        Err(interrupted) => reply::interrupted(interrupted, &submissions),
-    })
+    Ok(
+        match engine.run(Request::Upsert(&submissions), || ()).await.map(Option::unwrap_or_default)
+        {
+            Ok(report) if is_batch => reply::upserted(&report, &submissions),
+            Ok(report) => reply::upserted_one(&report, &submissions),
+            Err(interrupted) => reply::interrupted(interrupted, &submissions),
+        },
+    )
 }
 
 async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, Problem> {
     let request = parser.delete(&text, &Envelope::default())?;
-    Ok(match engine.delete(&request, || ()).await {
+    Ok(match engine.run(Request::Delete(&request), || ()).await {
         Ok(report) => reply::deleted(report.as_ref(), &request, &text),
         Err(interrupted) => reply::interrupted(interrupted, &[]),
     })

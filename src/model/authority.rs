@@ -136,6 +136,16 @@ fn natural_id(sent: &str) -> String {
 #[derive(Debug, Default)]
 pub(crate) struct Control {
     pub(crate) authorities: Vec<Result<LocalAuthority, Box<Failure>>>,
+    /// Those of the instance's headings.
+    pub(crate) references: Vec<Reference>,
+}
+
+impl Control {
+    /// What the set needs of the authority module: its own authorities, and those that it refers to.
+    pub(crate) fn needs(&self) -> impl Iterator<Item = Reference> {
+        let own = self.authorities.iter().flatten().map(|own| Reference::Key(own.key.clone()));
+        own.chain(self.references.iter().cloned())
+    }
 }
 
 /// An authority that a feed maintains.
@@ -147,7 +157,7 @@ pub(crate) struct LocalAuthority {
     pub(crate) content: Record,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct SourceFile {
     /// The prefix of its natural ids.
     pub(crate) code: String,
@@ -165,18 +175,13 @@ pub(crate) fn heading_of(authority: &Record) -> Option<&str> {
     HEADING_TYPES.into_iter().find_map(|name| authority.scalar(name))
 }
 
-/// A row by which FOLIO finds the instances to update when an authority changes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct LinkRow(Record);
+/// The list of the rows by which FOLIO finds an instance to update when an authority changes.
+pub(crate) const LINK_ROWS: &str = "links";
 
-impl LinkRow {
-    pub(crate) fn authority(&self) -> Option<Uuid> {
-        parse_uuid(self.0.text(AUTHORITY_ID)?)
-    }
-
-    pub(crate) fn list(&self) -> Option<Headings> {
-        Headings::of_rule(self.0.get("linkingRuleId")?.as_u64()?)
-    }
+/// The list of headings and the authority that such a row is about.
+pub(crate) fn ends_of_row(row: &Value) -> (Option<Headings>, Option<Uuid>) {
+    let list = row["linkingRuleId"].as_u64().and_then(Headings::of_rule);
+    (list, row[AUTHORITY_ID].as_str().and_then(parse_uuid))
 }
 
 /// An entry of a reply's `authorityLinks`.

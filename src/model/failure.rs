@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::{
     metrics::{Entity, Operation},
+    packed::Packed,
     record::Record,
 };
 
@@ -49,8 +50,7 @@ impl From<Operation> for Transaction {
 pub(crate) struct Refusal {
     pub(crate) category: Category,
     pub(crate) status: u16,
-    /// Always an object.
-    pub(crate) message: Value,
+    pub(crate) message: Packed,
     /// The same text for every record with the same fault, since clients group by it.
     pub(crate) summary: Option<String>,
 }
@@ -61,7 +61,7 @@ impl Refusal {
         Self {
             category: Category::Validation,
             status: 422,
-            message: wrap_text(text.as_ref()),
+            message: pack(&wrap_text(text.as_ref())),
             summary: Some(summary.to_owned()),
         }
     }
@@ -75,7 +75,12 @@ impl Refusal {
     }
 
     pub(crate) fn from_storage_json(status: u16, message: Value) -> Self {
-        Self { category: Category::Storage, status, summary: summarise(&message), message }
+        Self {
+            category: Category::Storage,
+            status,
+            summary: summarise(&message),
+            message: pack(&message),
+        }
     }
 
     pub(crate) fn summarised(self, summary: &str) -> Self {
@@ -86,26 +91,34 @@ impl Refusal {
         self,
         entity_type: Entity,
         transaction: Transaction,
-        entity: Record,
+        entity: impl Into<Packed>,
     ) -> Failure {
         Failure {
             refusal: self,
             entity_type: Some(entity_type),
             transaction: Some(transaction),
-            entity,
+            entity: entity.into(),
         }
     }
 
     /// A failure that came before anything was done with the record.
     pub(crate) fn about(self, entity_type: Option<Entity>, entity: Record) -> Failure {
-        Failure { refusal: self, entity_type, transaction: None, entity }
+        Failure { refusal: self, entity_type, transaction: None, entity: entity.into() }
     }
 
     /// The text of the first error.
-    pub(crate) fn text(&self) -> &str {
-        let first = self.message["errors"][0]["message"].as_str();
-        first.or_else(|| self.message["message"].as_str()).unwrap_or_default()
+    pub(crate) fn text(&self) -> String {
+        first_text(&self.message.open().into()).unwrap_or_default().to_owned()
     }
+}
+
+/// The text of the first error in a refusal's message.
+pub(crate) fn first_text(message: &Value) -> Option<&str> {
+    message["errors"][0]["message"].as_str().or_else(|| message["message"].as_str())
+}
+
+fn pack(message: &Value) -> Packed {
+    message.as_object().map(Packed::new).unwrap_or_default()
 }
 
 fn wrap_text(text: &str) -> Value {
@@ -113,9 +126,8 @@ fn wrap_text(text: &str) -> Value {
 }
 
 fn summarise(message: &Value) -> Option<String> {
-    let first = &message["errors"][0];
-    let text = first["message"].as_str().or_else(|| message["message"].as_str())?;
-    Some(match first["parameters"][0]["key"].as_str() {
+    let text = first_text(message)?;
+    Some(match message["errors"][0]["parameters"][0]["key"].as_str() {
         Some(key) => format!("{text}: {key}"),
         None => text.to_owned(),
     })
@@ -127,7 +139,7 @@ pub(crate) struct Failure {
     pub(crate) refusal: Refusal,
     pub(crate) entity_type: Option<Entity>,
     pub(crate) transaction: Option<Transaction>,
-    pub(crate) entity: Record,
+    pub(crate) entity: Packed,
 }
 
 impl Failure {

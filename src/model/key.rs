@@ -64,3 +64,31 @@ impl fmt::Display for Key {
         f.write_str(&self.text)
     }
 }
+
+/// A property that only one record can have a given text in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Field {
+    Hrid,
+    MatchKey,
+    Barcode,
+}
+
+impl Field {
+    pub(crate) const ALL: [Self; 3] = [Self::Hrid, Self::MatchKey, Self::Barcode];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Hrid => "hrid",
+            Self::MatchKey => "matchKey",
+            Self::Barcode => "barcode",
+        }
+    }
+
+    /// The form in which storage compares two values.
+    pub(crate) fn fold(self, text: &str) -> String {
+        match self {
+            Self::Hrid | Self::MatchKey => fold::case_and_accents(text),
+            Self::Barcode => fold::case(text),
+        }
+    }
+}

@@ -23,6 +23,15 @@ pub(crate) enum LinkKind {
 }
 
 impl LinkKind {
+    pub(crate) const RELATIONS: [Self; 2] = [Self::Relationship, Self::Succession];
+
+    pub(crate) fn of(entity: Entity) -> Option<Self> {
+        Self::RELATIONS
+            .into_iter()
+            .chain([Self::BoundWith])
+            .find(|kind| Entity::from(*kind) == entity)
+    }
+
     /// The properties for the upper end, and for the lower one.
     pub(crate) fn end_properties(self) -> (&'static str, &'static str) {
         match self {
@@ -54,13 +63,6 @@ pub(crate) struct Link {
     pub(crate) type_id: Option<String>,
     /// In place of an end that is not in the catalogue.
     pub(crate) title: Option<Box<UnconnectedTitle>>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct StoredLink {
-    pub(crate) id: Uuid,
-    pub(crate) link: Link,
-    pub(crate) row: Record,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

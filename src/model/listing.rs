@@ -15,8 +15,6 @@ pub(crate) struct ListedChange {
     pub(crate) set: usize,
     pub(crate) entity: Entity,
     pub(crate) action: ListedAction,
-    #[serde(skip)]
-    pub(crate) id: Option<Uuid>,
     /// `None` for a relation, and for a new record whose HRID storage assigns.
     pub(crate) hrid: Option<String>,
     /// What a person knows it by: a title, a call number, a barcode, the two ends of a relation.
@@ -90,7 +88,6 @@ impl ListedChange {
             set,
             entity,
             action,
-            id: record.uuid("id"),
             hrid: record.text("hrid").map(str::to_owned),
             label: label.unwrap_or_default().to_owned(),
             title: if entity == Entity::Instance {

@@ -70,6 +70,10 @@ impl From<RecordKind> for Entity {
 }
 
 impl Entity {
+    pub(crate) fn record_kind(self) -> Option<RecordKind> {
+        RecordKind::ALL.into_iter().find(|kind| Self::from(*kind) == self)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Instance => "INSTANCE",

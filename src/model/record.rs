@@ -23,7 +23,7 @@ const CIRCULATING: [&str; 8] = [
     "Paged",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum RecordKind {
     Instance,
     Holdings,
@@ -189,6 +189,12 @@ fn strip_nulls_within(value: &mut Value) -> bool {
     !value.is_null()
 }
 
+/// The `_version` that a write gives a record.
+pub(crate) fn next_version(replaced: Option<i64>) -> i64 {
+    const VERSIONS: i64 = 1 << 31;
+    replaced.map_or(1, |version| version.wrapping_add(1) % VERSIONS)
+}
+
 /// A record as storage holds it.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Record")]
@@ -210,15 +216,6 @@ impl TryFrom<Record> for StoredRecord {
 }
 
 impl StoredRecord {
-    /// What storage holds after it has accepted `sent`, leaving aside what it derives.
-    pub(crate) fn after_write(id: Uuid, mut sent: Record) -> Self {
-        const VERSIONS: i64 = 1 << 31;
-        let version = sent.get("_version").and_then(Value::as_i64);
-        let next = version.map_or(1, |version| version.wrapping_add(1) % VERSIONS);
-        sent.insert("_version".to_owned(), next.into());
-        Self { id, json: sent }
-    }
-
     pub(crate) fn hrid(&self) -> Option<&str> {
         self.json.text("hrid")
     }
@@ -230,10 +227,6 @@ impl StoredRecord {
 
     pub(crate) fn version(&self) -> Option<&Value> {
         self.json.get("_version")
-    }
-
-    pub(crate) fn parent(&self, kind: RecordKind) -> Option<Uuid> {
-        self.json.uuid(kind.parent_property()?)
     }
 
     pub(crate) fn status_name(&self) -> Option<&str> {

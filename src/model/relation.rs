@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{
     key::Key,
     link::{Link, LinkKind, UnconnectedTitle},
-    record::Record,
+    packed::Packed,
     schema::own_reference_id,
 };
 
@@ -140,7 +140,7 @@ pub(crate) struct RelationEntry {
     pub(crate) target: Target,
     /// In lower case.
     pub(crate) type_id: Option<String>,
-    pub(crate) provisional: Option<Record>,
+    pub(crate) provisional: Option<Packed>,
     pub(crate) remark: RemarkWish,
 }
 
@@ -166,11 +166,4 @@ pub(crate) enum Extent {
     Whole,
     /// The set has no such list. Its entries are old-style ones from among the parents or children.
     Additions,
-}
-
-/// An item's `boundWithHoldings`.
-#[derive(Debug)]
-pub(crate) struct Binding {
-    pub(crate) item: Key,
-    pub(crate) holdings: Vec<Key>,
 }

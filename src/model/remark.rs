@@ -22,19 +22,23 @@ fn is_for(ending: &str, note: &Value) -> bool {
     note.as_str().is_some_and(|note| note.ends_with(ending))
 }
 
-fn text_of(note: &Value) -> Option<&str> {
+/// The derived id of its link, and its text.
+fn parse(note: &Value) -> Option<(Uuid, &str)> {
     let (rest, id) = note.as_str()?.strip_suffix(']')?.rsplit_once(TAG)?;
-    parse_uuid(id).and(rest.rsplit_once(" [")).map(|(text, _)| text)
+    Some((parse_uuid(id)?, rest.rsplit_once(" [")?.0))
 }
 
 fn is_tagged(note: &Value) -> bool {
-    text_of(note).is_some()
+    parse(note).is_some()
+}
+
+pub(crate) fn all(instance: &Record) -> impl DoubleEndedIterator<Item = (Uuid, &str)> {
+    instance.list(NOTES).iter().filter_map(parse)
 }
 
 /// The text that an instance keeps for the link with this derived id.
 pub(crate) fn find(instance: &Record, link: Uuid) -> Option<&str> {
-    let ending = ending(link);
-    instance.list(NOTES).iter().filter(|note| is_for(&ending, note)).find_map(text_of)
+    all(instance).find(|(id, _)| *id == link).map(|(_, text)| text)
 }
 
 /// Replaces the link's entry where it stands. `other` is the HRID of the link's other end.

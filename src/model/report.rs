@@ -7,8 +7,9 @@ use serde::Serialize;
 use super::{
     authority::{LinkEvent, NamedAuthority},
     failure::{Failure, Warning},
-    listing::{ListedChange, Title},
+    listing::ListedChange,
     metrics::Metrics,
+    packed::Packed,
     record::{PerKind, Record},
     relation::RelationList,
 };
@@ -25,8 +26,6 @@ pub(crate) struct Report {
     pub(crate) echo: Option<Echo>,
     /// If the caller has asked for them.
     pub(crate) changes: Option<Vec<ListedChange>>,
-    /// That of each set, for its listed changes.
-    pub(crate) titles: BTreeMap<usize, Title>,
     pub(crate) is_dry_run: bool,
 }
 
@@ -42,7 +41,7 @@ pub(crate) struct OfSet<T> {
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Echo {
-    pub(crate) instance: Record,
+    pub(crate) instance: Packed,
     pub(crate) holdings_records: Vec<EchoedHoldings>,
     pub(crate) instance_relations: BTreeMap<RelationList, Vec<Record>>,
 }
@@ -50,26 +49,6 @@ pub(crate) struct Echo {
 #[derive(Debug, Serialize)]
 pub(crate) struct EchoedHoldings {
     #[serde(flatten)]
-    pub(crate) record: Record,
-    pub(crate) items: Vec<Record>,
-}
-
-impl Report {
-    pub(crate) fn fail(&mut self, set: usize, failure: Failure) {
-        self.failures.push(OfSet { set, value: failure });
-    }
-
-    /// The changes are made only if they are wanted.
-    pub(crate) fn list<C: IntoIterator<Item = ListedChange>>(
-        &mut self,
-        changes: impl FnOnce() -> C,
-    ) {
-        if let Some(listed) = &mut self.changes {
-            listed.extend(changes());
-        }
-    }
-
-    pub(crate) fn warn(&mut self, set: usize, warning: Warning) {
-        self.warnings.push(OfSet { set, value: warning });
-    }
+    pub(crate) record: Packed,
+    pub(crate) items: Vec<Packed>,
 }

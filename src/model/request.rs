@@ -1,15 +1,18 @@
 //! What callers send, parsed.
 
 use serde_json::value::RawValue;
+use uuid::Uuid;
 
 use super::{
-    authority::Control,
+    authority::{Control, Reference, id_of_key},
     failure::Failure,
     instructions::Instructions,
     key::Key,
-    record::{Record, RecordKind},
-    relation::{Binding, StatedList, Target},
+    packed::Packed,
+    record::{Properties, Record, RecordKind, parse_uuid},
+    relation::{StatedList, Target},
     scheme::{Contributor, Pairing, Scheme},
+    sign::Signs,
     slips::Slips,
 };
 
@@ -17,11 +20,10 @@ use super::{
 #[derive(Debug)]
 pub(crate) struct RecordSet {
     pub(crate) identity: Identity,
-    pub(crate) instance: Record,
+    pub(crate) instance: Incoming,
     /// `None` leaves the stored holdings and items alone.
     pub(crate) holdings: Option<Vec<IncomingHoldings>>,
     pub(crate) relations: Vec<StatedList>,
-    pub(crate) bindings: Vec<Binding>,
     pub(crate) instructions: Instructions,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
@@ -47,11 +49,25 @@ pub(crate) struct IncomingHoldings {
     pub(crate) items: Vec<Incoming>,
 }
 
-/// A holdings record or an item.
+/// An instance, a holdings record or an item.
 #[derive(Debug)]
 pub(crate) struct Incoming {
     pub(crate) hrid: Option<Key>,
-    pub(crate) record: Record,
+    pub(crate) record: Packed,
+    pub(crate) signs: Signs,
+    /// An item's `boundWithHoldings`.
+    pub(crate) bound_with: Option<Vec<Key>>,
+}
+
+impl Incoming {
+    pub(crate) fn new(kind: RecordKind, record: &Record) -> Self {
+        Self {
+            hrid: record.scalar("hrid").and_then(|hrid| Key::new(hrid).ok()),
+            record: Packed::new(record),
+            signs: Signs::of(kind, record),
+            bound_with: None,
+        }
+    }
 }
 
 impl IncomingHoldings {
@@ -101,8 +117,26 @@ impl RecordSet {
             Target::Hrid(hrid) => Some((RecordKind::Instance, hrid)),
             Target::Uuid(_) | Target::Unconnected(_) => None,
         });
-        let holdings = self.bindings.iter().flat_map(|binding| &binding.holdings);
+        let holdings = self.listed_items().flat_map(|item| item.bound_with.iter().flatten());
         instances.chain(holdings.map(|hrid| (RecordKind::Holdings, hrid)))
+    }
+
+    /// The instances that its relations refer to by UUID.
+    pub(crate) fn named_ids(&self) -> impl Iterator<Item = Uuid> {
+        self.relations.iter().flat_map(|list| &list.entries).filter_map(|entry| {
+            match &entry.target {
+                Target::Uuid(text) => parse_uuid(text),
+                Target::Hrid(_) | Target::Unconnected(_) => None,
+            }
+        })
+    }
+
+    /// The ids of the local authorities that it states or refers to.
+    pub(crate) fn authority_keys(&self) -> impl Iterator<Item = Uuid> {
+        self.control.iter().flat_map(Control::needs).filter_map(|reference| match reference {
+            Reference::Key(key) => Some(id_of_key(&key)),
+            Reference::NaturalId(_) => None,
+        })
     }
 
     pub(crate) fn listed_items(&self) -> impl Iterator<Item = &Incoming> {

@@ -108,10 +108,6 @@ impl LocalIdentifier {
         entries.skip_while(|entry| !Self::hides_later_entries(entry)).filter_map(Self::of_entry)
     }
 
-    pub(crate) fn is_on(&self, instance: &Record) -> bool {
-        Self::all_of(instance).any(|identifier| identifier == *self)
-    }
-
     pub(crate) fn type_id(&self) -> &str {
         &self.type_id
     }

@@ -1,80 +1,84 @@
-//! Barcodes that pass from one item of a set to another.
+//! Barcodes that pass from one item to another.
 //!
 //! Storage checks uniqueness row by row, so the giver must let go first.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
-use super::{Action, Plan};
+use serde_json::Value;
+
+use super::{
+    difference::planned,
+    progress::Progress,
+    write::{Author, Phase, Purpose, Write},
+};
 use crate::model::{
-    fold,
-    record::{Properties, Record, RecordKind},
+    key::Field,
+    row::{Held, Row, RowId},
 };
 
-#[derive(Debug, Default, PartialEq)]
-pub(crate) struct Handover {
-    /// The positions of the item writes, each giver before its taker.
-    pub(crate) order: Vec<usize>,
-    pub(crate) releases: Vec<Release>,
-}
+const BARCODE: &str = "barcode";
 
-/// An item that needs a write of its own to let go: it is dropped, or part of a swap.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Release {
-    pub(crate) giver: usize,
-    pub(crate) takers: Vec<usize>,
-}
-
-/// `writes` are the positions of the items that are about to be written.
-pub(crate) fn handover(plan: &Plan, writes: &[usize]) -> Handover {
-    let giver_of = givers(plan, writes);
-    let mut order = Vec::with_capacity(writes.len());
-    let mut released: HashMap<usize, Vec<usize>> = HashMap::new();
-    let mut placed = HashSet::new();
-    for &start in writes {
+/// Puts each giver's write before its taker's. Returns a write for each giver that needs one of
+/// its own to let go, since it is to be deleted or is part of a swap.
+pub(super) fn hand_over(writes: &mut Vec<Write>, progress: &Progress) -> Vec<Write> {
+    let wanted = |write: &Write| write.after.as_ref()?.signs.key(Field::Barcode);
+    let giver = |write: &Write| {
+        progress.holder_of(wanted(write)?).filter(|holder| holder.key() != write.row)
+    };
+    let positions: HashMap<RowId, usize> =
+        writes.iter().enumerate().map(|(at, write)| (write.row, at)).collect();
+    let (mut order, mut releases) = (Vec::with_capacity(writes.len()), BTreeMap::new());
+    // The write from which each was reached.
+    let mut reached = vec![None; writes.len()];
+    for start in 0..writes.len() {
         // Walk from taker to giver, then write that chain backwards.
-        let mut chain = Vec::new();
-        let mut link = Some(start);
-        while let Some(taker) = link.filter(|taker| placed.insert(*taker)) {
+        let (mut chain, mut next) = (Vec::new(), Some(start));
+        while let Some(taker) = next.take().filter(|&at| reached[at].is_none()) {
+            reached[taker] = Some(start);
             chain.push(taker);
-            link = giver_of.get(&taker).copied();
-            let is_dropped = |giver: &usize| plan.changes[*giver].action.next().is_none();
-            if let Some(giver) = link.take_if(|giver| is_dropped(giver)) {
-                released.entry(giver).or_default().push(taker);
+            let Some(giver) = giver(&writes[taker]) else { break };
+            match positions.get(&giver.key()) {
+                Some(&at) if wanted(&writes[at]) == wanted(&writes[taker]) => {}
+                Some(&at) if reached[at] != Some(start) => next = Some(at),
+                _ => drop(releases.insert(giver.id, (giver, taker))),
             }
-        }
-        if let (Some(giver), Some(&taker)) =
-            (link.filter(|giver| chain.contains(giver)), chain.last())
-        {
-            released.entry(giver).or_default().push(taker);
         }
         order.extend(chain.into_iter().rev());
     }
-    let mut releases: Vec<_> =
-        released.into_iter().map(|(giver, takers)| Release { giver, takers }).collect();
-    releases.sort_by_key(|release| release.giver);
-    Handover { order, releases }
+    let release = |(giver, taker): (&Held, usize)| {
+        let author = Author::aside(writes[taker].author.set, giver.key(), Purpose::FreeBarcode);
+        let write =
+            planned(progress, Phase::Items, giver.key(), Some(&with_barcode(giver, None)), author);
+        Write { stage: writes[taker].stage, ..write }
+    };
+    let releases = releases.into_values().map(release).collect();
+    *writes = order.into_iter().map(|at| writes[at].clone()).collect();
+    releases
 }
 
-/// For each write that takes a barcode, the position of the item that gives it up.
-fn givers(plan: &Plan, writes: &[usize]) -> HashMap<usize, usize> {
-    let wanted = |position: usize| barcode(plan.changes[position].action.next()?);
-    let dropped = plan
-        .of_kind(RecordKind::Item)
-        .filter(|(_, change)| matches!(change.action, Action::Delete(_) | Action::Yield(_)))
-        .map(|(position, _)| position);
-    let given_up: HashMap<String, usize> = dropped
-        .chain(writes.iter().copied())
-        .filter_map(|position| {
-            Some((barcode(&plan.changes[position].action.stored()?.json)?, position))
-        })
-        .filter(|(barcode, position)| wanted(*position).as_ref() != Some(barcode))
-        .collect();
-    if given_up.is_empty() {
-        return HashMap::new();
-    }
-    writes.iter().filter_map(|&taker| Some((taker, *given_up.get(&wanted(taker)?)?))).collect()
+/// For the items that have let go of a barcode which nobody has taken.
+pub(super) fn give_back(progress: &Progress) -> impl Iterator<Item = Write> {
+    let released = progress
+        .written
+        .iter()
+        .filter(|(_, own)| matches!(own.author.purpose, Purpose::FreeBarcode));
+    released.filter_map(|(&row, written)| {
+        let before = progress.before.get(row.0, row.1)?;
+        progress.holder_of(before.signs.key(Field::Barcode)?).is_none().then_some(())?;
+        let after = with_barcode(written.row.as_ref()?, before.text.open().remove(BARCODE));
+        Some(planned(
+            progress,
+            Phase::Items,
+            row,
+            Some(&after),
+            Author::aside(written.author.set, row, Purpose::Restore),
+        ))
+    })
 }
 
-fn barcode(item: &Record) -> Option<String> {
-    item.scalar("barcode").map(fold::case)
+fn with_barcode(item: &Row, barcode: Option<Value>) -> Held {
+    let mut next = item.writable();
+    next.remove(BARCODE);
+    next.extend(barcode.map(|barcode| (BARCODE.to_owned(), barcode)));
+    Row::draft(item.key(), &next, item.home().cloned())
 }

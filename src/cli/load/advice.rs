@@ -38,7 +38,7 @@ pub(super) fn for_set(text: &[u8], scheme: Scheme) -> Option<String> {
 /// For a set that a shared scheme takes, although it could merge with another title there.
 pub(super) fn for_accepted(set: &RecordSet) -> Option<&'static str> {
     let is_nobodys = set.shared()?.contributor.identifier.is_none();
-    (is_nobodys && set.instance.text("hrid").is_some())
+    (is_nobodys && set.instance.hrid.is_some())
         .then_some("It has an HRID and no local identifier: try --scheme hrid.")
 }
 

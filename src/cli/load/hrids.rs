@@ -10,7 +10,7 @@ use crate::{
         failure::{Warning, WarningCode},
         key::Key,
         metrics::Entity,
-        record::{Properties, RecordKind},
+        record::RecordKind,
         request::{Identity, RecordSet},
     },
 };
@@ -80,7 +80,7 @@ fn parts(set: &RecordSet) -> impl Iterator<Item = (RecordKind, &Key)> {
 }
 
 pub(super) fn spaces_in(set: &RecordSet) -> impl Iterator<Item = Warning> {
-    let instance = set.instance.text("hrid").map(|hrid| (RecordKind::Instance, hrid));
+    let instance = set.instance.hrid.as_ref().map(|hrid| (RecordKind::Instance, hrid.as_str()));
     let hrids = instance.into_iter().chain(parts(set).map(|(kind, hrid)| (kind, hrid.as_str())));
     hrids
         .chain(set.named_others().map(|(kind, hrid)| (kind, hrid.as_str())))

@@ -3,14 +3,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
-use crate::model::{
-    authority::LinkEvent,
-    failure::Warning,
-    listing::ListedChange,
-    metrics::Metrics,
-    record::{PerKind, RecordKind},
-    report::{OfSet, Report},
-    request::Submission,
+use crate::{
+    model::{
+        authority::LinkEvent,
+        failure::Warning,
+        listing::ListedChange,
+        metrics::Metrics,
+        record::{PerKind, RecordKind},
+        report::{OfSet, Report},
+    },
+    plan::Request,
 };
 
 #[derive(Default)]
@@ -86,7 +88,7 @@ impl Outcome {
         self.warnings.push(OfSet { set, value: warning.into() });
     }
 
-    pub(super) fn of_report(report: Report, submissions: &[Submission]) -> Self {
+    pub(super) fn of_report(report: Report, request: Request) -> Self {
         let mut outcome = Self {
             counts: Counts {
                 metrics: report.metrics,
@@ -98,7 +100,7 @@ impl Outcome {
             ..Self::default()
         };
         for OfSet { set, value: failure } in report.failures {
-            let sent = submissions.get(set).and_then(|own| own.parsed.as_ref().ok());
+            let sent = request.set(set);
             outcome.fail(set, Problem::of_failure(&failure, sent));
         }
         report.warnings.into_iter().for_each(|warning| outcome.warn(warning.set, warning.value));

@@ -21,6 +21,7 @@ use crate::{
         request::{DeleteRequest, DeleteSubject, Submission},
         scheme::Scheme,
     },
+    plan::Request,
 };
 
 /// Ends a batch early, so that large sets do not take much memory.
@@ -208,5 +209,14 @@ impl Reader {
         }
         let unit = std::mem::replace(&mut self.unit, Unit::empty());
         self.sender.blocking_send(Ok(unit)).map_err(|_| Stop::Interrupted)
+    }
+}
+
+impl Work {
+    pub(super) fn request(&self) -> Request<'_> {
+        match self {
+            Self::Upsert(submissions) => Request::Upsert(submissions),
+            Self::Delete { request, .. } => Request::Delete(request),
+        }
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     model::{
         effective::is_blank,
         record::{Properties, Record},
-        storage::tables::Table,
+        storage::{assigned, tables::Table},
     },
 };
 
@@ -26,9 +26,8 @@ pub(crate) fn assign(store: &Store, table: &Table, records: &mut [Record]) -> Re
                 "ERROR: target lists can have at most 1664 entries (54011)".to_owned(),
             )
         })?;
-    let prefix = table.hrid_prefix().unwrap_or_default();
     for (record, number) in lacking.into_iter().zip(store.take_hrid_numbers(table, count)?..) {
-        record.insert("hrid".to_owned(), format!("{prefix}{number:011}").into());
+        record.insert("hrid".to_owned(), assigned::hrid(table, number).into());
     }
     Ok(())
 }

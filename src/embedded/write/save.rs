@@ -206,7 +206,7 @@ fn next_version(record: &Record, stored: &Record) -> Result<i64> {
     let version = |record: &Record| record.get("_version").and_then(Value::as_i64);
     let current = version(stored).unwrap_or_default();
     if version(record) == Some(current) {
-        return Ok((current + 1) % (1 << 31));
+        return Ok(crate::model::record::next_version(Some(current)));
     }
     Err(Refusal::VersionConflict(format!(
         "ERROR: Cannot update record {} because it has been changed (optimistic locking): \

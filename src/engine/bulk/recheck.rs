@@ -8,41 +8,68 @@ use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
-use super::{Bulk, Errand, Mode, Parcel, to_json};
+use super::{
+    errand::Mode,
+    parcels::{Bulk, Parcel},
+};
 use crate::{
-    engine::run::Fate,
-    folio::{Field, Outage, Rejection},
+    folio::{Outage, Rejection},
     model::{
         failure::Refusal,
+        handle::Handle,
+        key::Field,
         record::{Properties, Record, RecordKind, StoredRecord},
+        row::{Held, Row},
         sameness::same_content,
+        storage::assigned::is_result_of,
     },
-    plan,
+    plan::Fate,
 };
 
 const MOST_READDRESSINGS: u8 = 3;
 
 impl Bulk<'_> {
+    /// A record that the request has written before has an HRID or an order which only storage knows.
+    pub(super) async fn learn_assigned_values(&mut self) -> Result<(), Outage> {
+        let is_ours = |at: &usize| {
+            self.mode == Mode::Update
+                && self.errands[*at].stored.as_ref().is_some_and(|own| own.is_draft())
+        };
+        let members: Vec<usize> = (0..self.errands.len()).filter(is_ours).collect();
+        let mut current = self.current(&members).await?;
+        for member in members {
+            let errand = &mut self.errands[member];
+            if let Some(now) =
+                current.remove(&errand.id()).filter(|now| now.version == errand.version())
+            {
+                errand.address(Some(now));
+            }
+        }
+        Ok(())
+    }
+
     pub(super) async fn recheck_versions(
         &mut self,
         parcel: &Parcel,
         rejection: &Rejection,
     ) -> Result<bool, Outage> {
-        let current = self.current(parcel).await?;
+        let current = self.current(&parcel.members).await?;
         let mut made_progress = false;
         for &member in &parcel.members {
             let errand = &mut self.errands[member];
-            let was = errand.stored;
-            self.fates[member] = match current.get(&errand.id).zip(was) {
-                Some((now, _)) if now.version() == errand.record.get("_version") => continue,
-                Some((now, was)) if is_in_effect(self.kind, now, was, &errand.record) => Fate::Done,
+            self.fates[member] = match current.get(&errand.id()).zip(errand.stored.as_ref()) {
+                Some((now, was)) if now.version == was.version => continue,
+                Some((now, was))
+                    if is_in_effect(self.kind, &now.open(), &was.open(), &errand.text.open()) =>
+                {
+                    Fate::Done(Some(now.clone()))
+                }
                 // From v30, storage itself rewrites the items of holdings that were updated.
                 Some((now, was))
                     if errand.readdressed < MOST_READDRESSINGS
-                        && same_content(self.kind, &now.json, &was.json) =>
+                        && is_result_of(self.kind, &now.open(), &was.writable()) =>
                 {
-                    now.address(errand.record.to_mut());
-                    errand.json = to_json(&errand.record);
+                    errand.address(Some(now.clone()));
                     errand.readdressed += 1;
                     Fate::Pending
                 }
@@ -58,25 +85,31 @@ impl Bulk<'_> {
 
     /// A delete spares a record that has changed since it was read, such as an item just lent.
     pub(super) async fn recheck_deletes(&mut self, parcel: &Parcel) -> Result<(), Outage> {
-        let left = self.current(parcel).await;
+        let left = self.current(&parcel.members).await;
         for &member in &parcel.members {
             let errand = &self.errands[member];
-            self.fates[member] = match left.as_ref().map(|left| left.get(&errand.id)) {
+            self.fates[member] = match left.as_ref().map(|left| left.get(&errand.id())) {
                 Err(_) => Fate::Pending,
                 // The version that we deleted can only come from a read replica that lags.
-                Ok(Some(left)) if left.version() != errand.record.get("_version") => {
+                Ok(Some(left)) if left.version != errand.version() => {
                     let text = "The record was not deleted, because it was changed meanwhile";
                     Fate::Outdated(Refusal::from_storage(409, text))
                 }
-                Ok(_) => Fate::Done,
+                Ok(_) => Fate::Done(None),
             };
         }
         left.map(drop)
     }
 
-    async fn current(&self, parcel: &Parcel) -> Result<HashMap<Uuid, StoredRecord>, Outage> {
-        let records = self.inventory.records_by_id(self.kind, &self.ids(parcel)).await?;
-        Ok(records.into_iter().map(|record| (record.id, record)).collect())
+    async fn current(&self, members: &[usize]) -> Result<HashMap<Uuid, Held>, Outage> {
+        let ids: Vec<Uuid> = members.iter().map(|&member| self.errands[member].id()).collect();
+        Ok(self
+            .storage
+            .records_by_id(self.kind, &ids)
+            .await?
+            .into_iter()
+            .map(|row| (row.id, row))
+            .collect())
     }
 
     /// Looks for the records that hold the parcel's values of `field`, or its ids.
@@ -86,40 +119,55 @@ impl Bulk<'_> {
         rejection: &Rejection,
         field: Option<Field>,
     ) -> Result<bool, Outage> {
-        let value = |record: &Record| match field {
-            Some(field) => record.scalar(field.name()).map(|text| field.fold(text)),
-            None => record.uuid("id").map(|id| id.to_string()),
+        let value = |row: &Row| {
+            field.map_or(Some(Handle::id(row.entity, row.id)), |field| row.signs.key(field))
         };
-        let holders = self.holders(parcel, field).await?;
+        let text = |&member: &usize| {
+            self.errands[member]
+                .text
+                .open()
+                .scalar(field.map_or("id", Field::name))
+                .unwrap_or_default()
+                .to_owned()
+        };
+        let texts: Vec<String> = parcel.members.iter().map(text).collect();
+        let holders = match field {
+            Some(field) => {
+                let sought = texts.iter().zip(&parcel.members).filter(|(_, at)| {
+                    self.errands[**at].write.after.as_deref().and_then(value).is_some()
+                });
+                let sought: Vec<&str> = sought
+                    .map(|(text, _)| text.as_str())
+                    .filter(|text| !text.contains('\0'))
+                    .collect();
+                self.storage.records_by(self.kind, field, &sought).await?
+            }
+            None => self.current(&parcel.members).await?.into_values().collect(),
+        };
         let holders: HashMap<_, _> =
-            holders.iter().filter_map(|holder| Some((value(&holder.json)?, holder))).collect();
-
+            holders.iter().filter_map(|holder| Some((value(holder)?, holder))).collect();
         let (mut first_users, mut repeats) = (Vec::new(), Vec::new());
         let (mut in_use, mut written_before) = (HashSet::new(), HashSet::new());
-        for &member in &parcel.members {
-            let errand = &self.errands[member];
-            let Some(value) = value(&errand.record) else {
-                first_users.push(member);
-                written_before.insert(errand.id);
-                continue;
-            };
-            let holder = holders.get(&value).filter(|holder| !written_before.contains(&holder.id));
-            if let Some(holder) =
-                holder.filter(|holder| self.mode == Mode::Create || holder.id != errand.id)
-            {
-                let sent =
-                    field.and_then(|field| errand.record.scalar(field.name())).unwrap_or(&value);
-                let refusal = rejection.for_duplicate(field, sent);
-                self.fates[member] = match self.mode {
-                    Mode::Create if parcel.in_doubt && self.has_created(errand, holder) => {
-                        Fate::Done
-                    }
-                    Mode::Create if is_same_record(errand, holder) => Fate::Outdated(refusal),
-                    _ => Fate::Refused(refusal),
+        for (&member, text) in parcel.members.iter().zip(&texts) {
+            let (errand, is_new) = (&self.errands[member], self.mode == Mode::Create);
+            let value = errand.write.after.as_deref().and_then(value);
+            let holder = value
+                .and_then(|value| holders.get(&value))
+                .filter(|holder| !written_before.contains(&holder.id));
+            if let Some(&holder) = holder.filter(|holder| is_new || holder.id != errand.id()) {
+                let is_ours = parcel.in_doubt
+                    && holder.id == errand.id()
+                    && is_result_of(self.kind, &holder.open(), &errand.text.open());
+                self.fates[member] = match is_ours {
+                    true => Fate::Done(Some(holder.clone())),
+                    false => Fate::Duplicate {
+                        holder: holder.clone(),
+                        refusal: rejection.for_duplicate(field, text),
+                    },
                 };
-            } else if in_use.insert(value) {
+            } else if value.is_none_or(|value| in_use.insert(value)) {
                 first_users.push(member);
-                written_before.insert(errand.id);
+                written_before.insert(errand.id());
             } else {
                 // It is refused only if the first user of the value is accepted.
                 repeats.push(member);
@@ -132,49 +180,14 @@ impl Bulk<'_> {
         }
         Ok(made_progress)
     }
-
-    async fn holders(
-        &self,
-        parcel: &Parcel,
-        field: Option<Field>,
-    ) -> Result<Vec<StoredRecord>, Outage> {
-        let Some(field) = field else {
-            return self.inventory.records_by_id(self.kind, &self.ids(parcel)).await;
-        };
-        let values = parcel
-            .members
-            .iter()
-            .filter_map(|&member| self.errands[member].record.scalar(field.name()));
-        let values: Vec<&str> = values.filter(|value| !value.contains('\0')).collect();
-        self.inventory.records_by(self.kind, field, &values).await
-    }
-
-    fn has_created(&self, errand: &Errand, holder: &StoredRecord) -> bool {
-        holder.id == errand.id && plan::is_result_of(self.kind, holder, &errand.record)
-    }
-
-    fn ids(&self, parcel: &Parcel) -> Vec<Uuid> {
-        parcel.members.iter().map(|&member| self.errands[member].id).collect()
-    }
 }
 
 /// Whether storage already holds what an update was to achieve.
 fn is_in_effect(kind: RecordKind, now: &StoredRecord, was: &StoredRecord, next: &Record) -> bool {
     let has_changed = |name: &str| now.json.get(name) != was.json.get(name);
     // An update without a change in content is there to have the effective values derived anew.
-    plan::is_result_of(kind, now, next)
+    is_result_of(kind, now, next)
         && (!same_content(kind, &was.json, next)
             || has_changed("effectiveLocationId")
             || has_changed("effectiveCallNumberComponents"))
-}
-
-/// Whether a look-up would now pair the new record with the stored one.
-fn is_same_record(errand: &Errand, holder: &StoredRecord) -> bool {
-    let field = errand.found_by;
-    match errand.record.scalar(field.name()).filter(|sent| !sent.is_empty()) {
-        Some(sent) => {
-            holder.json.text(field.name()).is_some_and(|held| field.fold(held) == field.fold(sent))
-        }
-        None => holder.id == errand.id,
-    }
 }

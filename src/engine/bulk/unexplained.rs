@@ -2,19 +2,15 @@
 //!
 //! It is the record's only if it comes again, and storage accepts other records of the same kind.
 
-use super::{Bulk, Mode, Parcel};
-use crate::{engine::run::Fate, folio::Outage};
+use super::{
+    errand::Mode,
+    parcels::{Bulk, Parcel, Suspects},
+};
+use crate::{folio::Outage, plan::Fate};
 
 /// How many records in a row may draw it, before and after storage has accepted any.
 const MOST_AT_FIRST: usize = 2;
 const MOST_LATER: usize = 16;
-
-#[derive(Default)]
-pub(super) struct Suspects {
-    /// Refused alone, with nothing accepted since.
-    unconfirmed: Vec<(usize, Outage)>,
-    has_had_success: bool,
-}
 
 impl Suspects {
     pub(super) fn note_success(&mut self) {
@@ -33,9 +29,7 @@ impl Bulk<'_> {
         let is_alone = parcel.members.len() == 1;
         let must_probe = is_alone || !parcel.in_doubt;
         let gives_up = self.mode == Mode::Delete && parcel.in_doubt;
-        if gives_up
-            || (must_probe
-                && !self.inventory.storage.is_working(self.kind, self.write_mode()).await)
+        if gives_up || (must_probe && !self.storage.is_working(self.kind, self.write_mode()).await)
         {
             return Err(outage.clone());
         }

@@ -1,13 +1,15 @@
 //! A fetched set's `instanceRelations`.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::{
+    cell::LazyCell,
+    collections::{BTreeMap, HashMap, HashSet},
+};
 
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::Purpose;
 use crate::{
-    folio::{InstanceSet, Inventory, Outage},
+    folio::{InstanceSet, Outage, Storage},
     model::{
         link::{Link, LinkKind, TYPE_PROPERTY},
         record::{RecordKind, StoredRecord},
@@ -18,6 +20,14 @@ use crate::{
 
 pub(super) type Lists = BTreeMap<&'static str, Vec<Value>>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::engine) enum Purpose {
+    Fetch,
+    /// Without derived siblings, which a load ignores. Relations bring a provisional
+    /// instance, since the other end may come in a later batch of a load, or in none.
+    Export,
+}
+
 /// The instances at the other ends.
 pub(super) struct Related {
     instances: HashMap<Uuid, StoredRecord>,
@@ -26,9 +36,9 @@ pub(super) struct Related {
 
 /// The list, the other instance and the link of each relation.
 pub(super) fn ends(set: &InstanceSet) -> impl Iterator<Item = (RelationList, Option<Uuid>, &Link)> {
-    set.links.iter().flat_map(|row| {
-        let own = row.link.ends().filter(|(owner, ..)| *owner == set.instance.id);
-        own.map(|(_, list, other)| (list, other, &row.link))
+    set.links.iter().filter_map(|row| row.link.as_deref()).flat_map(|link| {
+        let own = link.ends().filter(|(owner, ..)| *owner == set.instance.id);
+        own.map(move |(_, list, other)| (list, other, link))
     })
 }
 
@@ -49,13 +59,16 @@ fn excerpt(instance: &StoredRecord, names: [&str; 3]) -> Value {
 
 impl Related {
     pub(super) async fn look_up(
-        inventory: &Inventory,
+        storage: &Storage,
         sets: &[InstanceSet],
         purpose: Purpose,
     ) -> Result<Self, Outage> {
         let ids: Vec<Uuid> = sets.iter().flat_map(ends).filter_map(|(_, other, _)| other).collect();
-        let found = inventory.records_by_id(RecordKind::Instance, &ids).await?;
-        Ok(Self { instances: found.into_iter().map(|other| (other.id, other)).collect(), purpose })
+        let found = storage.records_by_id(RecordKind::Instance, &ids).await?;
+        Ok(Self {
+            instances: found.into_iter().map(|other| (other.id, other.open())).collect(),
+            purpose,
+        })
     }
 
     pub(super) fn lists(&self, set: &InstanceSet) -> Lists {
@@ -66,10 +79,11 @@ impl Related {
             (hrid, other, &link.type_id, &link.title)
         });
         let mut lists = Lists::from(RelationList::CLASSIC.map(|list| (list.name(), Vec::new())));
+        let owner = LazyCell::new(|| set.instance.open());
         for (list, other, link) in all {
             let entry = match &link.title {
                 Some(title) => title.to_record().into(),
-                None => self.entry(&set.instance, list, other, link),
+                None => self.entry(&owner, list, other, link),
             };
             lists.entry(list.name()).or_default().push(entry);
         }
@@ -104,9 +118,9 @@ impl Related {
 
 /// The shared routes write no relations, and show storage's rows as they are.
 pub(super) fn rows(set: &InstanceSet) -> Lists {
-    let rows = |kind| {
-        let own = set.links.iter().filter(|row| row.link.kind == kind);
-        own.map(|row| row.row.clone().into()).collect()
+    let rows = |kind: LinkKind| {
+        let own = set.links.iter().filter(|row| row.entity == kind.into());
+        own.map(|row| row.text.open().into()).collect()
     };
     Lists::from([
         ("existingParentChildRelations", rows(LinkKind::Relationship)),

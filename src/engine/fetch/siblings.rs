@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::relations::{Lists, ends, naming};
 use crate::{
-    folio::{InstanceSet, Inventory, Outage, Parts},
+    folio::{InstanceSet, Outage, Parts, Storage},
     model::{
         record::RecordKind,
         relation::{RelationList, SiblingKind},
@@ -23,7 +23,7 @@ fn siblings(set: &InstanceSet) -> impl Iterator<Item = (SiblingKind, Uuid)> {
 
 /// The nearest come first.
 pub(super) async fn add_derived(
-    inventory: &Inventory,
+    storage: &Storage,
     set: &InstanceSet,
     lists: &mut Lists,
 ) -> Result<(), Outage> {
@@ -35,7 +35,7 @@ pub(super) async fn add_derived(
         let ids = Vec::from_iter(frontier.iter().map(|(_, id)| *id).take(MOST_VISITED - visited));
         visited += ids.len();
         let mut next = BTreeSet::new();
-        for member in inventory.sets_by_id(&ids, Parts::RELATIONS).await? {
+        for member in storage.sets_by_id(&ids, Parts::RELATIONS).await? {
             let in_group = |(kind, _): &(_, Uuid)| frontier.contains(&(*kind, member.instance.id));
             next.extend(siblings(&member).filter(in_group).filter(|other| seen.insert(*other)));
         }
@@ -43,10 +43,10 @@ pub(super) async fn add_derived(
         frontier = next;
     }
     let ids: Vec<Uuid> = derived.iter().map(|(_, id)| *id).collect();
-    let instances = inventory.records_by_id(RecordKind::Instance, &ids).await?;
+    let instances = storage.records_by_id(RecordKind::Instance, &ids).await?;
     for (kind, id) in derived {
         let Some(other) = instances.iter().find(|other| other.id == id) else { continue };
-        let mut entry = naming(other);
+        let mut entry = naming(&other.open());
         (entry["type"], entry["derived"]) = (kind.name().into(), true.into());
         lists.entry(RelationList::Siblings.name()).or_default().push(entry);
     }

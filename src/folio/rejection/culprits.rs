@@ -10,13 +10,11 @@ use regex::{Captures, Regex};
 use serde_json::{Value, json};
 
 use super::{Fault, NOTE_TOO_LONG, Rejection};
-use crate::{
-    folio::Field,
-    model::{
-        failure::Refusal,
-        record::{Properties, Record, RecordKind, values_at},
-        schema::Release,
-    },
+use crate::model::{
+    failure::{Refusal, first_text},
+    key::Field,
+    record::{Properties, Record, RecordKind, values_at},
+    schema::Release,
 };
 
 type Culprits = Vec<(usize, Refusal)>;
@@ -54,7 +52,7 @@ impl Rejection {
         if let Some(culprits) = self.by_validation(records.len()) {
             return culprits;
         }
-        let text = self.refusal.text();
+        let text = first_text(&self.message).unwrap_or_default();
         let blame = |is_culprit: &dyn Fn(&Record) -> bool| {
             let positions = (0..records.len()).filter(|&position| is_culprit(records[position]));
             positions.map(|position| (position, self.refusal.clone())).collect()
@@ -96,8 +94,8 @@ impl Rejection {
     /// This duplicate's error, as storage would give it for another value of the same field.
     pub(crate) fn for_duplicate(&self, field: Option<Field>, value: &str) -> Refusal {
         let folded = field.map_or_else(|| value.to_owned(), |field| field.fold(value));
-        let mut message = self.refusal.message.clone();
-        let text = self.refusal.text();
+        let mut message = self.message.clone();
+        let text = first_text(&self.message).unwrap_or_default();
         let reworded =
             match (text.split_once(" value already exists in table "), text.split_once(")=(")) {
                 (Some((key, rest)), _) => {
@@ -115,7 +113,7 @@ impl Rejection {
     /// Schema validation lists every violation, under paths such as `items[3].status`.
     fn by_validation(&self, records: usize) -> Option<Culprits> {
         let mut errors: BTreeMap<usize, Vec<Value>> = BTreeMap::new();
-        for error in self.refusal.message["errors"].as_array()? {
+        for error in self.message["errors"].as_array()? {
             let path = capture(&INDEXED_PATH, error["parameters"][0]["key"].as_str()?)?;
             let position = path[2].parse().ok().filter(|position| *position < records)?;
             // As if the record had been sent alone: clients group errors by their text.
@@ -130,7 +128,7 @@ impl Rejection {
 
     /// The column and value of a reference to a record that does not exist.
     fn missing_target(&self) -> Option<(String, String)> {
-        let text = self.refusal.text();
+        let text = first_text(&self.message).unwrap_or_default();
         if text == "Holdings record does not exist" {
             return self.parameter().map(|(key, value)| (key.to_owned(), value.to_owned()));
         }
@@ -140,7 +138,7 @@ impl Rejection {
     }
 
     fn parameter(&self) -> Option<(&str, &str)> {
-        let parameter = &self.refusal.message["errors"][0]["parameters"][0];
+        let parameter = &self.message["errors"][0]["parameters"][0];
         parameter["key"].as_str().zip(parameter["value"].as_str())
     }
 }

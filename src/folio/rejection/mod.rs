@@ -4,14 +4,18 @@ mod culprits;
 #[cfg(test)]
 mod tests;
 
-use super::{Field, Outage};
-use crate::model::failure::Refusal;
+use serde_json::Value;
+
+use super::Outage;
+use crate::model::{failure::Refusal, key::Field};
 
 /// A refusal of a whole call that one or more of its records may have caused.
 #[derive(Clone, Debug)]
 pub(crate) struct Rejection {
     pub(crate) fault: Fault,
     pub(crate) refusal: Refusal,
+    /// That of the refusal, parsed.
+    message: Value,
     /// The call was sent before without a clear answer, so it may be running into itself.
     pub(crate) is_repeat: bool,
 }
@@ -57,7 +61,7 @@ impl Rejection {
         let fault = match status {
             409 => Fault::Version,
             413 => Fault::Content,
-            422 => duplicate(refusal.text()).unwrap_or(Fault::Content),
+            422 => duplicate(&refusal.text()).unwrap_or(Fault::Content),
             // Storage quotes the record's own text, which may hold any words, so these come first.
             400 | 500 if says_any(&CAUSED_BY_RECORD) || body.contains("reference chain") => {
                 Fault::Content
@@ -67,7 +71,7 @@ impl Rejection {
             500 => Fault::Unexplained(Outage::answered(call, status, body)),
             _ => return None,
         };
-        Some(Self { fault, refusal, is_repeat: false })
+        Some(Self { fault, message: refusal.message.open().into(), refusal, is_repeat: false })
     }
 }
 

@@ -130,8 +130,8 @@ proptest! {
         let record = json!({"id": BAD, "a": [1], "b": BAD});
         if let Some(rejection) = read(status, &body) {
             let named = rejection.culprits(RecordKind::Item, &[record.as_object().unwrap(); 2]);
-            prop_assert!(named.iter().all(|(position, own)| *position < 2 && own.message.is_object()));
-            prop_assert!(rejection.for_duplicate(None, "x").message.is_object());
+            prop_assert!(named.iter().all(|(position, own)| *position < 2 && !own.message.open().is_empty()));
+            prop_assert!(!rejection.for_duplicate(None, "x").message.open().is_empty());
         }
     }
 }

@@ -9,23 +9,24 @@ use super::property;
 use crate::model::{
     failure::{Category, Failure, Transaction},
     metrics::Entity,
+    packed::Packed,
     record::Record,
     report::OfSet,
     request::Submission,
 };
 
-/// Each error repeats its set, so a large set with many errors would make a quadratic reply.
-const REPEATED_BYTES_PER_SET: usize = 4_000_000;
+/// Each error repeats its set, so large sets with many errors would make a quadratic reply.
+const REPEATED_BYTES_PER_REPLY: usize = 4_000_000;
 
 #[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct ErrorReport<'a> {
     category: Category,
-    message: Cow<'a, Value>,
+    message: Packed,
     short_message: String,
     entity_type: &'static str,
     transaction: &'static str,
-    entity: &'a Record,
+    entity: &'a Packed,
     status_code: u16,
     request_json: Option<Cow<'a, RawValue>>,
     details: Value,
@@ -35,7 +36,7 @@ impl<'a> ErrorReport<'a> {
     pub(super) fn new(failure: &'a Failure, request: Option<&'a RawValue>) -> Self {
         Self {
             category: failure.refusal.category,
-            message: Cow::Borrowed(&failure.refusal.message),
+            message: failure.refusal.message.clone(),
             short_message: failure.short_message(),
             entity_type: failure.entity_type.map_or("", Entity::name),
             transaction: failure.transaction.map_or("", Transaction::name),
@@ -48,16 +49,16 @@ impl<'a> ErrorReport<'a> {
 
     /// The reports for failures that are sorted by set.
     pub(super) fn all(failures: &'a [OfSet<Failure>], submissions: &'a [Submission]) -> Vec<Self> {
-        let mut reports = Vec::with_capacity(failures.len());
+        let (mut reports, mut repeated) = (Vec::with_capacity(failures.len()), 0);
         for of_one_set in failures.chunk_by(|a, b| a.set == b.set) {
             let source = submissions.get(of_one_set[0].set).map(|submission| &*submission.source);
-            let in_full =
-                REPEATED_BYTES_PER_SET / source.map_or(1, |source| source.get().len().max(1));
             let mut abridged = None;
             for (position, failure) in of_one_set.iter().enumerate() {
                 let mut report = Self::new(&failure.value, source);
                 // Of a set's errors, the Harvester keeps the last.
-                if position >= in_full && position + 1 < of_one_set.len() {
+                let is_last = position + 1 == of_one_set.len();
+                repeated += source.filter(|_| !is_last).map_or(0, |source| source.get().len());
+                if !is_last && repeated > REPEATED_BYTES_PER_REPLY {
                     report.request_json =
                         abridged.get_or_insert_with(|| abridge(source?)).clone().map(Cow::Owned);
                 }
@@ -69,8 +70,10 @@ impl<'a> ErrorReport<'a> {
 
     /// A DELETE reports a 500 whose message is the record's own report.
     pub(super) fn of_delete_request(self) -> Self {
-        let own = serde_json::to_value(&self).unwrap_or_else(|_| json!({}));
-        Self { message: Cow::Owned(own), status_code: 500, ..self }
+        let own = serde_json::to_value(&self)
+            .and_then(serde_json::from_value::<Record>)
+            .unwrap_or_default();
+        Self { message: own.into(), status_code: 500, ..self }
     }
 
     pub(super) fn in_context(self, call: &str) -> Self {

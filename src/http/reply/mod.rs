@@ -128,11 +128,21 @@ fn bare(status: StatusCode, error: &ErrorReport, warnings: &[OfSet<Warning>]) ->
     Reply::json(status, &Body { error, warnings })
 }
 
-/// On the single route, a set that is refused whole gets a bare report.
+/// On the single route, a set of which nothing was tried gets a bare report.
 pub(super) fn upserted_one(report: &Report, submissions: &[Submission]) -> Reply {
-    match (&report.echo, ErrorReport::all(&report.failures, submissions).first()) {
-        (None, Some(error)) => bare(StatusCode::UNPROCESSABLE_ENTITY, error, &report.warnings),
-        _ => upserted(report, submissions),
+    let errors = ErrorReport::all(&report.failures, submissions);
+    let (None, Some(error), Some(failure)) = (&report.echo, errors.last(), report.failures.last())
+    else {
+        return upserted(report, submissions);
+    };
+    match failure.value.refusal.category {
+        Category::Validation => bare(StatusCode::UNPROCESSABLE_ENTITY, error, &report.warnings),
+        Category::Storage => cut_short(
+            Outage::status_for(failure.value.refusal.status),
+            error.clone(),
+            Some(report),
+            submissions,
+        ),
     }
 }
 
@@ -169,15 +179,7 @@ pub(super) fn deleted(report: Option<&Report>, parsed: &DeleteRequest, request: 
     Summary::new(report, errors).into_reply()
 }
 
-/// A bare report. If writing had begun, the counts and errors so far stand beside it.
 pub(super) fn interrupted(interrupted: Interrupted, submissions: &[Submission]) -> Reply {
-    #[derive(Serialize)]
-    struct Body<'a> {
-        #[serde(flatten)]
-        error: ErrorReport<'a>,
-        #[serde(flatten)]
-        so_far: Option<Summary<'a>>,
-    }
     let Interrupted { outage, so_far } = interrupted;
     tracing::warn!(call = outage.call, status = outage.reply_status(), "storage failed");
     let (summary, transaction) = match so_far {
@@ -188,15 +190,29 @@ pub(super) fn interrupted(interrupted: Interrupted, submissions: &[Submission]) 
         transaction,
         ..outage.to_refusal().summarised(summary).about(None, Record::new())
     };
-    let body = Body {
-        error: ErrorReport::new(&failure, None).in_context(&outage.call),
-        so_far: so_far
-            .as_deref()
-            .map(|report| Summary::new(report, ErrorReport::all(&report.failures, submissions))),
-    };
+    let error = ErrorReport::new(&failure, None).in_context(&outage.call);
+    cut_short(outage.reply_status(), error, so_far.as_deref(), submissions)
+}
+
+/// A bare report. If there is a plan, its counts and errors stand beside it.
+fn cut_short(
+    status: u16,
+    error: ErrorReport,
+    so_far: Option<&Report>,
+    submissions: &[Submission],
+) -> Reply {
+    #[derive(Serialize)]
+    struct Body<'a> {
+        #[serde(flatten)]
+        error: ErrorReport<'a>,
+        #[serde(flatten)]
+        so_far: Option<Summary<'a>>,
+    }
+    let so_far =
+        so_far.map(|report| Summary::new(report, ErrorReport::all(&report.failures, submissions)));
     Reply::json(
-        StatusCode::from_u16(outage.reply_status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
-        &body,
+        StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
+        &Body { error, so_far },
     )
 }
 

@@ -46,7 +46,7 @@ pub(super) fn control(
         return Ok(None);
     }
     check_references(&place.property("instance"), instance)?;
-    Ok(Some(Control { authorities }))
+    Ok(Some(Control { authorities, references: Reference::all_of(instance).collect() }))
 }
 
 fn check_references(place: &Place, instance: &Record) -> Result<(), Malformed> {

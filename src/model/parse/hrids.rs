@@ -34,7 +34,7 @@ pub(super) fn of_record(kind: RecordKind, record: &Record) -> Result<Key, Box<Fa
 pub(super) fn require_all(holdings: &[IncomingHoldings]) -> Result<(), Box<Failure>> {
     records(holdings)
         .filter(|(_, incoming)| incoming.hrid.is_none())
-        .try_for_each(|(kind, incoming)| of_record(kind, &incoming.record).map(drop))
+        .try_for_each(|(kind, incoming)| of_record(kind, &incoming.record.open()).map(drop))
 }
 
 pub(super) fn forbid_repeats(holdings: &[IncomingHoldings]) -> Result<(), Box<Failure>> {
@@ -46,7 +46,7 @@ pub(super) fn forbid_repeats(holdings: &[IncomingHoldings]) -> Result<(), Box<Fa
                 _ => format!("Holdings record HRID {hrid} appears more that once in batch."),
             };
             let refusal = Refusal::invalid("Recurring HRID detected in batch", text);
-            return Err(Box::new(refusal.about(Some(kind.into()), incoming.record.clone())));
+            return Err(Box::new(refusal.about(Some(kind.into()), incoming.record.open())));
         }
     }
     Ok(())

@@ -7,13 +7,13 @@ use crate::model::{
     authority::Reference,
     key::{Key, KeyError},
     link::{LinkKind, RETIRED_SUCCESSION, TYPE_PROPERTY, UnconnectedTitle},
+    packed::Packed,
     record::{Properties, Record},
     relation::{
-        BOUND_WITH_PROPERTY, Binding, Extent, RelationEntry, RelationList, RemarkWish, SiblingKind,
+        BOUND_WITH_PROPERTY, Extent, RelationEntry, RelationList, RemarkWish, SiblingKind,
         StatedList, Target,
     },
     remark,
-    request::IncomingHoldings,
 };
 
 const IDENTIFIER: &str = "instanceIdentifier";
@@ -86,7 +86,12 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         None => None,
     };
     let remark = remark.unwrap_or(RemarkWish::Leave);
-    Ok(Sent::Entry(target.map(|target| RelationEntry { target, type_id, provisional, remark })))
+    Ok(Sent::Entry(target.map(|target| RelationEntry {
+        target,
+        type_id,
+        provisional: provisional.map(Packed::from),
+        remark,
+    })))
 }
 
 fn target(place: &Place, value: Value) -> Result<Option<Target>, Malformed> {
@@ -132,25 +137,9 @@ fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: Relati
     }
 }
 
-/// Takes the lists out of the items, since storage's items have no such property.
-pub(super) fn bindings(
-    place: &Place,
-    listed: &mut [IncomingHoldings],
-) -> Result<Vec<Binding>, Malformed> {
+/// Takes the list out of an item, since storage's items have no such property.
+pub(super) fn bound_with(place: &Place, item: &mut Record) -> Result<Option<Vec<Key>>, Malformed> {
     let entry = |at: &Place, value| hrid(at, &mut object(at, value)?);
-    let mut bindings = Vec::new();
-    for (index, holdings) in listed.iter_mut().enumerate() {
-        let at = place.element(index);
-        let at = at.property("items");
-        for (index, item) in holdings.items.iter_mut().enumerate() {
-            let sent =
-                at.element(index).optional(&mut item.record, BOUND_WITH_PROPERTY, |at, all| {
-                    at.array(all, entry)
-                })?;
-            let stated = sent.and_then(unless_leftovers).zip(item.hrid.as_ref());
-            bindings
-                .extend(stated.map(|(holdings, item)| Binding { item: item.clone(), holdings }));
-        }
-    }
-    Ok(bindings)
+    let sent = place.optional(item, BOUND_WITH_PROPERTY, |at, all| at.array(all, entry))?;
+    Ok(sent.and_then(unless_leftovers))
 }

@@ -25,11 +25,10 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
     let set = &mut object(place, value)?;
     let by_hrid = parser.scheme.finds_holdings_by_hrid();
     let read_instance = if parser.scheme == Scheme::Hrid { record_with_hrid } else { object };
-    let read_part = if by_hrid { record_with_hrid } else { object };
     let mut instance = place.required(set, "instance", read_instance)?;
-    let read_holdings = |at: &Place, value| holdings(at, value, read_part);
+    let read_holdings = |at: &Place, value| holdings(at, value, parser.scheme);
     remark::remove_all(&mut instance);
-    let mut holdings =
+    let holdings =
         place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
     let in_processing = place.property("processing");
@@ -60,21 +59,16 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
             (Vec::new(), Identity::Shared(SharedIdentity { key, contributor, pairing }))
         }
     };
-    let listed = holdings.as_deref_mut().unwrap_or_default();
-    let bindings = match parser.scheme {
-        Scheme::Hrid => relations::bindings(&place.property("holdingsRecords"), listed)?,
-        Scheme::Shared(_) => Vec::new(),
-    };
+    let listed = holdings.as_deref().unwrap_or_default();
     if by_hrid {
         hrids::require_all(listed)?;
     }
     hrids::forbid_repeats(listed)?;
     Ok(RecordSet {
         identity,
-        instance,
+        instance: Incoming::new(RecordKind::Instance, &instance),
         holdings,
         relations,
-        bindings,
         instructions,
         control,
         slips: Slips::default(),
@@ -89,33 +83,30 @@ fn record_with_hrid(place: &Place, value: Value) -> Result<Record, Malformed> {
     }
 }
 
-fn holdings(
-    place: &Place,
-    value: Value,
-    record: fn(&Place, Value) -> Result<Record, Malformed>,
-) -> Result<IncomingHoldings, Malformed> {
+fn holdings(place: &Place, value: Value, scheme: Scheme) -> Result<IncomingHoldings, Malformed> {
+    let record = if scheme.finds_holdings_by_hrid() { record_with_hrid } else { object };
+    let item = |at: &Place, value| {
+        let mut item = record(at, value)?;
+        let bound_with =
+            if scheme == Scheme::Hrid { relations::bound_with(at, &mut item)? } else { None };
+        Ok(Incoming { bound_with, ..Incoming::new(RecordKind::Item, &item) })
+    };
     let mut own = record(place, value)?;
-    let items = place.optional(&mut own, "items", |at, all| at.array(all, record))?;
-    let items = items.into_iter().flatten().map(incoming).collect();
-    Ok(IncomingHoldings { own: incoming(own), items })
-}
-
-fn incoming(record: Record) -> Incoming {
-    Incoming { hrid: hrid_of(&record), record }
-}
-
-fn hrid_of(record: &Record) -> Option<Key> {
-    Key::new(record.scalar("hrid")?).ok()
+    let items =
+        place.optional(&mut own, "items", |at, all| at.array(all, item))?.unwrap_or_default();
+    Ok(IncomingHoldings { own: Incoming::new(RecordKind::Holdings, &own), items })
 }
 
 /// Keeps whatever can be read of a set that is refused whole.
 pub(super) fn reject(mut set: Record, why: Unusable, slips: Slips) -> RejectedSet {
     let instance = objects(set.remove("instance")).next();
     let holdings = objects(set.remove("holdingsRecords")).map(|mut own| {
-        let items = objects(own.remove("items")).map(incoming).collect();
-        IncomingHoldings { own: incoming(own), items }
+        let items = objects(own.remove("items"))
+            .map(|item| Incoming::new(RecordKind::Item, &item))
+            .collect();
+        IncomingHoldings { own: Incoming::new(RecordKind::Holdings, &own), items }
     });
-    let instance_hrid = instance.as_ref().and_then(hrid_of);
+    let instance_hrid = instance.as_ref().and_then(|own| Key::new(own.scalar("hrid")?).ok());
     let failure: Failure = match why {
         Unusable::Invalid(failure) => *failure,
         Unusable::Malformed(error) => Refusal::invalid("Malformed record set", error.to_string())

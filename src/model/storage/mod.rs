@@ -2,6 +2,7 @@
 //! plan reckons with it wherever it cannot ask.
 
 pub(crate) mod accept;
+pub(crate) mod assigned;
 mod coerce;
 pub(crate) mod complete;
 pub(crate) mod derive;

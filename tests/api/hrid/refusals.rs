@@ -72,7 +72,7 @@ async fn barcodes_that_are_taken_cost_few_calls_however_many_they_are() {
     let (gateway, relay) = Gateway::relayed(&["--storage-writes", "1"]).await;
     let taken = (0..60).map(|n| item(&format!("z{n}")).with("barcode", n));
     gateway.put(set("z", [holdings("z", taken)])).await.expect(200);
-    for (distinct, calls) in [(60, 1), (1, 5)] {
+    for (distinct, calls) in [(60, 1), (1, 2)] {
         relay.take_calls();
         let sets = sixty(|n, item| item.with("barcode", n % distinct));
         let reply = gateway.put_all(sets).await.expect(207).counted("ITEM", "CREATE FAILED 60");

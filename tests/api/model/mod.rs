@@ -58,7 +58,7 @@ fn for_all_on<S: Strategy>(
 
 async fn send_and_compare(gateway: &Gateway, catalogue: &mut Catalogue, request: &Request) {
     let mut predicted = catalogue.clone();
-    let Some(expected) = predicted.apply(request) else { return };
+    let expected = predicted.apply(request);
     let before = gateway.stored().await;
     let reply = request.send(gateway).await;
     expected.assert_is(&reply);

@@ -142,7 +142,7 @@ async fn a_module_that_the_tenant_lacks_is_asked_once() {
             move |call, _| if call.path == LOANS { answer(status, text) } else { Treatment::Pass },
         );
         for _ in 0..2 {
-            gateway.put_all([stored_set(), set("a", [])]).await.expect(200);
+            withdraw_after(&gateway, stored_set()).await.expect(200);
             assert_eq!(gateway.stored().await.outline(), "a");
         }
         assert_eq!(relay.take_calls().iter().filter(|call| call.is_to_neighbour()).count(), 1);
@@ -154,7 +154,8 @@ async fn nothing_is_asked_when_the_checks_are_off_or_nothing_is_to_go() {
     let kept = set("a", []).with("processing.item.retainOmittedRecord", matching("hrid", ".*"));
     for (checks, sent) in [("none", set("a", [])), ("all", kept)] {
         let (gateway, relay) = Gateway::relayed(&["--dependency-checks", checks]).await;
-        gateway.put_all([simple("a"), sent]).await.expect(200);
+        gateway.put(simple("a")).await.expect(200);
+        gateway.put(sent).await.expect(200);
         assert!(!relay.take_calls().iter().any(Call::is_to_neighbour));
     }
 }
@@ -163,7 +164,8 @@ async fn nothing_is_asked_when_the_checks_are_off_or_nothing_is_to_go() {
 async fn a_module_that_is_down_is_asked_once_in_a_request() {
     let (gateway, relay) = Gateway::relayed(&["--dependency-checks", "loans"]).await;
     relay.follow(|call, _| if call.path == LOANS { answer(403, "No") } else { Treatment::Pass });
-    let reply = gateway.put_all([simple("a"), set("a", []), set("a", [])]).await.expect(207);
+    gateway.put(simple("a")).await.expect(200);
+    let reply = gateway.put_all([set("a", []), set("a", [])]).await.expect(207);
     assert_eq!(
         (
             reply.errors().len(),
@@ -183,7 +185,12 @@ fn lose(relay: &Relay, prefix: &'static str, (status, text): (u16, &'static str)
 }
 
 async fn withdraw(gateway: &Gateway) -> Reply {
-    gateway.put_all([simple("a"), set("a", [])]).await
+    withdraw_after(gateway, simple("a")).await
+}
+
+async fn withdraw_after(gateway: &Gateway, stored: Value) -> Reply {
+    gateway.put(stored).await;
+    gateway.put(set("a", [])).await
 }
 
 #[tokio::test]
@@ -220,7 +227,7 @@ async fn a_route_that_a_present_module_lacks_is_asked_again() {
     serve(&relay, "/request-storage/requests", Vec::new());
     withdraw(&gateway).await.expect(200);
     serve(&relay, LOANS, vec![json!({"itemId": ITEM, "status": {"name": "Open"}})]);
-    let reply = gateway.put_all([stored_set(), set("a", [])]).await;
+    let reply = withdraw_after(&gateway, stored_set()).await;
     assert!(reply.text.contains("OPEN_LOAN"), "{}", reply.text);
 }
 
@@ -244,7 +251,7 @@ async fn a_module_that_says_it_is_not_enabled_is_skipped_with_a_warning_and_aske
     assert_eq!(gateway.stored().await.outline(), "a");
 
     serve(&relay, LOANS, vec![json!({"itemId": ITEM, "status": {"name": "Open"}})]);
-    gateway.put_all([stored_set(), set("a", [])]).await.expect(200);
+    withdraw_after(&gateway, stored_set()).await.expect(200);
     assert_eq!(gateway.stored().await.outline(), "a(h(i))");
 }
 

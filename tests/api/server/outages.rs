@@ -38,7 +38,9 @@ async fn a_list_that_was_cut_off_is_a_failure() {
         |call| call.path == "/item-storage/items",
         move |_, _| answer(200, &cut_off.to_string()),
     );
-    assert!(gateway.put(simple("a")).await.expect(500).text.contains("stream ended"));
+    assert!(
+        gateway.put_all([simple("a"), bare("b")]).await.expect(500).text.contains("stream ended")
+    );
     assert_eq!(relay.take_writes().len(), 0);
 }
 

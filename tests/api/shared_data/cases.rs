@@ -47,3 +47,9 @@ fn by_match_key() {
 fn slips_in_a_feed() {
     replay(&["mishaps"]);
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn whole_requests() {
+    replay(&["whole-request"]);
+}

@@ -210,7 +210,8 @@ async fn the_report_of_a_real_run_is_one_page_with_users_text_as_data() {
     for target in 0..3 {
         gateway.switch_tenant(&format!("t{target}"));
         let target = &super::targets(&gateway)[target];
-        desk.run(&format!("load feed.jsonl {target} --report report.html")).expect(1);
+        desk.run(&format!("load feed.jsonl {target} --batch-size 1 --report report.html"))
+            .expect(1);
         let page = desk.read("report.html");
         assert!(page.contains("<svg") && !page.contains("<img") && !page.contains("src=\""));
         let (_, data) = page.split_once(r#"type="application/json">"#).unwrap();

@@ -37,7 +37,13 @@ impl Problem {
         let is_own = failure.refusal.category == Category::Validation
             || failure.transaction == Some(Transaction::Get);
         let summary = failure.refusal.summary.as_deref().filter(|_| is_own);
-        Self::new(failure.entity_type, &failure.entity, &failure.refusal.message, summary, set)
+        Self::new(
+            failure.entity_type,
+            &failure.entity.open(),
+            &failure.refusal.message.open().into(),
+            summary,
+            set,
+        )
     }
 
     /// From an entry of a reply's `errors`.
@@ -97,7 +103,7 @@ fn place_in(set: Option<&RecordSet>, kind: RecordKind, record: &Record) -> Strin
     let hrid = record.text("hrid").and_then(|hrid| Key::new(hrid).ok());
     let is_it = |listed: &Incoming| match &listed.hrid {
         Some(own) => hrid.as_ref() == Some(own),
-        None => listed.record.iter().all(|(name, sent)| {
+        None => listed.record.open().iter().all(|(name, sent)| {
             sent.is_null() || sent.is_array() || record.get(name) == Some(sent)
         }),
     };

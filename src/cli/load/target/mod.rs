@@ -19,8 +19,8 @@ use super::{
 };
 use crate::{
     cli::Error,
-    engine::{Engine, Interrupted, Options},
-    folio::{Inventory, Rehearsal, Storage},
+    engine::{Engine, Interrupted},
+    folio::Storage,
 };
 
 pub(super) struct Target {
@@ -55,18 +55,14 @@ impl Baton {
 
 impl Target {
     pub(super) async fn new(client: Storage, settings: &Load) -> Result<Self, Error> {
-        let options = Options {
-            lists_changes: settings.report.is_some(),
-            ..settings.engine.options(settings.access.release.edition())
-        };
+        let mut options = settings.engine.options(settings.access.release.edition());
+        options.planning.lists_changes = settings.report.is_some();
+        options.planning.is_dry_run = settings.dry_run;
         let way = if settings.gateway.is_some() {
             Way::Remote(Remote::new(client, settings, &options).await?)
         } else {
-            let inventory = Inventory {
-                storage: client,
-                rehearsal: settings.dry_run.then(|| Rehearsal::new(options.edition)),
-            };
-            Way::InProcess(Engine { inventory, turns: Arc::default(), options })
+            let ledger = settings.dry_run.then(Arc::default);
+            Way::InProcess(Engine { storage: client, turns: Arc::default(), options, ledger })
         };
         // A preview is there to show everything. It is compared with the limit at its end.
         let limits = settings.limits().filter(|_| !settings.dry_run);
@@ -78,14 +74,8 @@ impl Target {
         let outcome = match &self.way {
             Way::InProcess(engine) => {
                 if self.is_braked(work) {
-                    let rehearsal = Some(Rehearsal::new(engine.options.edition));
-                    let inventory =
-                        Inventory { storage: engine.inventory.storage.clone(), rehearsal };
-                    let preview = Engine {
-                        inventory,
-                        turns: engine.turns.clone(),
-                        options: engine.options.clone(),
-                    };
+                    let mut preview = engine.clone();
+                    preview.options.planning.is_dry_run = true;
                     self.allow(&run(&preview, work, || ()).await?)?;
                 }
                 run(engine, work, || baton.pass()).await?
@@ -123,11 +113,8 @@ impl Target {
 }
 
 async fn run(engine: &Engine, work: &Work, on_turn: impl FnOnce()) -> Result<Outcome, Interrupted> {
-    Ok(match work {
-        Work::Upsert(sets) => Outcome::of_report(engine.upsert(sets, on_turn).await?, sets),
-        Work::Delete { request, .. } => match engine.delete(request, on_turn).await? {
-            Some(report) => Outcome::of_report(report, &[]),
-            None => Outcome::of_nothing_to_delete(),
-        },
+    Ok(match engine.run(work.request(), on_turn).await? {
+        Some(report) => Outcome::of_report(report, work.request()),
+        None => Outcome::of_nothing_to_delete(),
     })
 }

@@ -24,7 +24,7 @@ use crate::{
         scheme::Scheme,
         slips::Slips,
     },
-    plan::{Stored, WhenGoverned, WhenUnchanged, footprint::Footprint},
+    plan::{WhenGoverned, WhenUnchanged},
 };
 
 const DRY_RUN: &str = "dryRun";
@@ -44,7 +44,9 @@ impl Remote {
         settings: &Load,
         options: &Options,
     ) -> Result<Self, Error> {
-        if options.when_governed == WhenGoverned::Keep || !options.required_checks.is_empty() {
+        if options.planning.when_governed == WhenGoverned::Keep
+            || !options.checks.required.is_empty()
+        {
             let text = "--governed and --required-checks cannot be passed on. Set them on that gateway, or use --storage-url without --gateway.";
             return Err(Error::Usage(text.to_owned()));
         }
@@ -52,8 +54,8 @@ impl Remote {
         let switches = [
             (DRY_RUN, settings.dry_run),
             ("authorityControl", settings.engine.authority_control),
-            ("listChanges", options.lists_changes),
-            ("writeUnchanged", options.when_unchanged == WhenUnchanged::Write),
+            ("listChanges", options.planning.lists_changes),
+            ("writeUnchanged", options.planning.when_unchanged == WhenUnchanged::Write),
         ];
         let switches =
             switches.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect();
@@ -92,21 +94,7 @@ impl Remote {
 
     /// Waits for the requests in flight that name any of the same records.
     pub(super) async fn turn(&self, work: &Work) -> Turn<'_> {
-        let nothing = Stored::default();
-        let marks = match work {
-            Work::Upsert(submissions) => {
-                let sets =
-                    submissions.iter().filter_map(|submission| submission.parsed.as_ref().ok());
-                sets.flat_map(|set| {
-                    Footprint::of_set(set, &nothing).with_targets(set, &nothing).into_marks()
-                })
-                .collect()
-            }
-            Work::Delete { request, .. } => {
-                Footprint::of_subject(&request.subject, &nothing).into_marks().into_iter().collect()
-            }
-        };
-        self.turns.wait(marks).await
+        self.turns.wait(work.request().handles().collect()).await
     }
 
     pub(super) async fn preview(&self, work: &Work) -> Result<Outcome, Outage> {

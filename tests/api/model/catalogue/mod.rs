@@ -25,8 +25,6 @@ type Table = BTreeMap<String, Record>;
 #[derive(Clone, Debug)]
 struct Record {
     content: Content,
-    /// A record keeps its UUID as long as this stays.
-    created: u32,
     /// A record keeps its version as long as this stays.
     written: u32,
 }
@@ -80,12 +78,11 @@ impl Expected {
 }
 
 impl Catalogue {
-    /// `None` if the promises allow more than one result.
-    pub(super) fn apply(&mut self, request: &Request) -> Option<Expected> {
+    pub(super) fn apply(&mut self, request: &Request) -> Expected {
         let mut expected = Expected::default();
         match request {
             Request::Upsert(sets) => {
-                let in_place = self.upsert_records(sets, &mut expected)?;
+                let in_place = self.upsert_records(sets, &mut expected);
                 self.upsert_relations(sets, &in_place, &mut expected);
             }
             Request::Delete(hrid) if self.instances.contains_key(hrid) => {
@@ -94,7 +91,7 @@ impl Catalogue {
             }
             Request::Delete(_) => expected.is_unknown = true,
         }
-        Some(expected)
+        expected
     }
 
     /// Compares content, and UUIDs and versions with those before the request.
@@ -125,6 +122,17 @@ impl Catalogue {
             holdings,
         );
         compare((&self.items, &stored.items), (&earlier.items, &before.items), item);
+        for (table, earlier) in [(&self.holdings, &earlier.holdings), (&self.items, &earlier.items)]
+        {
+            for (hrid, Record { content: Content { title, .. }, .. }) in earlier {
+                if table.get(hrid).is_some_and(|now| now.content.title != *title) {
+                    assert_ne!(
+                        stored.instances[title], before.instances[title],
+                        "{hrid} left {title} unnoticed"
+                    );
+                }
+            }
+        }
         assert_eq!(stored.links(), Vec::from_iter(self.links.iter().cloned()));
     }
 
@@ -148,14 +156,11 @@ fn compare(
     );
     for (hrid, earlier) in earlier_model {
         let Some(now) = model.get(hrid) else { continue };
-        assert_eq!(
-            rows[hrid]["id"] == earlier_rows[hrid]["id"],
-            now.created == earlier.created,
-            "UUID of {hrid}"
-        );
+        assert_eq!(rows[hrid]["id"], earlier_rows[hrid]["id"], "UUID of {hrid}");
+        // One that ends as it began need not be written.
         if now.written == earlier.written {
             assert_eq!(rows[hrid], earlier_rows[hrid], "{hrid} was written for nothing");
-        } else {
+        } else if now.content != earlier.content {
             assert_ne!(rows[hrid], earlier_rows[hrid], "{hrid} was not written");
         }
     }

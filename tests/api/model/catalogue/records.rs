@@ -48,11 +48,7 @@ fn under(table: &Table, parent: &str) -> Vec<String> {
 
 impl Catalogue {
     /// Returns whether each set's instance was in storage after the set.
-    pub(super) fn upsert_records(
-        &mut self,
-        sets: &[Set],
-        expected: &mut Expected,
-    ) -> Option<Vec<bool>> {
+    pub(super) fn upsert_records(&mut self, sets: &[Set], expected: &mut Expected) -> Vec<bool> {
         let mut batch = Batch {
             expected,
             position: 0,
@@ -77,21 +73,21 @@ impl Catalogue {
                 batch.expected.errors.push(position);
                 batch.malformed.push(position);
             } else {
-                self.upsert_set(set, &mut batch)?;
+                self.upsert_set(set, &mut batch);
             }
             in_place.push(self.instances.contains_key(&set.hrid));
         }
         for hrid in batch.waiting {
             self.drop_record(HOLDINGS, &hrid, under(&self.items, &hrid).is_empty(), batch.expected);
         }
-        Some(in_place)
+        in_place
     }
 
-    fn upsert_set(&mut self, set: &Set, batch: &mut Batch) -> Option<()> {
+    fn upsert_set(&mut self, set: &Set, batch: &mut Batch) {
         let own_holdings = under(&self.holdings, &set.hrid);
         let instance = Content { text: set.title.clone(), ..Content::default() };
         let has_instance = self.put(INSTANCE, &set.hrid, instance, verdict(set.quality), batch);
-        let Some(listed) = &set.holdings else { return Some(()) };
+        let Some(listed) = &set.holdings else { return };
 
         let is_listed = |hrid: &String| listed.iter().any(|holdings| holdings.hrid == *hrid);
         let own_holdings: Vec<String> = own_holdings
@@ -121,28 +117,32 @@ impl Catalogue {
             );
             batch.waiting.remove(&holdings.hrid);
         }
+        // Holdings that could not move take no items but those that they have.
+        let is_tried = |item: &Item, parent: &String| {
+            let is_at_home =
+                self.items.get(&item.hrid).is_some_and(|own| own.content.parent == *parent);
+            can_hold.contains(parent)
+                && (self.holdings[parent].content.parent == set.hrid || is_at_home)
+        };
         let tried: Vec<&Item> = items
             .iter()
-            .filter(|(_, parent)| can_hold.contains(parent))
+            .filter(|(item, parent)| is_tried(item, parent))
             .map(|(item, _)| *item)
             .collect();
-        let verdicts = tried
-            .iter()
-            .map(|item| self.judge(item, &tried, &dropped))
-            .collect::<Option<Vec<_>>>()?;
-        let mut verdicts = verdicts.into_iter();
-        for (item, parent) in items {
-            let verdict =
-                if can_hold.contains(parent) { verdicts.next()? } else { Verdict::Skipped };
+        let verdict = |(item, parent): &(&Item, &String)| match is_tried(item, parent) {
+            true => self.judge(item, &tried, &dropped),
+            false => Verdict::Skipped,
+        };
+        let verdicts: Vec<Verdict> = items.iter().map(verdict).collect();
+        for ((item, parent), verdict) in items.into_iter().zip(verdicts) {
             self.put_item(item, parent, verdict, &dropped, batch);
         }
         self.drop_unlisted(set, &own_holdings, &dropped, batch);
         self.follow_holdings();
-        Some(())
     }
 
     /// An item is accepted if it is good and its barcode is free, or is let go by an item of the set.
-    fn judge(&self, item: &Item, tried: &[&Item], dropped: &[String]) -> Option<Verdict> {
+    fn judge(&self, item: &Item, tried: &[&Item], dropped: &[String]) -> Verdict {
         let mut chain = vec![item];
         loop {
             let taker = chain[chain.len() - 1];
@@ -151,18 +151,9 @@ impl Catalogue {
             let is_free = holder
                 .is_none_or(|(hrid, held)| dropped.contains(hrid) && !held.content.is_on_loan);
             match holder.and_then(|(hrid, _)| tried.iter().find(|giver| giver.hrid == *hrid)) {
-                // Who is left without a barcode when a swap breaks depends on where it was begun.
-                Some(giver) if giver.hrid == item.hrid => {
-                    return is_good.then_some(Verdict::Accepted);
-                }
-                Some(giver) => chain.push(giver),
-                None => {
-                    return Some(if is_good && is_free {
-                        Verdict::Accepted
-                    } else {
-                        Verdict::Refused
-                    });
-                }
+                Some(giver) if giver.hrid != item.hrid => chain.push(giver),
+                swap if is_good && (is_free || swap.is_some()) => return Verdict::Accepted,
+                _ => return Verdict::Refused,
             }
         }
     }
@@ -238,12 +229,7 @@ impl Catalogue {
                         *batch.expected.unchanged.entry(entity).or_default() += 1
                     }
                     Some(old) => (old.content, old.written) = (content, now),
-                    None => {
-                        drop(table.insert(
-                            hrid.to_owned(),
-                            Record { content, created: now, written: now },
-                        ))
-                    }
+                    None => drop(table.insert(hrid.to_owned(), Record { content, written: now })),
                 }
             }
         }

@@ -49,7 +49,7 @@ impl Catalogue {
             if !self.instances.contains_key(name) {
                 let (content, now) =
                     (Content { text: "Stand-in".to_owned(), ..Content::default() }, self.tick());
-                self.instances.insert(name.clone(), Record { content, created: now, written: now });
+                self.instances.insert(name.clone(), Record { content, written: now });
                 expected.count(entity, "PROVISIONAL_INSTANCE", "COMPLETED");
             }
             if name == owner {

@@ -1,0 +1,105 @@
+//! Sends the writes of one stage, each kind in the way that its module has for it.
+
+use std::iter;
+
+use futures::future::join_all;
+use uuid::Uuid;
+
+use super::{
+    authorities::{self, Registrar, module_down},
+    bulk, links,
+    side_by_side::Sent,
+};
+use crate::{
+    folio::{Outage, Storage},
+    model::{chunks::chunks, metrics::Entity, record::RecordKind},
+    plan::{Fate, Plan, Write},
+};
+
+/// Below this many records, a second lane costs more calls than it saves time.
+const RECORDS_PER_LANE: usize = 30;
+
+pub(super) struct Sender<'a> {
+    storage: &'a Storage,
+    registrar: Registrar<'a>,
+}
+
+impl<'a> Sender<'a> {
+    pub(super) fn new(storage: &'a Storage, claimant: Uuid) -> Self {
+        Self { storage, registrar: Registrar::new(storage, claimant) }
+    }
+
+    /// Every write gets its fate, also after an outage.
+    pub(super) async fn send(
+        &mut self,
+        groups: Vec<Vec<Write>>,
+        plan: &mut Plan<'_>,
+    ) -> Result<(), Outage> {
+        let Some(entity) = groups.iter().flatten().next().map(|write| write.row.0) else {
+            return Ok(());
+        };
+        let (writes, (fates, ended)) = match (entity, entity.record_kind()) {
+            (_, Some(kind)) => self.send_records(kind, groups).await,
+            (Entity::Authority, _) => {
+                // One after the other, so that numbers follow the feed's order.
+                let mut writes = groups.concat();
+                writes.sort_by_key(|write| write.author.set);
+                let (fates, ended) = self.registrar.write_all(&writes).await;
+                ended.unwrap_or_else(|outage| plan.do_without_authorities(module_down(&outage)));
+                (writes, (fates, Ok(())))
+            }
+            (Entity::AuthorityLink, _) => {
+                let writes = groups.concat();
+                let version = |write: &Write| {
+                    plan.current(write.author.set, (Entity::Instance, write.row.1))?.version
+                };
+                let sent = authorities::replace_link_rows(
+                    self.storage,
+                    &writes,
+                    writes.iter().map(version).collect(),
+                )
+                .await;
+                (writes, sent)
+            }
+            _ => {
+                let writes = groups.concat();
+                let sent = links::write_all(self.storage, &writes).await;
+                (writes, sent)
+            }
+        };
+        let fates = fates.into_iter().chain(iter::repeat(Fate::Pending));
+        writes.into_iter().zip(fates).for_each(|(write, fate)| plan.record(write, fate));
+        ended
+    }
+
+    /// Each group stays in one lane: storage locks an instance for every write under it,
+    /// and two calls that meet on two instances can deadlock.
+    async fn send_records(&self, kind: RecordKind, groups: Vec<Vec<Write>>) -> (Vec<Write>, Sent) {
+        let count: usize = groups.iter().map(Vec::len).sum();
+        let lanes = (count / RECORDS_PER_LANE).clamp(1, self.storage.write_lanes());
+        let lanes: Vec<Vec<Write>> =
+            chunks(groups, usize::MAX, count.div_ceil(lanes) + count / 20, Vec::len)
+                .into_iter()
+                .map(|lane| lane.into_iter().flatten().collect())
+                .collect();
+        let (mut fates, mut ended) = (Vec::new(), Ok(()));
+        // No lane is cancelled when another fails, so that every write is accounted for.
+        for (own, lane_ended) in join_all(Vec::from_iter(
+            lanes.iter().map(|lane| bulk::write_all(self.storage, kind, lane)),
+        ))
+        .await
+        {
+            fates.extend(own);
+            ended = ended.and(lane_ended);
+        }
+        (lanes.into_iter().flatten().collect(), (fates, ended))
+    }
+
+    /// After an outage. Worth a try, and a resend mends the rest.
+    pub(super) async fn mend(&mut self, mut writes: Vec<Write>, plan: &mut Plan<'_>) {
+        for entity in [Entity::Item, Entity::Instance, Entity::AuthorityLink] {
+            let own = writes.extract_if(.., |write| write.row.0 == entity).collect();
+            let _ = self.send(vec![own], plan).await;
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! Makes each stored list of relations equal to the one that a set states.
+
+use std::{
+    collections::{HashSet, VecDeque},
+    mem,
+};
+
+use uuid::Uuid;
+
+use super::{
+    doubts,
+    entries::{self, CREATE_FAILED},
+    provisional::{self, Offer},
+    remarks::Remarks,
+};
+use crate::{
+    model::{
+        handle::Handle,
+        link::{Link, LinkKind},
+        metrics::{Entity, Operation, Outcome},
+        record::RecordKind::Instance,
+        relation::{Extent, RelationEntry, RelationList, RemarkWish, StatedList, Target},
+        request::RecordSet,
+        row::{Held, Row},
+    },
+    plan::{
+        account::{Awaited, Note},
+        fold::{
+            instance::{Standing, Top},
+            links,
+            world::World,
+        },
+        state::State,
+    },
+};
+
+#[derive(Default)]
+pub(in crate::plan::fold) struct Relations<'a> {
+    stated: Vec<Stated<'a>>,
+    remarks: Remarks,
+    created: Vec<(usize, Link)>,
+}
+
+struct Stated<'a> {
+    position: usize,
+    set: &'a RecordSet,
+    /// Its instance, if storage has it.
+    owner: Option<Uuid>,
+}
+
+impl<'a> Relations<'a> {
+    pub(in crate::plan::fold) fn add(&mut self, position: usize, set: &'a RecordSet, top: &Top) {
+        self.remarks.spared.extend((top.standing == Standing::Spared).then_some(top.id));
+        if !set.relations.is_empty() {
+            self.remarks.unchanged.extend(top.unchanged.map(|count| ((position, top.id), count)));
+            self.stated.push(Stated {
+                position,
+                set,
+                owner: (top.standing != Standing::Missing).then_some(top.id),
+            });
+        }
+    }
+
+    pub(in crate::plan::fold) fn apply(mut self, world: &mut World) {
+        let stated = mem::take(&mut self.stated);
+        // First, since an entry may name an instance for which only a later one has the data.
+        let mut offers = VecDeque::new();
+        for own in stated.iter().filter(|own| own.owner.is_some()) {
+            world.set = own.position;
+            let entries = own
+                .set
+                .relations
+                .iter()
+                .flat_map(|list| list.entries.iter().map(|entry| (list.list, entry)));
+            offers.extend(
+                entries
+                    .enumerate()
+                    .map(|(at, (list, entry))| provisional::offer(world, list, entry, at)),
+            );
+        }
+        for &Stated { position, set, owner } in &stated {
+            world.set = position;
+            let Some(owner) = owner else {
+                let entries = set
+                    .relations
+                    .iter()
+                    .flat_map(|list| list.entries.iter().map(|_| list.list.kind()));
+                entries.for_each(|kind| world.count(kind, Operation::Create, Outcome::Skipped));
+                continue;
+            };
+            let has_titles =
+                set.relations.iter().any(|own| own.list.kind() == LinkKind::Succession);
+            let must_stay = if has_titles && !set.slips.has_keys() {
+                self.modernise(world, owner)
+            } else {
+                HashSet::new()
+            };
+            for list in &set.relations {
+                let offers = offers.drain(..list.entries.len()).collect();
+                let (mut unlisted, is_whole) = self.add_listed(world, owner, list, offers);
+                unlisted.retain(|row| list.extent == Extent::Whole && !must_stay.contains(&row.id));
+                for row in unlisted {
+                    // The old may be what a failed or misspelt entry meant.
+                    if is_whole && !set.slips.has_keys() {
+                        unlink(world, &mut self.remarks, owner, &row);
+                    } else {
+                        world.count(row.entity, Operation::Delete, Outcome::Skipped);
+                    }
+                }
+            }
+        }
+        self.remarks.finish(world);
+        doubts::warn(world, &self.created, &stated.iter().filter_map(|own| own.owner).collect());
+    }
+
+    /// Returns the stored rows that the list lacks, and whether all its entries are in.
+    fn add_listed(
+        &mut self,
+        world: &mut World,
+        owner: Uuid,
+        stated: &StatedList,
+        offers: Vec<Offer>,
+    ) -> (Vec<Held>, bool) {
+        let (mut seen, mut wanted, mut is_whole) = (HashSet::new(), Vec::new(), true);
+        for (entry, offer) in stated.entries.iter().zip(offers) {
+            // A repeat may still bring the volume.
+            if seen.insert((&entry.target, &entry.type_id, &entry.remark))
+                || !matches!(offer, Offer::Unused)
+            {
+                let link = resolve(world, owner, stated.list, entry, &offer);
+                is_whole &= link.is_some();
+                wanted.extend(link.map(|link| (link, &entry.remark)));
+            }
+        }
+        let all = Vec::from_iter(wanted.iter().map(|(link, _)| link.clone()));
+        let (missing, unlisted) =
+            links::difference(&all, list_of(world.state(), owner, stated.list));
+        let refused: HashSet<Link> =
+            missing.into_iter().filter(|link| !self.create(world, link)).collect();
+        wanted.retain(|(link, _)| !refused.contains(link));
+        for (link, remark) in &wanted {
+            match remark {
+                RemarkWish::Leave => {}
+                RemarkWish::Remove => self.remarks.edit(world, owner, link, None),
+                RemarkWish::Set(text) => self.remarks.edit(world, owner, link, Some(text)),
+            }
+        }
+        if let Some(echo) = world.account.echo.as_mut().filter(|_| !wanted.is_empty()) {
+            echo.instance_relations
+                .insert(stated.list, wanted.iter().map(|(link, _)| link.to_row()).collect());
+        }
+        (unlisted, is_whole && refused.is_empty())
+    }
+
+    fn create(&mut self, world: &mut World, link: &Link) -> bool {
+        match links::create(world, link) {
+            Ok(row) => world.count_write(row, Operation::Create),
+            Err(refusal) => {
+                world.count_refusal(
+                    link.kind.into(),
+                    Operation::Create,
+                    refusal.summarised(CREATE_FAILED),
+                    link.to_row(),
+                );
+                return false;
+            }
+        }
+        self.created.push((world.set, link.clone()));
+        true
+    }
+
+    /// Turns relationships of the retired preceding-succeeding type into title links.
+    /// Returns the rows that must stay, as their title links are not in.
+    fn modernise(&mut self, world: &mut World, owner: Uuid) -> HashSet<Uuid> {
+        let rows = [RelationList::Parents, RelationList::Children]
+            .into_iter()
+            .flat_map(|list| list_of(world.state(), owner, list));
+        // One from an instance to itself is no title change, and is left to its list.
+        let title_link = |row: &Held| {
+            Some((
+                row.clone(),
+                row.link.as_ref().filter(|own| own.upper != own.lower)?.modernised()?,
+            ))
+        };
+        let mut old: Vec<(Held, Link)> = rows.filter_map(title_link).collect();
+        old.retain(|(row, title)| {
+            !((links::has(world.state(), title) || self.create(world, title))
+                && links::delete(world, row))
+        });
+        old.into_iter().map(|(row, _)| row.id).collect()
+    }
+}
+
+fn list_of(state: &State, owner: Uuid, list: RelationList) -> impl Iterator<Item = &Held> + Clone {
+    state.find(list.kind(), Handle::list(owner, list))
+}
+
+/// The link that an entry states, unless the entry fails.
+fn resolve(
+    world: &mut World,
+    owner: Uuid,
+    list: RelationList,
+    entry: &RelationEntry,
+    offer: &Offer,
+) -> Option<Link> {
+    let (entity, other) =
+        (Entity::from(list.kind()), entries::other_end(world.state(), &entry.target));
+    let (link, wrong_type) = (list.link(owner, other, entry), entries::wrong_type(list, entry));
+    let provisional = |outcome| Note::Count(entity, Operation::ProvisionalInstance, outcome);
+    match (offer, other, &entry.target) {
+        (Offer::Created(id), ..) => {
+            _ = world.note(
+                provisional(Outcome::Completed),
+                Some(Awaited::Write((Entity::Instance, *id))),
+            )
+        }
+        (Offer::Refused, ..) | (_, None, Target::Hrid(_)) if wrong_type.is_none() => {
+            _ = world.note(provisional(Outcome::Failed), None)
+        }
+        _ => {}
+    }
+    if matches!(offer, Offer::Refused) {
+        world.count(entity, Operation::Create, Outcome::Failed);
+        return None;
+    }
+    let unresolved = || other.is_none().then(|| entries::unresolved(&entry.target)).flatten();
+    // What storage holds can be sent back, even if we would not create it.
+    let flaw = || entries::flaw(&link).filter(|_| !links::has(world.state(), &link));
+    let Some(refusal) = wrong_type.or_else(unresolved).or_else(flaw) else { return Some(link) };
+    world.count_refusal(entity, Operation::Create, refusal, link.to_row());
+    None
+}
+
+fn unlink(world: &mut World, remarks: &mut Remarks, owner: Uuid, row: &Row) -> bool {
+    let is_gone = links::delete(world, row);
+    row.link.iter().filter(|_| is_gone).for_each(|link| remarks.edit(world, owner, link, None));
+    is_gone
+}
+
+pub(in crate::plan::fold) fn all_of(state: &State, instance: Uuid) -> Vec<Held> {
+    LinkKind::RELATIONS
+        .into_iter()
+        .flat_map(|kind| state.find(kind, Handle::id(Instance, instance)))
+        .cloned()
+        .collect()
+}
+
+/// For an instance that is to be deleted. Returns whether all its relations are gone.
+pub(in crate::plan::fold) fn remove_all(world: &mut World, instance: Uuid) -> bool {
+    let mut remarks = Remarks::default();
+    let left = all_of(world.state(), instance)
+        .iter()
+        .filter(|row| !unlink(world, &mut remarks, instance, row))
+        .count();
+    remarks.finish(world);
+    left == 0
+}

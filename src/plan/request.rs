@@ -1,0 +1,72 @@
+//! What is to be planned, and the records that it names.
+
+use crate::model::{
+    handle::Handle,
+    record::RecordKind::{Holdings, Instance, Item},
+    request::{DeleteRequest, DeleteSubject, Incoming, IncomingHoldings, RecordSet, Submission},
+};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Request<'a> {
+    Upsert(&'a [Submission]),
+    /// It counts as one set.
+    Delete(&'a DeleteRequest),
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn positions(self) -> std::ops::Range<usize> {
+        match self {
+            Self::Upsert(submissions) => 0..submissions.len(),
+            Self::Delete(_) => 0..1,
+        }
+    }
+
+    pub(crate) fn set(self, position: usize) -> Option<&'a RecordSet> {
+        match self {
+            Self::Upsert(submissions) => submissions.get(position)?.parsed.as_ref().ok(),
+            Self::Delete(_) => None,
+        }
+    }
+
+    /// The library's record that the set at this position stands for.
+    pub(super) fn identifier(self, position: usize) -> Option<Handle> {
+        let contributor = match self {
+            Self::Delete(DeleteRequest { subject: DeleteSubject::Shared(contributor), .. }) => {
+                contributor
+            }
+            _ => &self.set(position)?.shared()?.contributor,
+        };
+        contributor.identifier.as_ref().map(Handle::identifier)
+    }
+
+    pub(crate) fn handles(self) -> impl Iterator<Item = Handle> {
+        self.positions().flat_map(move |position| self.handles_at(position))
+    }
+
+    /// A set reaches stored records only through these, and through the handles of the rows so reached.
+    pub(super) fn handles_at(self, position: usize) -> Vec<Handle> {
+        let mut handles = Vec::from_iter(self.identifier(position));
+        let submission = match self {
+            Self::Upsert(submissions) => &submissions[position],
+            Self::Delete(request) => {
+                if let DeleteSubject::Hrid(hrid) = &request.subject {
+                    handles.push(Handle::hrid(Instance, hrid));
+                }
+                return handles;
+            }
+        };
+        let set = submission.parsed.as_ref().ok();
+        let parts = submission.listed_holdings().iter().flat_map(IncomingHoldings::records);
+        for (kind, Incoming { signs, .. }) in
+            set.map(|set| (Instance, &set.instance)).into_iter().chain(parts)
+        {
+            handles.extend(signs.keys().chain(signs.id.map(|id| Handle::id(kind, id))));
+        }
+        let mentioned = submission.slips().mentioned.iter();
+        handles.extend(mentioned.flat_map(|sign| [Holdings, Item].map(|kind| sign.handle(kind))));
+        let Some(set) = set else { return handles };
+        handles.extend(set.named_others().map(|(kind, hrid)| Handle::hrid(kind, hrid)));
+        handles.extend(set.named_ids().map(|id| Handle::id(Instance, id)));
+        handles
+    }
+}

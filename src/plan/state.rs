@@ -1,0 +1,104 @@
+//! A part of storage, as it is or as it is to be.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use uuid::Uuid;
+
+use crate::model::{
+    handle::Handle,
+    key::{Field, Key},
+    metrics::Entity,
+    record::RecordKind::{self, Holdings, Instance, Item},
+    request::Incoming,
+    row::{Held, Row, RowId},
+};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State {
+    rows: BTreeMap<RowId, Held>,
+    index: BTreeSet<(Handle, RowId)>,
+}
+
+impl State {
+    /// Adds a row, or replaces the one with its id.
+    pub(crate) fn insert(&mut self, row: Held) -> Option<Held> {
+        let replaced = self.remove(row.key());
+        self.index.extend(row.handles().map(|handle| (handle, row.key())));
+        self.rows.insert(row.key(), row);
+        replaced
+    }
+
+    pub(crate) fn extend(&mut self, rows: impl IntoIterator<Item = Held>) {
+        rows.into_iter().for_each(|row| drop(self.insert(row)));
+    }
+
+    pub(super) fn remove(&mut self, id: RowId) -> Option<Held> {
+        let row = self.rows.remove(&id)?;
+        row.handles().for_each(|handle| _ = self.index.remove(&(handle, id)));
+        Some(row)
+    }
+
+    pub(crate) fn get(&self, entity: impl Into<Entity>, id: Uuid) -> Option<&Held> {
+        self.rows.get(&(entity.into(), id))
+    }
+
+    /// In the order of their ids.
+    pub(crate) fn find<E: Into<Entity>>(
+        &self,
+        entity: E,
+        handle: Handle,
+    ) -> impl Iterator<Item = &Held> + Clone + use<'_, E> {
+        let entity = entity.into();
+        let found =
+            self.index.range((handle, (entity, Uuid::nil()))..=(handle, (entity, Uuid::max())));
+        found.filter_map(|(_, id)| self.rows.get(id))
+    }
+
+    pub(crate) fn by_hrid(&self, kind: RecordKind, hrid: &Key) -> Option<&Held> {
+        self.find(kind, Handle::hrid(kind, hrid)).next()
+    }
+
+    /// The stored record that has the same value in that field as an incoming one.
+    pub(crate) fn namesake(
+        &self,
+        kind: RecordKind,
+        field: Field,
+        incoming: &Incoming,
+    ) -> Option<&Held> {
+        self.find(kind, incoming.signs.key(field)?).next()
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Held> {
+        self.rows.values()
+    }
+
+    pub(crate) fn into_rows(self) -> impl Iterator<Item = Held> {
+        self.rows.into_values()
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(super) fn holdings_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
+        self.find(Holdings, Handle::id(Instance, instance))
+    }
+
+    pub(super) fn items_of(&self, holdings: Uuid) -> impl Iterator<Item = &Held> {
+        self.find(Item, Handle::id(Holdings, holdings))
+    }
+
+    /// The bound-with parts of an item, or of holdings.
+    pub(super) fn parts_of(&self, record: &Row) -> impl Iterator<Item = &Held> + Clone + use<'_> {
+        self.find(Entity::BoundWithPart, Handle::id(record.entity, record.id))
+    }
+
+    /// The instance that a record is, or is under, if its holdings are known.
+    pub(super) fn title_of(&self, record: &Row) -> Option<Uuid> {
+        match record.entity {
+            Entity::Instance => Some(record.id),
+            Entity::Item => self.get(Holdings, record.parent?)?.parent,
+            _ => record.parent,
+        }
+    }
+}
