@@ -4,6 +4,7 @@
 //! that the library exposes. `docs/architecture.md` maps the modules.
 
 mod cli;
+mod compute;
 mod embedded;
 mod engine;
 mod folio;
@@ -12,6 +13,7 @@ mod input;
 mod model;
 mod pattern;
 mod plan;
+mod queue;
 mod telemetry;
 
 pub use cli::run;

@@ -71,13 +71,13 @@ pub(super) struct EngineSettings {
 #[derive(Args)]
 #[command(next_help_heading = "Calls to storage")]
 pub(super) struct CallSettings {
-    /// Reads in flight to one storage
-    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", default_value = "3", value_name = "N")]
-    storage_reads: NonZeroU16,
+    /// Reads in flight to one storage [default: 3, and more while storage is only far away]
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", value_name = "N")]
+    storage_reads: Option<NonZeroU16>,
 
-    /// Writes in flight to one storage
-    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_WRITES", default_value = "2", value_name = "N")]
-    storage_writes: NonZeroU16,
+    /// Writes in flight to one storage [default: 2, and more likewise]
+    #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_WRITES", value_name = "N")]
+    storage_writes: Option<NonZeroU16>,
 
     /// How long one call may take
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_TIMEOUT", default_value = "50", value_name = "SECONDS", value_parser = seconds)]

@@ -14,6 +14,7 @@ use super::{
     turns::{Turn, Turns},
 };
 use crate::{
+    compute::compute,
     folio::{Outage, Storage},
     model::{
         authority::Headings, handle::Handle, metrics::Entity, record::Properties, report::Report,
@@ -65,7 +66,7 @@ impl Engine {
         on_turn();
         authorities.unwrap_or_else(|outage| facts.authorities = module_down(&outage));
         let seed = Uuid::new_v4();
-        let mut plan = compute(request, || {
+        let mut plan = compute(request.bytes(), || {
             let mut plan = Plan::new(request, self.options.planning, facts, scope, seed);
             plan.absorb(rows.into_rows());
             plan.revise_all();
@@ -77,9 +78,9 @@ impl Engine {
         let mut sender = Sender::new(&self.storage, seed);
         let ended = self.apply(request, &mut plan, reader, &mut sender).await;
         if ended.is_err() {
-            sender.mend(compute(request, || plan.give_up()), &mut plan).await;
+            sender.mend(compute(request.bytes(), || plan.give_up()), &mut plan).await;
         }
-        let mut report = compute(request, || plan.into_report());
+        let mut report = compute(request.bytes(), || plan.into_report());
         if let Some(changes) = report.changes.as_mut().filter(|_| ended.is_ok()) {
             // The UUIDs will do if this fails: the work itself is done.
             let mut rows = State::default();
@@ -130,7 +131,7 @@ impl Engine {
     ) -> Result<(), Outage> {
         let mut answers = Answers::new(reader, &self.options.checks);
         loop {
-            match compute(request, || plan.next()) {
+            match compute(request.bytes(), || plan.next()) {
                 Next::Ask(questions) => {
                     let rows = answers.find(questions, &mut plan.facts).await?;
                     plan.absorb(rows);
@@ -187,15 +188,5 @@ impl Engine {
                 "authority link"
             );
         }
-    }
-}
-
-/// Planning a large request takes a while, and must not hold up the tasks that share its thread.
-fn compute<T>(request: Request, work: impl FnOnce() -> T) -> T {
-    const LARGE: usize = 1 << 20;
-    let Request::Upsert(submissions) = request else { return work() };
-    match submissions.iter().map(|own| own.source.get().len()).sum::<usize>() > LARGE {
-        true => tokio::task::block_in_place(work),
-        false => work(),
     }
 }

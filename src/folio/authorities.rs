@@ -76,10 +76,9 @@ impl Storage {
         collection: Collection,
         query: &str,
     ) -> Result<Vec<T>, Outage> {
-        let _share = self.gate.neighbours.acquire().await;
         let (mut rows, mut seen) = (Vec::new(), HashSet::new());
         for offset in (0..).step_by(PAGE) {
-            let call = Call::new(Method::GET, collection.path)
+            let call = Call::to_neighbour(Method::GET, collection.path)
                 .with("query", query)
                 .with("limit", &PAGE.to_string())
                 .with("offset", &usize::to_string(&offset));
@@ -95,8 +94,7 @@ impl Storage {
 
     /// All in one row. `None` if there are none, or the tenant lacks the module.
     pub(crate) async fn link_rows(&self, instance: Uuid) -> Result<Option<Held>, Outage> {
-        let _share = self.gate.neighbours.acquire().await;
-        let call = Call::new(Method::GET, LINKS).of(instance);
+        let call = Call::to_neighbour(Method::GET, LINKS).of(instance);
         let read = async { decode_list(&call, &self.read(&call).await?, LINK_ROWS) };
         let rows: Vec<Value> = self.unless_absent(LINKS, read).await?.unwrap_or_default();
         let all = |rows: Vec<Value>| {
@@ -114,7 +112,11 @@ impl Storage {
         rows: &Row,
     ) -> Result<Ruling<()>, Outage> {
         let body = json!({ LINK_ROWS: rows.text.open().list(LINK_ROWS) }).to_string();
-        self.ruling(Call::new(Method::PUT, LINKS).of(instance).sending(body), |_, _| Ok(())).await
+        self.ruling(
+            Call::to_neighbour(Method::PUT, LINKS).of(instance).sending(body),
+            |_, _| Ok(()),
+        )
+        .await
     }
 
     pub(crate) async fn create_source_file(
@@ -123,13 +125,13 @@ impl Storage {
     ) -> Result<Ruling<StoredRecord>, Outage> {
         let SourceFile { code, name, start_number } = file;
         let body = json!({ "code": code, "name": name, "hridManagement": { "startNumber": start_number } });
-        let call = Call::new(Method::POST, SOURCE_FILES.path).sending(body.to_string());
+        let call = Call::to_neighbour(Method::POST, SOURCE_FILES.path).sending(body.to_string());
         self.ruling(call, |call, reply| decode(call, &reply.body)).await
     }
 
     /// Uses up a number of the file's sequence.
     pub(crate) async fn draw_natural_id(&self, file: Uuid) -> Result<Ruling<String>, Outage> {
-        let call = Call::new(Method::POST, "/authority-source-files/{id}/hrid").of(file);
+        let call = Call::to_neighbour(Method::POST, "/authority-source-files/{id}/hrid").of(file);
         self.ruling(call, |call, reply| {
             let drawn = decode::<Record>(call, &reply.body)?.text("hrid").map(str::to_owned);
             drawn.ok_or_else(|| Outage::unusable(call.name(), "`hrid` is missing"))
@@ -138,7 +140,7 @@ impl Storage {
     }
 
     pub(crate) async fn create_authority(&self, new: Record) -> Result<Ruling<Record>, Outage> {
-        let call = Call::new(Method::POST, tables::of(Entity::Authority).path)
+        let call = Call::to_neighbour(Method::POST, tables::of(Entity::Authority).path)
             .sending(Value::from(new).to_string());
         self.ruling(call, |call, reply| decode(call, &reply.body)).await
     }
@@ -148,7 +150,7 @@ impl Storage {
         id: Uuid,
         mut next: Record,
     ) -> Result<Ruling<Record>, Outage> {
-        let call = Call::new(Method::PUT, "/authority-storage/authorities/{id}").of(id);
+        let call = Call::to_neighbour(Method::PUT, "/authority-storage/authorities/{id}").of(id);
         let call = call.sending(Value::from(next.clone()).to_string());
         next.insert(
             "_version".to_owned(),

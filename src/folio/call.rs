@@ -18,7 +18,7 @@ use reqwest::{
 };
 use uuid::Uuid;
 
-use super::{Outage, Storage};
+use super::{Outage, Storage, gate::Lane};
 use crate::telemetry::Endpoint;
 
 pub(super) const TOKEN: &str = "x-okapi-token";
@@ -41,6 +41,7 @@ pub(super) struct Call {
     /// Percent-encoded.
     query: String,
     body: Option<Bytes>,
+    lane: Lane,
 }
 
 pub(super) struct Reply {
@@ -59,7 +60,13 @@ struct Setback {
 
 impl Call {
     pub(super) fn new(method: Method, route: &'static str) -> Self {
-        Self { method, route, id: None, query: String::new(), body: None }
+        let lane = if method == Method::GET { Lane::Reads } else { Lane::Writes };
+        Self { method, route, id: None, query: String::new(), body: None, lane }
+    }
+
+    /// To another module than inventory storage.
+    pub(super) fn to_neighbour(method: Method, route: &'static str) -> Self {
+        Self { lane: Lane::Neighbours, ..Self::new(method, route) }
     }
 
     pub(super) fn of(self, id: Uuid) -> Self {
@@ -180,8 +187,7 @@ impl Storage {
         token: Option<&HeaderValue>,
         first_sent: &OnceLock<Instant>,
     ) -> Result<Reply, Setback> {
-        let gate = if call.method == Method::GET { &self.gate.reads } else { &self.gate.writes };
-        let _permit = gate.acquire().await;
+        let _share = self.gate.queue(call.lane).take(self.scope(), 1).await;
         let mut headers = self.headers.clone();
         token.map(|token| headers.insert(TOKEN, token.clone()));
         let mut request = self
@@ -203,6 +209,10 @@ impl Storage {
         let exchanged: reqwest::Result<Reply> = exchange.await;
         let status = exchanged.as_ref().map_or(0, |reply| reply.status);
         self.common.telemetry.storage_calls.observe(&call.endpoint(), status, sent.elapsed());
+        self.gate.observe(
+            call.lane,
+            (!matches!(status, 0 | 408 | 429 | 502..=504)).then(|| sent.elapsed()),
+        );
         tracing::debug!(call = call.name(), status, "called storage");
         // A login outlasts its tokens.
         let grant =
@@ -239,7 +249,7 @@ impl Storage {
         &self,
         reads: Vec<impl Future<Output = Result<Vec<T>, Outage>>>,
     ) -> Result<Vec<T>, Outage> {
-        stream::iter(reads).buffered(2 * usize::from(self.settings.reads.get())).try_concat().await
+        stream::iter(reads).buffered(2 * self.read_lanes()).try_concat().await
     }
 }
 

@@ -4,7 +4,7 @@ use std::{
     collections::HashMap,
     hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
     num::NonZeroU16,
-    sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
     time::Duration,
 };
 
@@ -12,18 +12,24 @@ use reqwest::{
     Client, ClientBuilder,
     header::{ACCEPT, HeaderMap, HeaderValue},
 };
-use tokio::sync::Semaphore;
 
 use super::{
-    Address, Login, Outage, call::TOKEN, hidden_identifiers::Surveys, locations::LocationCache,
-    memo::Memo, presence::Modules, served::Served,
+    Address, Login, Outage,
+    call::TOKEN,
+    gate::{Gate, Lane},
+    hidden_identifiers::Surveys,
+    locations::LocationCache,
+    memo::Memo,
+    presence::Modules,
+    served::Served,
 };
 use crate::{model::tenant::Tenant, telemetry::Telemetry};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClientSettings {
-    pub(crate) reads: NonZeroU16,
-    pub(crate) writes: NonZeroU16,
+    /// In flight at once. `None` to follow how storage answers.
+    pub(crate) reads: Option<NonZeroU16>,
+    pub(crate) writes: Option<NonZeroU16>,
     /// For one call, once it is sent.
     pub(crate) timeout: Duration,
     /// For how long after its first sending a call may be sent again.
@@ -46,7 +52,7 @@ pub(crate) struct Folio {
     /// Loading the system's certificates is slow, and fails where there are none.
     plain: OnceLock<reqwest::Result<Client>>,
     tls: OnceLock<reqwest::Result<Client>>,
-    gates: Mutex<HashMap<Address, Weak<Gate>>>,
+    gates: Mutex<HashMap<Address, Arc<Gate>>>,
     common: Arc<Common>,
 }
 
@@ -57,14 +63,6 @@ pub(super) struct Common {
     pub(super) modules: Modules,
     pub(super) surveys: Surveys,
     pub(super) served: Served,
-}
-
-/// The calls that may be in flight to one address.
-pub(super) struct Gate {
-    pub(super) reads: Semaphore,
-    pub(super) writes: Semaphore,
-    /// The share of the reads that other modules get, so that a slow one cannot take them all.
-    pub(super) neighbours: Semaphore,
 }
 
 /// One tenant's storage, for one caller.
@@ -135,17 +133,9 @@ impl Folio {
 
     fn gate(&self, address: &Address) -> Arc<Gate> {
         let mut gates = self.gates.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(gate) = gates.get(address).and_then(Weak::upgrade) {
-            return gate;
-        }
-        gates.retain(|_, gate| gate.strong_count() > 0);
-        let gate = Arc::new(Gate {
-            reads: Semaphore::new(self.settings.reads.get().into()),
-            neighbours: Semaphore::new(usize::from(self.settings.reads.get() - 1).max(1)),
-            writes: Semaphore::new(self.settings.writes.get().into()),
-        });
-        gates.insert(address.clone(), Arc::downgrade(&gate));
-        gate
+        gates.retain(|_, gate| Arc::strong_count(gate) > 1 || !gate.is_idle());
+        let new = || Arc::new(Gate::new(self.settings.reads, self.settings.writes));
+        gates.entry(address.clone()).or_insert_with(new).clone()
     }
 }
 
@@ -190,11 +180,11 @@ impl Storage {
     }
 
     pub(crate) fn read_lanes(&self) -> usize {
-        self.settings.reads.get().into()
+        self.gate.queue(Lane::Reads).capacity()
     }
 
     /// How many writes are worth preparing side by side.
     pub(crate) fn write_lanes(&self) -> usize {
-        self.settings.writes.get().into()
+        self.gate.queue(Lane::Writes).capacity()
     }
 }

@@ -6,6 +6,7 @@ mod call;
 mod collection;
 mod connection;
 mod cql;
+mod gate;
 mod gateway;
 mod hidden_identifiers;
 mod identifiers;

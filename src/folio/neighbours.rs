@@ -195,9 +195,8 @@ impl Storage {
         const MOST_IDLE_PAGES: usize = 100;
         let route = check.source.route;
         let (mut open, mut referenced, mut offset) = (ids.to_vec(), Vec::new(), 0);
-        let _share = self.gate.neighbours.acquire().await;
         while !open.is_empty() {
-            let call = Call::new(Method::GET, route)
+            let call = Call::to_neighbour(Method::GET, route)
                 .with("query", &check.query(&open))
                 .with("limit", &PAGE.to_string())
                 .with("offset", &offset.to_string());

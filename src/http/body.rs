@@ -1,6 +1,9 @@
 //! A request's body, from the bytes that a client sends to text.
 
-use std::{io::Read, time::Duration};
+use std::{
+    io::{self, Read},
+    time::Duration,
+};
 
 use actix_web::{HttpMessage, HttpRequest, http::StatusCode, web::Payload};
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
@@ -9,20 +12,25 @@ use futures::StreamExt;
 use tokio::time::timeout;
 
 use super::{
-    Gateway,
-    admission::{Admission, Room},
+    admission::{Admission, SMALL},
     headers::header,
-    problem::Problem,
+};
+use crate::{
+    compute::compute,
+    model::encoding::{self, GZIP_MAGIC},
+    queue::{Party, Share},
 };
 
-use crate::model::encoding::{self, GZIP_MAGIC};
-
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// By how much gzip shrinks record sets.
+const USUAL_RATIO: usize = 20;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum BodyError {
     #[error("the body is larger than {0} bytes. Send smaller batches, or raise --max-body-bytes.")]
     TooLarge(usize),
+    #[error("Content-Type must be application/json")]
+    ContentType,
     #[error("the body is empty")]
     Empty,
     #[error("the body did not arrive whole: {0}")]
@@ -58,60 +66,80 @@ pub(super) struct Body {
     bytes: Vec<u8>,
     charset: Option<&'static Encoding>,
     limit: usize,
-    room: Room,
+    tenant: Party,
+    room: Option<Share>,
 }
 
 impl Body {
     pub(super) async fn receive(
         request: &HttpRequest,
         mut payload: Payload,
-        gateway: &Gateway,
-    ) -> Result<Self, Problem> {
-        let limit = gateway.max_body_bytes;
+        limit: usize,
+        admission: &Admission,
+        tenant: Party,
+    ) -> Result<Self, BodyError> {
         let charset = charset(request)?;
         let compression = header(request, "content-encoding").map(<[u8]>::to_ascii_lowercase);
         if !matches!(compression.as_deref(), None | Some(b"identity" | b"gzip" | b"x-gzip")) {
-            return Err(BodyError::Compression.into());
+            return Err(BodyError::Compression);
         }
         let announced = header(request, "content-length")
             .and_then(|length| str::from_utf8(length).ok()?.parse().ok());
         if announced.is_some_and(|length: usize| length > limit) {
-            return Err(BodyError::TooLarge(limit).into());
+            return Err(BodyError::TooLarge(limit));
         }
-        let (mut bytes, mut room) = (Vec::new(), Room::default());
+        // A body of unknown length is taken for small until it turns out not to be.
+        let mut expected = announced.unwrap_or(SMALL.min(limit));
+        let mut room = admission.receive(tenant, expected).await;
+        let mut bytes = Vec::with_capacity(announced.unwrap_or_default());
         while let Some(chunk) =
             timeout(LONGEST_PAUSE, payload.next()).await.map_err(|_| BodyError::Stalled)?
         {
             let chunk = chunk.map_err(|error| BodyError::Incomplete(error.to_string()))?;
             if bytes.len() + chunk.len() > limit {
-                return Err(BodyError::TooLarge(limit).into());
+                return Err(BodyError::TooLarge(limit));
             }
-            gateway.admission.receive(&mut room, chunk.len()).await;
+            if bytes.len() + chunk.len() > expected {
+                drop(room);
+                (expected, room) = (limit, admission.receive(tenant, limit).await);
+            }
             bytes.extend_from_slice(&chunk);
         }
-        Ok(Self { bytes, charset, limit, room })
+        Ok(Self { bytes, charset, limit, tenant, room })
     }
 
     /// Waits for room to work in.
-    pub(super) async fn admit(self, admission: &Admission) -> Result<(String, Room), BodyError> {
-        let Self { mut bytes, charset, limit, room: _waiting } = self;
-        let mut _unpacking = Room::default();
-        if bytes.starts_with(&GZIP_MAGIC) {
-            _unpacking = admission.unpack().await;
-            bytes = decompress(&bytes, limit)?;
-        }
-        if bytes.is_empty() {
+    pub(super) async fn admit(
+        self,
+        admission: &Admission,
+    ) -> Result<(String, Option<Share>), BodyError> {
+        let Self { bytes, charset, limit, tenant, room: _waiting } = self;
+        // It is unpacked twice, so that it takes no room before it has any.
+        let is_packed = bytes.starts_with(&GZIP_MAGIC);
+        let size = if is_packed {
+            compute(USUAL_RATIO * bytes.len(), || unpack(&bytes, limit, &mut io::sink()))?
+        } else {
+            bytes.len()
+        };
+        if size == 0 {
             return Err(BodyError::Empty);
         }
-        let working = admission.work(bytes.len()).await;
-        Ok((decode(bytes, charset)?, working))
+        let working = admission.work(tenant, size).await;
+        let text = compute(size, || {
+            if !is_packed {
+                return decode(bytes, charset);
+            }
+            let mut unpacked = Vec::with_capacity(size);
+            unpack(&bytes, limit, &mut unpacked).and_then(|_| decode(unpacked, charset))
+        });
+        Ok((text?, working))
     }
 }
 
-fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, Problem> {
+fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, BodyError> {
     let content_type = header(request, "content-type").unwrap_or_default();
     if !content_type.to_ascii_lowercase().starts_with(b"application/json") {
-        return Err(Problem::ContentType);
+        return Err(BodyError::ContentType);
     }
     let mime = request.mime_type().ok().flatten();
     let Some(label) = mime.as_ref().and_then(|mime| mime.get_param("charset")) else {
@@ -121,11 +149,11 @@ fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, Problem> 
     Ok(Some(encoding.ok_or_else(|| BodyError::Charset(label.to_string()))?))
 }
 
-fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>, BodyError> {
-    let mut bytes = Vec::new();
-    let mut reader = MultiGzDecoder::new(compressed).take((limit as u64).saturating_add(1));
-    reader.read_to_end(&mut bytes).map_err(BodyError::Gzip)?;
-    if bytes.len() > limit { Err(BodyError::TooLarge(limit)) } else { Ok(bytes) }
+/// Returns the size.
+fn unpack(packed: &[u8], limit: usize, into: &mut impl io::Write) -> Result<usize, BodyError> {
+    let mut reader = MultiGzDecoder::new(packed).take((limit as u64).saturating_add(1));
+    let size = io::copy(&mut reader, into).map_err(BodyError::Gzip)? as usize;
+    if size > limit { Err(BodyError::TooLarge(limit)) } else { Ok(size) }
 }
 
 fn decode(mut bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String, BodyError> {

@@ -19,6 +19,7 @@ use super::{
     routes::{self, Found, Operation, Route},
 };
 use crate::{
+    compute::compute,
     engine::{self, Engine},
     folio::Storage,
     model::{
@@ -97,7 +98,7 @@ impl Inventory<'_> {
             Ok(storage) => self.engine(storage)?,
             Err(outage) => return Ok(reply::interrupted(outage.into(), &[])),
         };
-        let admission = gateway.admission.clone();
+        let (admission, tenant) = (gateway.admission.clone(), engine.storage.scope());
         if operation == Operation::Fetch {
             let id = percent_decode_str(self.found.parameter)
                 .decode_utf8()
@@ -105,7 +106,7 @@ impl Inventory<'_> {
                 .into_owned();
             return gateway
                 .run(async move {
-                    let _room = admission.work(0).await;
+                    let _room = admission.work(tenant, 0).await;
                     Ok(reply::fetched(
                         &id,
                         scheme,
@@ -114,7 +115,8 @@ impl Inventory<'_> {
                 })
                 .await;
         }
-        let body = Body::receive(request, payload, gateway).await?;
+        let body =
+            Body::receive(request, payload, gateway.max_body_bytes, &admission, tenant).await?;
         let mut parsing = gateway.parsing;
         if let Some(control) = switch(self.request, "authorityControl")? {
             parsing.authority_control = control;
@@ -165,16 +167,17 @@ async fn upsert(
     operation: Operation,
 ) -> Result<Reply, Problem> {
     let is_batch = operation == Operation::Batch;
-    let submissions = if is_batch { parser.batch(&text)? } else { vec![parser.single(&text)?] };
-    drop(text);
-    Ok(
-        match engine.run(Request::Upsert(&submissions), || ()).await.map(Option::unwrap_or_default)
-        {
-            Ok(report) if is_batch => reply::upserted(&report, &submissions),
-            Ok(report) => reply::upserted_one(&report, &submissions),
-            Err(interrupted) => reply::interrupted(interrupted, &submissions),
-        },
-    )
+    let size = text.len();
+    let parse = move || {
+        Ok::<_, Problem>(if is_batch { parser.batch(&text)? } else { vec![parser.single(&text)?] })
+    };
+    let submissions = compute(size, parse)?;
+    let ended = engine.run(Request::Upsert(&submissions), || ()).await;
+    Ok(compute(size, move || match ended.map(Option::unwrap_or_default) {
+        Ok(report) if is_batch => reply::upserted(&report, &submissions),
+        Ok(report) => reply::upserted_one(&report, &submissions),
+        Err(interrupted) => reply::interrupted(interrupted, &submissions),
+    }))
 }
 
 async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, Problem> {

@@ -30,8 +30,6 @@ pub(super) enum Problem {
     Switch(&'static str),
     #[error("Bad Request: the id in the path is not UTF-8")]
     Id,
-    #[error("Bad Request: Content-Type must be application/json")]
-    ContentType,
     #[error("{}: {}", .0.status().canonical_reason().unwrap_or_default(), .0)]
     Body(#[from] BodyError),
     #[error("Bad Request: {0}")]

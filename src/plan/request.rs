@@ -21,6 +21,13 @@ impl<'a> Request<'a> {
         }
     }
 
+    pub(crate) fn bytes(self) -> usize {
+        match self {
+            Self::Upsert(submissions) => submissions.iter().map(|own| own.source.get().len()).sum(),
+            Self::Delete(_) => 0,
+        }
+    }
+
     pub(crate) fn set(self, position: usize) -> Option<&'a RecordSet> {
         match self {
             Self::Upsert(submissions) => submissions.get(position)?.parsed.as_ref().ok(),

@@ -35,7 +35,7 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let input = Input::open(&settings.files, settings.encoding)?;
     let mut calls = settings.engine.calls.client();
     if settings.gateway.is_some() {
-        calls = ClientSettings { writes: settings.concurrency(), ..calls };
+        calls = ClientSettings { writes: Some(settings.concurrency()), ..calls };
     }
     let if_missing = if settings.dry_run { IfMissing::Pretend } else { IfMissing::Create };
     let connection = settings.access.connect(settings.gateway.as_ref(), calls, if_missing).await?;
