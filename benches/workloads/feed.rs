@@ -4,18 +4,18 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 /// Of FOLIO's stock reference data.
-const TEXT: &str = "6312d172-f0cf-40f6-b27d-9fa8feaf332f";
-const BOOK: &str = "1a54b431-2e4f-452d-9cae-9cee66c9a892";
-const CAN_CIRCULATE: &str = "2b94c631-fca9-4892-a730-03ee529ffe27";
+pub(crate) const TEXT: &str = "6312d172-f0cf-40f6-b27d-9fa8feaf332f";
+pub(crate) const BOOK: &str = "1a54b431-2e4f-452d-9cae-9cee66c9a892";
+pub(crate) const CAN_CIRCULATE: &str = "2b94c631-fca9-4892-a730-03ee529ffe27";
 const PERSONAL_NAME: &str = "2b94c631-fca9-4892-a730-03ee529ffe2a";
-const FOLIO_SOURCE: &str = "f32d531e-df79-46b3-8932-cdd35f7a2264";
-const SERIES: &str = "30773a27-b485-4dab-aeb6-b8c04fa3cb17";
+pub(crate) const FOLIO_SOURCE: &str = "f32d531e-df79-46b3-8932-cdd35f7a2264";
+pub(crate) const SERIES: &str = "30773a27-b485-4dab-aeb6-b8c04fa3cb17";
 const ISBN: &str = "8261054f-be78-422d-bd51-4ed9f33c3422";
 const LOCAL_NUMBER: &str = "5130aed5-1095-4fb6-8f6f-caa3d6cc7aae";
 /// Created if they are missing.
-const LOCATION: &str = "be9c0000-0000-4000-8000-000000000001";
+pub(crate) const LOCATION: &str = "be9c0000-0000-4000-8000-000000000001";
 const INSTITUTION: &str = "be9c0000-0000-4000-8000-000000000002";
-const NO_SUCH_TYPE: &str = "be9c0000-0000-4000-8000-00000000dead";
+pub(crate) const NO_SUCH_TYPE: &str = "be9c0000-0000-4000-8000-00000000dead";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub(crate) enum Workload {

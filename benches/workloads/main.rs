@@ -1,7 +1,9 @@
-//! The benchmark: `cargo bench -- --help`. `docs/performance.md` has its method and results.
+//! The rate of everyday loads: `cargo bench --bench workloads -- --help`.
+//! `docs/performance.md` has its method and results.
 
 mod driver;
 mod feed;
+mod feed_files;
 mod process;
 mod reference;
 mod relay;
@@ -16,7 +18,7 @@ use clap::{Parser, ValueEnum};
 use self::{
     driver::Driver,
     feed::Workload,
-    process::Server,
+    process::{Server, THIS_BUILD},
     relay::Relay,
     results::{Results, Tally},
     settings::{Gateway, Settings},
@@ -25,20 +27,22 @@ use self::{
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let settings = Settings::parse();
-    let (feed, http) = (settings.feed()?, reqwest::Client::new());
+    let (feed, http) = (settings.files.feed()?, reqwest::Client::new());
 
     let (data, mut servers) = (tempfile::tempdir()?, Vec::new());
     let storage = match &settings.storage {
         Some(address) => address.trim_end_matches('/').to_owned(),
         None => {
             let args = ["storage", "--data", &data.path().to_string_lossy()];
-            servers.push(Server::start(&http, &args).await.context("embedded storage")?);
+            let embedded = Server::start(&http, THIS_BUILD, &args).await;
+            servers.push(embedded.context("embedded storage")?);
             servers[0].address.clone()
         }
     };
     let mut gateways = settings.gateways.clone();
     if !settings.without_ours {
-        let ours = Server::start(&http, &["serve", "--okapi"]).await.context("our gateway")?;
+        let ours = Server::start(&http, THIS_BUILD, &["serve", "--okapi"]).await;
+        let ours = ours.context("our gateway")?;
         println!("inventory-gateway: ready after {} ms\n", ours.ready_after.as_millis());
         let (name, address) = ("inventory-gateway".to_owned(), ours.address.clone());
         gateways.push(Gateway { name, address, pid: Some(ours.pid()) });
@@ -46,7 +50,7 @@ async fn main() -> Result<()> {
     }
     let (relay, storage) = match settings.direct {
         true => (None, storage),
-        false => Relay::start(&storage, Duration::from_millis(settings.delay))
+        false => Relay::start(&storage, Duration::from_millis(settings.delay), None)
             .map(|(relay, address)| (Some(relay), address))?,
     };
 

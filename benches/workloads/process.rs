@@ -9,6 +9,8 @@ use std::{
 
 use anyhow::{Context, Result};
 
+pub(crate) const THIS_BUILD: &str = env!("CARGO_BIN_EXE_inventory-gateway");
+
 /// Killed when dropped.
 pub(crate) struct Server {
     child: Child,
@@ -18,9 +20,9 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    pub(crate) async fn start(http: &reqwest::Client, args: &[&str]) -> Result<Self> {
+    pub(crate) async fn start(http: &reqwest::Client, binary: &str, args: &[&str]) -> Result<Self> {
         let started = Instant::now();
-        let mut child = Command::new(env!("CARGO_BIN_EXE_inventory-gateway"))
+        let mut child = Command::new(binary)
             .args(args)
             .args(["--port", "0"])
             .stdout(Stdio::piped())

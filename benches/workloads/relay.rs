@@ -1,4 +1,4 @@
-//! Stands between the gateways and storage, to count their calls and to delay them.
+//! Stands between the gateways and storage, to count their calls, delay them or fail them.
 
 use std::{
     sync::{
@@ -25,6 +25,8 @@ const NEIGHBOURS: [(&str, &str); 6] = [
 pub(crate) struct Relay {
     storage: String,
     delay: Duration,
+    /// The routes that begin so answer 503.
+    module_down: Option<&'static str>,
     http: reqwest::Client,
     calls: AtomicU64,
     writes: AtomicU64,
@@ -32,10 +34,15 @@ pub(crate) struct Relay {
 
 impl Relay {
     /// Returns its address too.
-    pub(crate) fn start(storage: &str, delay: Duration) -> Result<(Arc<Self>, String)> {
+    pub(crate) fn start(
+        storage: &str,
+        delay: Duration,
+        module_down: Option<&'static str>,
+    ) -> Result<(Arc<Self>, String)> {
         let relay = Arc::new(Self {
             storage: storage.to_owned(),
             delay,
+            module_down,
             http: reqwest::Client::new(),
             calls: AtomicU64::new(0),
             writes: AtomicU64::new(0),
@@ -95,6 +102,9 @@ async fn forward(relay: web::Data<Relay>, request: HttpRequest, body: web::Bytes
     relay.writes.fetch_add((!is_read).into(), Relaxed);
     if !relay.delay.is_zero() {
         tokio::time::sleep(relay.delay).await;
+    }
+    if relay.module_down.is_some_and(|routes| request.path().starts_with(routes)) {
+        return HttpResponse::ServiceUnavailable().body("The module is down");
     }
     let answer = relay.pass_on(&request, body).await;
     answer.unwrap_or_else(|error| HttpResponse::BadGateway().body(error.to_string()))

@@ -1,20 +1,15 @@
 //! The benchmark's flags.
 
-use std::{
-    fs,
-    num::NonZeroUsize,
-    path::{Path, PathBuf},
-};
+use std::num::NonZeroUsize;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Parser;
-use serde_json::Value;
 
-use crate::feed::{Feed, Workload};
+use crate::{feed::Workload, feed_files::FeedFiles};
 
 /// Measures gateways on one storage, taking turns. It leaves its records there: use a spare tenant.
 #[derive(Parser)]
-#[command(bin_name = "cargo bench --")]
+#[command(bin_name = "cargo bench --bench workloads --")]
 pub(crate) struct Settings {
     /// A running gateway that follows X-Okapi-Url, with its process id for CPU and memory.
     /// Ours is started beside those given, and comes last.
@@ -35,13 +30,8 @@ pub(crate) struct Settings {
     #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
     pub(crate) token: Option<String>,
 
-    /// Sets to clone for the HRID workloads, as JSON Lines [default: made-up ones]
-    #[arg(long, value_name = "FILE")]
-    file: Option<PathBuf>,
-
-    /// The same for the shared index
-    #[arg(long, value_name = "FILE")]
-    shared_file: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) files: FeedFiles,
 
     /// Separated by commas [default: all but the linked ones]
     #[arg(long, value_name = "WORKLOADS", value_delimiter = ',')]
@@ -94,30 +84,4 @@ fn gateway(text: &str) -> Result<Gateway> {
     };
     let name = url::Url::parse(address)?.authority().to_owned();
     Ok(Gateway { name, address: address.trim_end_matches('/').to_owned(), pid })
-}
-
-impl Settings {
-    pub(crate) fn feed(&self) -> Result<Feed> {
-        let made_up = Feed::made_up();
-        Ok(Feed {
-            by_hrid: self.file.as_deref().map_or(Ok(made_up.by_hrid), read_sets)?,
-            shared: self.shared_file.as_deref().map_or(Ok(made_up.shared), read_sets)?,
-        })
-    }
-}
-
-fn read_sets(path: &Path) -> Result<Vec<Value>> {
-    let name = path.display();
-    let bytes = fs::read(path).with_context(|| format!("cannot read {name}"))?;
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    let sets = serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<_, _>>();
-    let sets: Vec<Value> = sets.with_context(|| format!("{name} is not JSON Lines"))?;
-    let is_set = |set: &Value| {
-        set["instance"].is_object()
-            && (set["processing"].is_object() || set["processing"].is_null())
-    };
-    let stray = sets.iter().position(|set| !is_set(set));
-    ensure!(stray.is_none(), "entry {} of {name} is no record set", stray.unwrap_or_default() + 1);
-    ensure!(!sets.is_empty(), "{name} has no record sets");
-    Ok(sets)
 }

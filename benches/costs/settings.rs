@@ -1,0 +1,71 @@
+//! The benchmark's flags.
+
+use std::num::NonZeroUsize;
+
+use anyhow::{Result, ensure};
+use clap::{Parser, ValueEnum, value_parser};
+
+use crate::{feed_files::FeedFiles, process::THIS_BUILD};
+
+/// Prints, as Markdown, how the gateway's cost follows the size of a request. Needs Linux's /proc.
+#[derive(Parser)]
+#[command(bin_name = "cargo bench --bench costs --")]
+pub(crate) struct Settings {
+    /// The gateway to measure, which serves the embedded storage too [default: this build's]
+    #[arg(long, value_name = "PATH", default_value = THIS_BUILD, hide_default_value = true)]
+    pub(crate) binary: String,
+
+    /// Separated by commas [default: all, but staff only with --storage]
+    #[arg(long, value_name = "PARTS", value_delimiter = ',')]
+    only: Vec<Part>,
+
+    /// For growth, which compares N with 10 N
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = value_parser!(u16).range(2..1000))]
+    pub(crate) size: u16,
+
+    #[command(flatten)]
+    pub(crate) files: FeedFiles,
+
+    /// For staff: the address of Okapi, Kong or a running embedded storage
+    #[arg(long, value_name = "URL", requires = "tenant")]
+    pub(crate) storage: Option<String>,
+
+    /// For staff. The records stay there: use a spare one.
+    #[arg(long, requires = "storage")]
+    pub(crate) tenant: Option<String>,
+
+    /// For staff
+    #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
+    pub(crate) token: Option<String>,
+
+    /// For staff: the sets of the first load
+    #[arg(long, default_value = "2000")]
+    pub(crate) sets: NonZeroUsize,
+
+    /// For staff: added to each of the gateway's calls to storage
+    #[arg(long, default_value_t = 0, value_name = "MILLISECONDS", requires = "storage")]
+    pub(crate) delay: u64,
+
+    /// Cargo passes it
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Part {
+    Growth,
+    Memory,
+    Neighbours,
+    Staff,
+}
+
+impl Settings {
+    pub(crate) fn parts(&self) -> Result<Vec<Part>> {
+        let can_run = |part: &Part| *part != Part::Staff || self.storage.is_some();
+        if self.only.is_empty() {
+            return Ok(Part::value_variants().iter().copied().filter(can_run).collect());
+        }
+        ensure!(self.only.iter().all(can_run), "staff needs --storage and --tenant");
+        Ok(self.only.clone())
+    }
+}
