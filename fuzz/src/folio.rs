@@ -12,13 +12,16 @@ use std::sync::LazyLock;
 use serde_json::json;
 
 use self::{
-    cql::{Field, Term},
+    cql::Term,
     outage::Outage,
     rejection::Rejection,
 };
 use crate::{
     embedded::{Folding, clause_literal, clause_matches},
-    model::record::{Record, RecordKind},
+    model::{
+        key::Field,
+        record::{Record, RecordKind},
+    },
 };
 
 /// Their values are in the dictionary, so that replies come to name them.
@@ -60,9 +63,9 @@ pub(crate) fn check_reply(status: u16, body: &str) {
     let culprits = rejection.culprits(RecordKind::Item, &records);
     assert!(culprits.is_sorted_by(|a, b| a.0 < b.0), "a record is named twice or out of order");
     for (position, refusal) in culprits {
-        assert!(position < records.len() && refusal.message.is_object());
+        assert!(position < records.len() && !refusal.message.open().is_empty());
     }
     for field in [None, Some(Field::Hrid)] {
-        assert!(rejection.for_duplicate(field, "Ärger").message.is_object());
+        assert!(!rejection.for_duplicate(field, "Ärger").message.open().is_empty());
     }
 }

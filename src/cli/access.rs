@@ -10,7 +10,7 @@ use clap::Args;
 use reqwest::header::HeaderValue;
 use tempfile::TempDir;
 
-use super::{Error, release::ReleaseSetting, settings::DEFAULT_DATA};
+use super::{error::Error, release::ReleaseSetting, settings::DEFAULT_DATA};
 use crate::{
     embedded,
     folio::{Address, Caller, ClientSettings, Folio, Login, Storage},

@@ -7,9 +7,9 @@ use indicatif::HumanCount;
 use uuid::Uuid;
 
 use super::{
-    Error,
     access::{Access, IfMissing},
     engine_settings::CallSettings,
+    error::Error,
     terminal::{Meter, is_closed_pipe},
 };
 use crate::{engine::export, folio::Storage};

@@ -2,6 +2,7 @@
 
 mod access;
 mod engine_settings;
+mod error;
 mod export;
 mod load;
 mod logging;
@@ -13,40 +14,17 @@ mod terminal;
 
 use std::{
     io::{self, Write},
-    net::SocketAddr,
-    path::PathBuf,
     process::ExitCode,
 };
 
 use clap::{CommandFactory, Parser};
 
-use self::settings::{Cli, Command};
-use crate::{embedded::OpenError, folio::Outage};
+use self::{
+    error::Error,
+    settings::{Cli, Command},
+};
 
 const COULD_NOT_RUN: u8 = 2;
-
-/// Why a command could not run.
-#[derive(Debug, thiserror::Error)]
-enum Error {
-    #[error("{0}")]
-    Usage(String),
-    #[error("cannot listen on {address}: {source}. Choose another port with {flag}.")]
-    Listen { address: SocketAddr, flag: &'static str, source: io::Error },
-    #[error(
-        "cannot log in as {username} at the tenant {tenant}, which --login-tenant can change: {outage}"
-    )]
-    Login { username: String, tenant: String, outage: Outage },
-    #[error("{} failed: {}", .0.call, .0)]
-    Outage(#[from] Outage),
-    #[error(transparent)]
-    Input(#[from] crate::input::InputError),
-    #[error("cannot write {}: {source}", path.display())]
-    Write { path: PathBuf, source: io::Error },
-    #[error(transparent)]
-    Storage(#[from] OpenError),
-    #[error(transparent)]
-    Io(#[from] io::Error),
-}
 
 /// Runs the command line of this process.
 #[must_use]

@@ -12,7 +12,7 @@ use actix_web::dev::{Server, ServerHandle};
 use tokio::runtime::Handle;
 use tokio_util::task::TaskTracker;
 
-use super::{Error, settings, signals::StopSignals};
+use super::{error::Error, settings, signals::StopSignals};
 use crate::{
     embedded,
     folio::Folio,

@@ -8,34 +8,13 @@ mod refusal;
 mod search;
 mod write;
 
-use std::{
-    io,
-    net::TcpListener,
-    path::{Path, PathBuf},
-};
+use std::{net::TcpListener, path::Path};
 
 use actix_web::{App, HttpServer, dev::Server, web};
 use database::Database;
 
+pub(crate) use self::database::open_error::OpenError;
 use crate::model::schema::Edition;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum OpenError {
-    #[error("cannot use {} as the data folder: {source}", folder.display())]
-    Folder { folder: PathBuf, source: io::Error },
-    #[error("cannot open {}: {source}", file.display())]
-    File { file: PathBuf, source: rusqlite::Error },
-    #[error("{} is another program's database; choose another data folder", file.display())]
-    Foreign { file: PathBuf },
-    #[error(
-        "{} has storage format {found}, but this version reads formats up to {known}; \
-         use a newer inventory-gateway or another data folder",
-        file.display()
-    )]
-    Newer { file: PathBuf, found: u32, known: usize },
-    #[error("cannot listen for storage requests: {0}")]
-    Listen(#[source] io::Error),
-}
 
 /// Whether the folder holds a database.
 pub(crate) fn exists(data: &Path) -> bool {

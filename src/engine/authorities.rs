@@ -16,13 +16,11 @@ use crate::{
     model::{
         authority::SourceFile,
         failure::Refusal,
+        local_authority::{CLAIM, NATURAL_ID, invalid, is_current, natural_id},
         record::{Properties, Record, RecordKind::Instance, StoredRecord},
         row::{Held, Row},
     },
-    plan::{
-        AuthorityModule, Fate, Purpose, Write,
-        local_authority::{CLAIM, NATURAL_ID, invalid, is_current, natural_id},
-    },
+    plan::{AuthorityModule, Fate, Purpose, Write},
 };
 
 /// After so long, another request's claim is taken for that of one which has crashed.

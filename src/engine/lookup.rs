@@ -20,8 +20,10 @@ use crate::{
         request::{DeleteRequest, DeleteSubject, Incoming, RecordSet},
         row::{Held, RowId},
         scheme::LocalIdentifier,
+        state::State,
+        work::Request,
     },
-    plan::{AuthorityModule, Facts, Request, Scope, State},
+    plan::{AuthorityModule, Facts, Scope},
 };
 
 pub(super) struct Found {

@@ -17,9 +17,10 @@ use crate::{
     compute::compute,
     folio::{Outage, Storage},
     model::{
-        authority::Headings, handle::Handle, metrics::Entity, record::Properties, report::Report,
+        authority::Headings, handle::Handle, listing, metrics::Entity, record::Properties,
+        report::Report, state::State, work::Request,
     },
-    plan::{Next, Plan, Request, Scope, Settings, State, listing},
+    plan::{Next, Plan, Scope, Settings},
 };
 
 /// One request's way to storage.

@@ -18,10 +18,8 @@ use reqwest::{
 };
 use uuid::Uuid;
 
-use super::{Outage, Storage, gate::Lane};
+use super::{Outage, Storage, connection::TOKEN, gate::Lane};
 use crate::telemetry::Endpoint;
-
-pub(super) const TOKEN: &str = "x-okapi-token";
 
 const BACKOFF: ExponentialBuilder = ExponentialBuilder::new()
     .with_min_delay(Duration::from_millis(40))

@@ -5,7 +5,7 @@ use std::{
     hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
     num::NonZeroU16,
     sync::{Arc, Mutex, OnceLock, PoisonError},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use reqwest::{
@@ -14,14 +14,11 @@ use reqwest::{
 };
 
 use super::{
-    Address, Login, Outage,
-    call::TOKEN,
+    Address, Outage,
     gate::{Gate, Lane},
-    hidden_identifiers::Surveys,
-    locations::LocationCache,
-    memo::Memo,
-    presence::Modules,
+    memo::{LocationCache, Memo, Place, Surveys},
     served::Served,
+    sightings::Modules,
 };
 use crate::{model::tenant::Tenant, telemetry::Telemetry};
 
@@ -170,6 +167,10 @@ impl Storage {
         &self.tenant
     }
 
+    pub(super) fn place(&self) -> Place {
+        (self.address.clone(), self.tenant.clone())
+    }
+
     pub(crate) fn telemetry(&self) -> &Telemetry {
         &self.common.telemetry
     }
@@ -187,4 +188,19 @@ impl Storage {
     pub(crate) fn write_lanes(&self) -> usize {
         self.gate.queue(Lane::Writes).capacity()
     }
+}
+
+pub(super) const TOKEN: &str = "x-okapi-token";
+
+pub(crate) struct Login {
+    /// Without a login of its own.
+    pub(super) folio: Storage,
+    pub(super) username: String,
+    pub(super) password: String,
+    pub(super) token: tokio::sync::Mutex<Option<Token>>,
+}
+
+pub(super) struct Token {
+    pub(super) value: HeaderValue,
+    pub(super) renew_at: Instant,
 }

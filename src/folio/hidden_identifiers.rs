@@ -5,14 +5,12 @@
 
 use std::{
     collections::HashMap,
-    sync::Arc,
     time::{Duration, Instant},
 };
 
-use tokio::sync::Mutex;
 use uuid::Uuid;
 
-use super::{Outage, Storage, memo::Memo};
+use super::{Outage, Storage, memo::Survey};
 use crate::model::{
     record::{RecordKind, StoredRecord},
     scheme::LocalIdentifier,
@@ -27,14 +25,6 @@ const FEW_INSTANCES: u64 = 1000;
 const GOOD_FOR_EACH_INSTANCE: Duration = Duration::from_millis(10);
 const GOOD_FOR_AT_MOST: Duration = Duration::from_secs(86_400);
 
-/// Locked while a survey runs, so that other requests wait for it instead of starting their own.
-pub(super) type Surveys = Memo<(), Arc<Mutex<Option<Survey>>>>;
-
-pub(super) struct Survey {
-    carriers: HashMap<LocalIdentifier, Vec<Uuid>>,
-    good_until: Instant,
-}
-
 impl Storage {
     /// Instances that carried one of the identifiers out of sight, at the last survey.
     pub(crate) async fn hidden_carriers_of(
@@ -45,8 +35,10 @@ impl Storage {
             return Ok(Vec::new());
         }
         let asked = Instant::now();
-        let slot =
-            self.common.surveys.update(self, (), asked + GOOD_FOR_AT_MOST, |own| own.clone());
+        let slot = self
+            .common
+            .surveys
+            .update(self.place(), (), asked + GOOD_FOR_AT_MOST, |own| own.clone());
         let mut slot = slot.lock().await;
         let survey = match slot.take().filter(|survey| asked < survey.good_until) {
             Some(survey) => slot.insert(survey),

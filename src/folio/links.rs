@@ -9,10 +9,9 @@ use uuid::Uuid;
 use super::{Answer, Outage, Storage, call::Call, collection::Collection};
 use crate::model::{
     failure::Refusal,
-    link::LinkKind,
+    link::{LinkKind, SiblingKind},
     packed::Packed,
     record::{RecordKind, StoredRecord},
-    relation::SiblingKind,
     row::Held,
 };
 

@@ -10,27 +10,15 @@ use serde_json::{Value, json};
 use tokio::sync::Mutex;
 
 use super::{
-    Outage, Storage,
+    Login, Outage, Storage,
     call::{Call, Reply},
+    connection::Token,
 };
 
 const COOKIE: &str = "folioAccessToken=";
 /// FOLIO's default.
 const USUAL_LIFE: Duration = Duration::from_secs(600);
 const MARGIN: Duration = Duration::from_secs(60);
-
-pub(crate) struct Login {
-    /// Without a login of its own.
-    folio: Storage,
-    username: String,
-    password: String,
-    token: Mutex<Option<Token>>,
-}
-
-struct Token {
-    value: HeaderValue,
-    renew_at: Instant,
-}
 
 impl Login {
     pub(crate) fn new(folio: Storage, username: String, password: String) -> Self {

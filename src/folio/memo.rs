@@ -3,14 +3,21 @@
 use std::{
     collections::HashMap,
     hash::Hash,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Instant,
 };
 
-use super::{Address, Storage};
-use crate::model::tenant::Tenant;
+use uuid::Uuid;
 
-type Entries<K, V> = HashMap<(Address, Tenant, K), (V, Instant)>;
+use super::Address;
+use crate::model::{
+    scheme::{LocalIdentifier, Locations},
+    tenant::Tenant,
+};
+
+pub(super) type Place = (Address, Tenant);
+
+type Entries<K, V> = HashMap<(Place, K), (V, Instant)>;
 
 pub(super) struct Memo<K, V>(Mutex<Entries<K, V>>);
 
@@ -21,24 +28,23 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: Hash + Eq, V: Clone + Default> Memo<K, V> {
-    pub(super) fn get(&self, storage: &Storage, key: K) -> Option<V> {
+    pub(super) fn get(&self, place: Place, key: K) -> Option<V> {
         let entries = self.entries();
-        let (value, until) =
-            entries.get(&(storage.address.clone(), storage.tenant.clone(), key))?;
+        let (value, until) = entries.get(&(place, key))?;
         (Instant::now() < *until).then(|| value.clone())
     }
 
     /// Changes the value, or a new one, and keeps it until then.
     pub(super) fn update<T>(
         &self,
-        storage: &Storage,
+        place: Place,
         key: K,
         until: Instant,
         change: impl FnOnce(&mut V) -> T,
     ) -> T {
         let (mut entries, now) = (self.entries(), Instant::now());
         entries.retain(|_, (_, until)| now < *until);
-        let key = (storage.address.clone(), storage.tenant.clone(), key);
+        let key = (place, key);
         let entry = entries.entry(key).or_insert_with(|| (V::default(), until));
         entry.1 = until;
         change(&mut entry.0)
@@ -48,3 +54,13 @@ impl<K: Hash + Eq, V: Clone + Default> Memo<K, V> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+/// Locked while a survey runs, so that other requests wait for it instead of starting their own.
+pub(super) type Surveys = Memo<(), Arc<tokio::sync::Mutex<Option<Survey>>>>;
+
+pub(super) struct Survey {
+    pub(super) carriers: HashMap<LocalIdentifier, Vec<Uuid>>,
+    pub(super) good_until: Instant,
+}
+
+pub(super) type LocationCache = Memo<(), Arc<Locations>>;

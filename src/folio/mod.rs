@@ -20,14 +20,14 @@ mod presence;
 mod read;
 mod rejection;
 mod served;
+mod sightings;
 mod write;
 
 pub(crate) use self::{
     address::Address,
     authorities::Ruling,
-    connection::{Caller, ClientSettings, Folio, Storage},
+    connection::{Caller, ClientSettings, Folio, Login, Storage},
     gateway::{RemoteGateway, Verdict},
-    login::Login,
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     presence::Gap,

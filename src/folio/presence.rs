@@ -1,46 +1,24 @@
 //! Whether a tenant has an optional module. An answer that says "no" is not always true:
 //! Kong gives it while it rewrites its routes, and a sidecar while it starts.
 
-use std::{
-    collections::HashMap,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
-use super::{Outage, Storage, memo::Memo, outage::Absence};
+use super::{
+    Outage, Storage,
+    outage::Absence,
+    sightings::{History, Sighting},
+};
 
 /// For how long a module that was never there is not asked again.
 const ABSENT_FOR: Duration = Duration::from_secs(300);
 /// Bounds the memory that tenants take which no longer call.
 const FORGOTTEN_AFTER: Duration = Duration::from_secs(90 * 86_400);
 
-/// By the name of the module.
-pub(super) type Modules = Memo<&'static str, History>;
-
 /// A route of an optional module.
 #[derive(Clone, Copy)]
 pub(super) struct Route {
     pub(super) module: &'static str,
     pub(super) path: &'static str,
-}
-
-/// What a module has said for one tenant.
-#[derive(Clone, Default)]
-pub(super) struct History {
-    first_answer: Option<Instant>,
-    routes: HashMap<&'static str, Sighting>,
-}
-
-#[derive(Clone, Copy)]
-enum Sighting {
-    Answered,
-    /// It has looked absent ever since then, although the module had answered.
-    Missing {
-        since: Instant,
-    },
-    Absent {
-        sign: Absence,
-        asked: Instant,
-    },
 }
 
 /// What to make of a route that looks absent.
@@ -54,7 +32,7 @@ pub(crate) enum Gap {
 impl Storage {
     /// Whether the route was lacking so recently that it is not worth a call.
     pub(super) fn is_known_to_lack(&self, route: Route) -> bool {
-        let history = self.common.modules.get(self, route.module).unwrap_or_default();
+        let history = self.common.modules.get(self.place(), route.module).unwrap_or_default();
         match history.routes.get(route.path) {
             Some(&Sighting::Absent { sign, asked }) => {
                 let is_credible = sign != Absence::NotEnabled && history.first_answer.is_none();
@@ -103,38 +81,11 @@ impl Storage {
     }
 
     fn remember<T>(&self, route: Route, change: impl FnOnce(&mut History) -> T) -> T {
-        self.common.modules.update(self, route.module, Instant::now() + FORGOTTEN_AFTER, change)
-    }
-}
-
-impl History {
-    fn judge(
-        &mut self,
-        path: &'static str,
-        sign: Absence,
-        asked: Instant,
-        patience: Duration,
-    ) -> Sighting {
-        let missing_since = match (self.routes.get(path), sign) {
-            (Some(Sighting::Answered), _) => Some(asked),
-            (Some(&Sighting::Missing { since }), _) => Some(since),
-            // Okapi knows the tenant's paths, and a module may have one without the other.
-            (Some(Sighting::Absent { .. }), Absence::NoModule) => None,
-            (None, Absence::NoModule) => {
-                self.first_answer.filter(|first| *first < asked).map(|_| asked)
-            }
-            (_, Absence::NoRoute | Absence::NotEnabled) => self.first_answer.map(|_| asked),
-        };
-        let sighting = match missing_since {
-            Some(since) if asked.duration_since(since) < patience => Sighting::Missing { since },
-            Some(_) => {
-                // It has been uninstalled, or was away on both occasions, so the caller is warned.
-                *self = Self::default();
-                Sighting::Absent { sign: Absence::NotEnabled, asked }
-            }
-            None => Sighting::Absent { sign, asked },
-        };
-        self.routes.insert(path, sighting);
-        sighting
+        self.common.modules.update(
+            self.place(),
+            route.module,
+            Instant::now() + FORGOTTEN_AFTER,
+            change,
+        )
     }
 }

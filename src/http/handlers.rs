@@ -11,9 +11,10 @@ use percent_encoding::percent_decode_str;
 use tracing::{Instrument, Span, field};
 
 use super::{
-    Gateway,
     body::Body,
-    docs, headers, operations,
+    docs,
+    gateway::Gateway,
+    headers, operations,
     problem::Problem,
     reply::{self, Reply},
     routes::{self, Found, Operation, Route},
@@ -25,8 +26,9 @@ use crate::{
     model::{
         parse::{Envelope, Parser},
         scheme::Scheme,
+        work::Request,
     },
-    plan::{Request, WhenUnchanged},
+    plan::WhenUnchanged,
     telemetry::Endpoint,
 };
 
@@ -91,7 +93,7 @@ impl Inventory<'_> {
 
     async fn answer(&self, request_id: &str, payload: Payload) -> Result<Reply, Problem> {
         let Self { scheme, operation, request, gateway, .. } = *self;
-        let caller = headers::caller(request, request_id, gateway)?;
+        let caller = headers::caller(request, request_id, gateway.default_tenant.as_ref())?;
         Span::current().record("tenant", caller.tenant.as_str());
         let address = headers::storage_address(request, &gateway.storage)?;
         let engine = match gateway.folio.storage(address, caller) {

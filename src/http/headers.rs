@@ -3,10 +3,10 @@
 use actix_web::{HttpRequest, http::header::COOKIE};
 use reqwest::header::HeaderValue;
 
-use super::{Gateway, problem::Problem};
+use super::problem::Problem;
 use crate::{
     folio::{Address, Caller},
-    model::tenant::MalformedTenant,
+    model::tenant::{MalformedTenant, Tenant},
 };
 
 pub(crate) enum StorageChoice {
@@ -21,11 +21,11 @@ pub(crate) enum StorageChoice {
 pub(super) fn caller(
     request: &HttpRequest,
     request_id: &str,
-    gateway: &Gateway,
+    default_tenant: Option<&Tenant>,
 ) -> Result<Caller, Problem> {
     let tenant = match header(request, "x-okapi-tenant") {
         Some(name) => str::from_utf8(name).map_err(|_| MalformedTenant)?.parse()?,
-        None => gateway.default_tenant.clone().ok_or(Problem::NoTenant)?,
+        None => default_tenant.cloned().ok_or(Problem::NoTenant)?,
     };
     let forwarded = |value: Option<&[u8]>| HeaderValue::from_bytes(value?).ok();
     Ok(Caller {

@@ -3,6 +3,7 @@
 mod admission;
 mod body;
 mod docs;
+mod gateway;
 mod handlers;
 mod headers;
 mod operations;
@@ -10,40 +11,13 @@ mod problem;
 mod reply;
 mod routes;
 
-use std::{io, net::TcpListener, sync::Arc, time::Duration};
+use std::{io, net::TcpListener, time::Duration};
 
+pub(crate) use self::{gateway::Gateway, headers::StorageChoice};
 use actix_web::{App, HttpServer, dev::Server, web};
-use tokio::runtime::Handle;
-use tokio_util::task::TaskTracker;
-
-use self::admission::Admission;
-pub(crate) use self::headers::StorageChoice;
-use crate::{
-    engine::{Options, Turns},
-    folio::Folio,
-    model::{parse::ParseSettings, tenant::Tenant},
-    telemetry::Telemetry,
-};
 
 /// Longer than Okapi keeps an idle connection, so that it is never ours to close one in use.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
-
-pub(crate) struct Gateway {
-    pub(crate) folio: Folio,
-    pub(crate) storage: StorageChoice,
-    /// For requests without a tenant header.
-    pub(crate) default_tenant: Option<Tenant>,
-    pub(crate) options: Options,
-    pub(crate) parsing: ParseSettings,
-    pub(crate) max_body_bytes: usize,
-    pub(crate) admission: Arc<Admission>,
-    pub(crate) turns: Arc<Turns>,
-    pub(crate) telemetry: Arc<Telemetry>,
-    /// The requests in flight. Closed once the gateway is stopping.
-    pub(crate) requests: TaskTracker,
-    /// Runs their work, away from the connections: a client that hangs up cancels nothing.
-    pub(crate) runtime: Handle,
-}
 
 pub(crate) fn serve(listener: TcpListener, gateway: Gateway) -> io::Result<Server> {
     let gateway = web::Data::new(gateway);

@@ -3,7 +3,8 @@
 use actix_web::http::StatusCode;
 
 use super::{
-    Gateway, StorageChoice,
+    StorageChoice,
+    gateway::Gateway,
     reply::{JSON, Reply},
 };
 use crate::{folio::Caller, model::tenant::Tenant};

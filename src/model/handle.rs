@@ -4,10 +4,9 @@ use uuid::Uuid;
 
 use super::{
     key::{Field, Key},
-    link::Link,
+    link::{Link, RelationList},
     metrics::Entity,
     record::RecordKind,
-    relation::RelationList,
     scheme::LocalIdentifier,
 };
 

@@ -1,12 +1,13 @@
 //! The rows that tie records together in storage.
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{
     metrics::Entity,
     record::{Properties, Record, scalar_text, strip_nulls},
-    relation::{RelationList, SiblingKind},
+    schema::own_reference_id,
 };
 
 pub(crate) const TYPE_PROPERTY: &str = "instanceRelationshipTypeId";
@@ -184,5 +185,103 @@ impl Link {
             type_id: None,
             ..self.clone()
         })
+    }
+}
+
+/// A list of `instanceRelations`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum RelationList {
+    Parents,
+    Children,
+    Preceding,
+    Succeeding,
+    UnconnectedPreceding,
+    UnconnectedSucceeding,
+    Siblings,
+}
+
+impl RelationList {
+    /// Those that the Java module knows, and that a fetch always has.
+    pub(crate) const CLASSIC: [Self; 4] =
+        [Self::Parents, Self::Children, Self::Preceding, Self::Succeeding];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Parents,
+        Self::Children,
+        Self::Preceding,
+        Self::Succeeding,
+        Self::UnconnectedPreceding,
+        Self::UnconnectedSucceeding,
+        Self::Siblings,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Parents => "parentInstances",
+            Self::Children => "childInstances",
+            Self::Preceding => "precedingTitles",
+            Self::Succeeding => "succeedingTitles",
+            Self::UnconnectedPreceding => "unconnectedPrecedingTitles",
+            Self::UnconnectedSucceeding => "unconnectedSucceedingTitles",
+            Self::Siblings => "siblings",
+        }
+    }
+
+    pub(crate) fn kind(self) -> LinkKind {
+        match self {
+            Self::Parents | Self::Children | Self::Siblings => LinkKind::Relationship,
+            _ => LinkKind::Succession,
+        }
+    }
+
+    /// The property of an entry for which storage's row has no place.
+    pub(crate) fn remark_property(self) -> Option<&'static str> {
+        match self {
+            Self::Parents | Self::Children => Some("volume"),
+            Self::Siblings => Some("note"),
+            _ => None,
+        }
+    }
+}
+
+impl Serialize for RelationList {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+/// Each is a relationship type that the gateway creates on first use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum SiblingKind {
+    Language,
+    Edition,
+    Other,
+}
+
+impl SiblingKind {
+    pub(crate) const ALL: [Self; 3] = [Self::Language, Self::Edition, Self::Other];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Language => "language",
+            Self::Edition => "edition",
+            Self::Other => "other",
+        }
+    }
+
+    /// What staff see.
+    pub(crate) fn type_name(self) -> String {
+        format!("sibling: {}", self.name())
+    }
+
+    pub(crate) fn type_id(self) -> Uuid {
+        static IDS: std::sync::LazyLock<[Uuid; 3]> = std::sync::LazyLock::new(|| {
+            SiblingKind::ALL.map(|kind| own_reference_id(&kind.type_name()))
+        });
+        IDS[self as usize]
+    }
+
+    pub(crate) fn of_type(type_id: &str) -> Option<Self> {
+        let id = super::record::parse_uuid(type_id)?;
+        Self::ALL.into_iter().find(|kind| kind.type_id() == id)
     }
 }

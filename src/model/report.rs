@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::{
     authority::{LinkEvent, NamedAuthority},
     failure::{Failure, Warning},
+    link::RelationList,
     listing::ListedChange,
     metrics::Metrics,
     packed::Packed,
     record::{PerKind, Record},
-    relation::RelationList,
 };
 
 #[derive(Debug, Default)]

@@ -1,10 +1,11 @@
 //! Character classes: `[a-z&&[^aeiou]]`.
 
-use super::error::{Cause, PatternError};
-use super::escape::{self, Escape};
-use super::parse::descend;
-use super::scanner::{Scanner, Token};
-use super::set::CharSet;
+use super::{
+    error::{Cause, PatternError},
+    escape::{self, Escape},
+    scanner::{Scanner, Token, descend},
+    set::CharSet,
+};
 
 /// Around these, what Java matches is an accident of its parser and varies by version.
 const STRAY_AMPERSAND: Cause =

@@ -1,15 +1,14 @@
 //! The structure of a pattern: alternatives, groups, flags and quantifiers.
 
-use super::case::Case;
-use super::class;
-use super::error::{Cause, PatternError};
-use super::escape::{self, Escape};
-use super::scanner::{LINE_TERMINATORS, Scanner, Token};
-use super::set::CharSet;
-use super::tree::{Anchor, Direction, Look, Node, Order, Polarity, Reference, Repeat, Span};
-
-/// Bounds every recursion over a pattern, the engine's included.
-pub(super) const MAX_DEPTH: usize = 16;
+use super::{
+    case::Case,
+    class,
+    error::{Cause, PatternError},
+    escape::{self, Escape},
+    scanner::{LINE_TERMINATORS, Scanner, Token, descend},
+    set::CharSet,
+    tree::{Anchor, Direction, Look, Node, Order, Polarity, Reference, Repeat, Span},
+};
 
 pub(super) fn parse(source: &str) -> Result<Node, PatternError> {
     let mut parser = Parser { scanner: Scanner::new(source)?, groups: Vec::new() };
@@ -18,11 +17,6 @@ pub(super) fn parse(source: &str) -> Result<Node, PatternError> {
         None => Ok(tree),
         Some(_) => Err(parser.scanner.syntax_error("unmatched `)`")),
     }
-}
-
-/// The depth inside a group or class that opens at `offset`.
-pub(super) fn descend(depth: usize, offset: usize) -> Result<usize, PatternError> {
-    if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(Cause::TooDeep(MAX_DEPTH).at(offset)) }
 }
 
 struct Parser {

@@ -1,8 +1,10 @@
 //! Reads a pattern's characters, minding `\Q…\E`, the flags in force and `(?x)` comments.
 
-use super::case::Case;
-use super::error::{Cause, PatternError};
-use super::tree::{Alphabet, Terminators};
+use super::{
+    case::Case,
+    error::{Cause, PatternError},
+    tree::{Alphabet, Terminators},
+};
 
 pub(super) const MAX_LENGTH: usize = 4096;
 
@@ -167,4 +169,12 @@ fn tokenize(source: &str) -> Vec<(usize, Token)> {
         }
     }
     tokens
+}
+
+/// Bounds every recursion over a pattern, the engine's included.
+pub(super) const MAX_DEPTH: usize = 16;
+
+/// The depth inside a group or class that opens at `offset`.
+pub(super) fn descend(depth: usize, offset: usize) -> Result<usize, PatternError> {
+    if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(Cause::TooDeep(MAX_DEPTH).at(offset)) }
 }

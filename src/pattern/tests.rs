@@ -169,9 +169,9 @@ fn patterns_are_limited_in_length_depth_and_size() {
     assert_eq!(refusal(&(longest + "a")).cause, Cause::TooLong(scanner::MAX_LENGTH));
 
     let nested = |depth| format!("{}b{}", "(a|".repeat(depth), ")++".repeat(depth));
-    assert_eq!(outcome(&nested(parse::MAX_DEPTH), "ab"), Ok(true));
-    assert_eq!(refusal(&nested(parse::MAX_DEPTH + 1)).cause, Cause::TooDeep(parse::MAX_DEPTH));
-    assert_eq!(refusal(&"[".repeat(4000)).cause, Cause::TooDeep(parse::MAX_DEPTH));
+    assert_eq!(outcome(&nested(scanner::MAX_DEPTH), "ab"), Ok(true));
+    assert_eq!(refusal(&nested(scanner::MAX_DEPTH + 1)).cause, Cause::TooDeep(scanner::MAX_DEPTH));
+    assert_eq!(refusal(&"[".repeat(4000)).cause, Cause::TooDeep(scanner::MAX_DEPTH));
 
     assert_eq!(refusal(&r"\pL".repeat(200)).cause, Cause::TooLarge);
     assert_eq!(refusal("(a{2000}){2000}").cause, Cause::TooLarge);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use uuid::Uuid;
 
-use super::{facts::Question, state::State, write::Author};
+use super::{facts::Question, write::Author};
 use crate::model::{
     authority::LinkEvent,
     failure::{Failure, Warning},
@@ -14,6 +14,7 @@ use crate::model::{
     record::RecordKind,
     report::Echo,
     row::{Held, RowId},
+    state::State,
 };
 
 #[derive(Default)]

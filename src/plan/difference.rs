@@ -8,17 +8,17 @@ use std::{
 use super::{
     account::Target,
     facts::{Facts, Slot},
-    fold::authority::local,
     progress::Progress,
     settings::{Settings, WhenUnchanged},
-    state::State,
     write::{Author, Phase, Purpose, Round, Stage, Write},
 };
 use crate::model::{
+    local_authority,
     metrics::Entity,
     record::RecordKind::{Holdings, Item},
     row::{Held, Row, RowId},
     sameness::is_stale,
+    state::State,
     storage::assigned::is_result_of,
 };
 
@@ -160,7 +160,9 @@ impl Difference<'_> {
         let Some(kind) = now.kind() else {
             return match now.entity {
                 Entity::Authority if now.is_draft() || written.is_some() => !is_as_sent,
-                Entity::Authority => !local::is_current(&wanted.text.open(), &now.text.open()),
+                Entity::Authority => {
+                    !local_authority::is_current(&wanted.text.open(), &now.text.open())
+                }
                 Entity::AuthorityLink => !is_as_sent,
                 _ => false,
             };

@@ -12,7 +12,6 @@ use super::{
     facts::{Facts, Question, Verdict},
     fold::fold,
     progress::Progress,
-    request::Request,
     settings::Settings,
     write::{Author, Fate, Phase, Purpose, Round, Write},
 };
@@ -21,6 +20,7 @@ use crate::model::{
     handle::Handle,
     metrics::Entity,
     row::{Held, Row, RowId},
+    work::Request,
 };
 
 /// How often a group meets another writer before that becomes an error.

@@ -2,11 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{
-    group::{Group, Standing},
-    request::Request,
-};
-use crate::model::{handle::Handle, metrics::Entity, request::RecordSet, row::Held};
+use super::group::{Group, Standing};
+use crate::model::{handle::Handle, metrics::Entity, request::RecordSet, row::Held, work::Request};
 
 #[derive(Default)]
 pub(super) struct Groups {

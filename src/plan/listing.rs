@@ -1,22 +1,19 @@
 //! Lists what a request has changed, or in a dry run would change: each row once, from first to last.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
 
-use serde_json::Value;
 use uuid::Uuid;
 
 use super::{
-    fold::authority::local,
     progress::{Progress, Written},
     write::{Author, Purpose},
 };
 use crate::model::{
     authority::heading_of,
-    link::{Link, TYPE_PROPERTY},
-    listing::{ChangedProperty, ListedAction, ListedChange, Title},
+    listing::{ChangedProperty, ListedAction, ListedChange, add_names, of_link},
+    local_authority,
     metrics::Entity,
-    record::{Properties, Record, RecordKind::Item, parse_uuid},
-    relation::SiblingKind,
+    record::{Properties, RecordKind::Item},
     row::{Held, RowId},
     sameness::{changed_properties, is_stale},
     schema::Edition,
@@ -73,7 +70,7 @@ fn of_row(
     let Some(kind) = row.kind() else {
         let label = heading_of(&record).filter(|_| row.entity == Entity::Authority)?.to_owned();
         return Some(ListedChange {
-            hrid: local::natural_id(&record).map(str::to_owned),
+            hrid: local_authority::natural_id(&record).map(str::to_owned),
             label,
             ..listed
         });
@@ -107,84 +104,4 @@ fn of_row(
         _ if kind == Item && is_stale() => Some(listed.because("EFFECTIVE_VALUES")),
         _ => Some(listed),
     }
-}
-
-fn of_link(set: usize, action: ListedAction, link: &Link) -> ListedChange {
-    let property = |(name, value): (&String, &Value)| match action {
-        ListedAction::Create => ChangedProperty::new(name, None, Some(value)),
-        _ => ChangedProperty::new(name, Some(value), None),
-    };
-    let properties = link.to_row().iter().map(property).collect();
-    ListedChange { properties, ..ListedChange::new(set, link.kind.into(), action, &Record::new()) }
-}
-
-/// The record that one of a property's values refers to.
-fn referent(name: &str, value: &Value) -> Option<RowId> {
-    let entity = match name {
-        "itemId" => Entity::Item,
-        "holdingsRecordId" => Entity::HoldingsRecord,
-        _ if name == "instanceId" || name.ends_with("InstanceId") => Entity::Instance,
-        _ => return None,
-    };
-    Some((entity, parse_uuid(value.as_str()?)?))
-}
-
-/// The records whose HRIDs the changes lack: storage has assigned them, or they were not looked up.
-pub(crate) fn unnamed(changes: &[ListedChange]) -> BTreeSet<RowId> {
-    let titles = changes.iter().filter(|change| change.title.hrid.is_none());
-    let titles = titles.filter_map(|change| Some((Entity::Instance, change.title.id?)));
-    let properties = changes.iter().flat_map(|change| &change.properties).flat_map(|own| {
-        let sides = [(&own.before, &own.before_hrid), (&own.after, &own.after_hrid)].into_iter();
-        sides.filter(|(_, hrid)| hrid.is_none()).filter_map(|(value, _)| referent(&own.name, value))
-    });
-    titles.chain(properties).collect()
-}
-
-/// Adds titles, and the HRIDs of the records that changes refer to, as people know no UUIDs.
-pub(crate) fn add_names<'a>(
-    changes: &mut [ListedChange],
-    row_of: impl Fn(RowId) -> Option<&'a Held>,
-) {
-    let mut titles: HashMap<Uuid, Title> = HashMap::new();
-    for change in changes {
-        let open = change.title.id.filter(|_| change.title.hrid.is_none());
-        if let Some(instance) = open.and_then(|id| row_of((Entity::Instance, id))) {
-            change.title = titles
-                .entry(instance.id)
-                .or_insert_with(|| Title::of(&instance.text.open()))
-                .clone();
-        }
-        for own in &mut change.properties {
-            for (value, hrid) in
-                [(&own.before, &mut own.before_hrid), (&own.after, &mut own.after_hrid)]
-            {
-                let found =
-                    || Some(row_of(referent(&own.name, value)?)?.hrid.as_deref()?.to_owned());
-                *hrid = hrid.take().or_else(found);
-            }
-        }
-        label_link(change);
-    }
-}
-
-fn label_link(change: &mut ListedChange) {
-    let property = |name: &str| change.properties.iter().find(|property| property.name == name);
-    let text = |name| property(name).and_then(|own| own.after.as_str().or(own.before.as_str()));
-    let end = |name| {
-        let hrid =
-            property(name).and_then(|end| end.after_hrid.as_deref().or(end.before_hrid.as_deref()));
-        hrid.or(text("title")).unwrap_or("another title")
-    };
-    let (first, verb, second) = match change.entity {
-        Entity::InstanceRelationship => match text(TYPE_PROPERTY).and_then(SiblingKind::of_type) {
-            Some(_) => ("subInstanceId", "is a sibling of", "superInstanceId"),
-            None => ("subInstanceId", "is part of", "superInstanceId"),
-        },
-        Entity::InstanceTitleSuccession => {
-            ("succeedingInstanceId", "continues", "precedingInstanceId")
-        }
-        Entity::BoundWithPart => ("itemId", "is bound with", "holdingsRecordId"),
-        _ => return,
-    };
-    change.label = format!("{} {verb} {}", end(first), end(second));
 }

@@ -2,15 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{
-    state::State,
-    write::{Author, Phase, Purpose, Write},
-};
+use super::write::{Author, Phase, Purpose, Write};
 use crate::model::{
     handle::Handle,
     packed::Packed,
     record::RecordKind::Item,
     row::{Held, RowId},
+    state::State,
 };
 
 #[derive(Default)]

@@ -6,19 +6,19 @@ use serde_json::json;
 
 use super::{
     account::{Awaited, Entry, Note},
-    fold::authority::local,
     group::Group,
     listing,
-    request::Request,
     settings::Settings,
     write::{Phase, Purpose, Write},
 };
 use crate::model::{
     authority::{LinkAction, NamedAuthority, id_of_key},
     failure::{Category, Failure, Refusal, Transaction},
+    local_authority,
     metrics::{Entity, Operation, Outcome},
     record::Record,
     report::{OfSet, Report},
+    work::Request,
 };
 
 pub(super) fn of(
@@ -80,7 +80,8 @@ pub(super) fn of(
                     let id = id_of_key(&key);
                     let stored =
                         progress.current((Entity::Authority, id)).map(|row| row.text.open());
-                    let natural_id = stored.as_ref().and_then(local::natural_id).map(str::to_owned);
+                    let natural_id =
+                        stored.as_ref().and_then(local_authority::natural_id).map(str::to_owned);
                     authorities.push((set, NamedAuthority { key, id, natural_id }));
                 }
             }

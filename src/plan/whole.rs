@@ -10,7 +10,6 @@ use super::{
     group::{Group, Standing},
     groups::Groups,
     report,
-    request::Request,
     settings::Settings,
     write::{Fate, Write},
 };
@@ -21,6 +20,7 @@ use crate::model::{
     request::RecordSet,
     row::{Held, Row, RowId},
     scheme::{Pairing, Scheme},
+    work::Request,
 };
 
 pub(crate) struct Plan<'a> {

@@ -6,7 +6,9 @@ mod search;
 
 /// A stand-in, since the real one would bring in the web server and SQLite.
 mod refusal {
-    pub(crate) struct Refusal;
+    pub(crate) enum Refusal {
+        Query(String),
+    }
 }
 
 pub(crate) use search::{check_query, clause_literal, clause_matches};

@@ -4,6 +4,8 @@
 mod field;
 #[path = "../../../src/embedded/search/ids.rs"]
 mod ids;
+#[path = "../../../src/embedded/search/modifiers.rs"]
+mod modifiers;
 #[path = "../../../src/embedded/search/pattern.rs"]
 mod pattern;
 #[path = "../../../src/embedded/search/words.rs"]
@@ -12,17 +14,9 @@ mod words;
 use super::{
     cql::{self, Condition, Modifier, Relation},
     refusal::Refusal,
-    tables::Folding,
 };
+use crate::model::storage::tables::Folding;
 use pattern::Pattern;
-
-fn unsupported(_reason: String) -> Refusal {
-    Refusal
-}
-
-fn unsupported_modifier(_modifier: &Modifier) -> Refusal {
-    Refusal
-}
 
 pub(crate) fn check_query(query: &str) {
     if let Ok(query) = cql::parse(query) {

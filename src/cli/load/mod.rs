@@ -24,7 +24,7 @@ use self::{
     target::{Baton, Target},
     units::{Batching, Unit},
 };
-use super::{Error, access::IfMissing, signals::StopSignals};
+use super::{access::IfMissing, error::Error, signals::StopSignals};
 use crate::{
     folio::ClientSettings,
     input::{Entry, Input},

@@ -3,16 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
-use crate::{
-    model::{
-        authority::LinkEvent,
-        failure::Warning,
-        listing::ListedChange,
-        metrics::Metrics,
-        record::{PerKind, RecordKind},
-        report::{OfSet, Report},
-    },
-    plan::Request,
+use crate::model::{
+    authority::LinkEvent,
+    failure::Warning,
+    listing::ListedChange,
+    metrics::Metrics,
+    record::{PerKind, RecordKind},
+    report::{OfSet, Report},
+    work::Request,
 };
 
 #[derive(Default)]

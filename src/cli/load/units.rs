@@ -20,8 +20,8 @@ use crate::{
         record::RecordKind,
         request::{DeleteRequest, DeleteSubject, Submission},
         scheme::Scheme,
+        work::Request,
     },
-    plan::Request,
 };
 
 /// Ends a batch early, so that large sets do not take much memory.

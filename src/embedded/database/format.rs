@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rusqlite::{Connection, TransactionBehavior};
 
-use crate::embedded::OpenError;
+use super::open_error::OpenError;
 
 /// "InvG", in the header field by which SQLite files name their program.
 const APPLICATION_ID: i32 = 0x496E_7647;

@@ -1,6 +1,7 @@
 //! The SQLite file, with one writer and a few readers that never wait for it.
 
 mod format;
+pub(super) mod open_error;
 mod store;
 
 use std::{
@@ -12,7 +13,8 @@ use std::{
 use rusqlite::{Connection, OpenFlags, TransactionBehavior};
 use tokio::sync::Semaphore;
 
-use super::{OpenError, refusal::Refusal};
+use self::open_error::OpenError;
+use super::refusal::Refusal;
 use crate::model::schema::Edition;
 pub(super) use store::{Columns, Entry, Row, Store};
 

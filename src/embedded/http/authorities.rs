@@ -4,7 +4,7 @@ use actix_web::{HttpResponse, http::Method};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Answer, call::Call};
+use super::call::{Answer, Call};
 use crate::{
     embedded::{
         authority::{bad_request, links, parse, records, source_files},

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use actix_web::{HttpRequest, web};
+use actix_web::{HttpRequest, HttpResponse, web};
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use serde_json::Value;
+use uuid::Uuid;
 
 use super::route::Route;
 use crate::{
@@ -13,7 +14,7 @@ use crate::{
         refusal::Refusal,
         write::Writer,
     },
-    model::schema::Edition,
+    model::{record::parse_uuid, schema::Edition},
 };
 
 type Result<T> = std::result::Result<T, Refusal>;
@@ -128,4 +129,15 @@ fn user_of(token: &str) -> Option<String> {
     let claims =
         BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?.trim_end_matches('=')).ok()?;
     Some(serde_json::from_slice::<Value>(&claims).ok()?["user_id"].as_str()?.to_owned())
+}
+
+pub(super) type Answer = Result<HttpResponse>;
+
+pub(super) fn path_id(segment: &str) -> Result<Uuid> {
+    parse_uuid(segment)
+        .ok_or_else(|| Refusal::BadRequest(format!("Invalid UUID string: {segment}")))
+}
+
+pub(super) fn json_reply(json: String) -> HttpResponse {
+    HttpResponse::Ok().content_type("application/json").body(json)
 }

@@ -1,6 +1,6 @@
 //! Instances with all that hangs on them, spliced together from the stored JSON.
 
-use super::{Answer, call::Call, json_reply};
+use super::call::{Answer, Call, json_reply};
 use crate::{
     embedded::{
         database::{Entry, Store},

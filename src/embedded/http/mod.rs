@@ -10,15 +10,12 @@ mod writes;
 use std::time::Duration;
 
 use actix_web::{HttpRequest, HttpResponse, http::Method, web};
-use serde_json::json;
-use uuid::Uuid;
-
-use super::{database::Database, refusal::Refusal};
-use crate::model::record::parse_uuid;
 use call::Call;
 use route::Route;
+use serde_json::json;
 
-type Answer = Result<HttpResponse, Refusal>;
+use self::call::{Answer, path_id};
+use super::{database::Database, refusal::Refusal};
 
 /// Longer than clients keep idle connections, so that none is closed just as it is used again.
 pub(super) const KEEP_ALIVE: Duration = Duration::from_secs(120);
@@ -68,13 +65,4 @@ async fn dispatch(
         Route::ReplaceBoundWith => writes::replace_bound_with(&call).await,
         Route::Authorities(route) => route.answer(&call).await,
     }
-}
-
-fn path_id(segment: &str) -> Result<Uuid, Refusal> {
-    parse_uuid(segment)
-        .ok_or_else(|| Refusal::BadRequest(format!("Invalid UUID string: {segment}")))
-}
-
-fn json_reply(json: String) -> HttpResponse {
-    HttpResponse::Ok().content_type("application/json").body(json)
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Answer, call::Call, json_reply, path_id};
+use super::call::{Answer, Call, json_reply, path_id};
 use crate::{
     embedded::{
         database::{Store, blocking},

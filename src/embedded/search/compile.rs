@@ -3,13 +3,11 @@
 use std::{cmp::Ordering, collections::BTreeSet};
 
 use super::{
-    check_modifiers,
     field::{Rank, Scale},
-    filter::{Filter, Test},
+    filter::{Filter, Test, matching},
     ids::Ids,
-    matching,
+    modifiers::{check_modifiers, unsupported, unsupported_modifier},
     pattern::Pattern,
-    unsupported, unsupported_modifier,
     words::WordSearch,
 };
 use crate::{

@@ -1,20 +1,25 @@
 //! A condition whose indexed clauses have been looked up, ready to be tried on records.
 
-use std::{cmp::Ordering, collections::BTreeSet};
+use std::{cmp::Ordering, collections::BTreeSet, ops::ControlFlow};
 
 use serde_json::Value;
 use uuid::Uuid;
 
 use super::{
-    Candidate,
     field::{self, Rank, Scale},
     ids::Ids,
     pattern::Pattern,
     words::WordSearch,
 };
 use crate::{
-    embedded::{database::Entry, refusal::Refusal},
-    model::storage::tables::Folding,
+    embedded::{
+        database::{Entry, Store},
+        refusal::Refusal,
+    },
+    model::{
+        record::Record,
+        storage::tables::{Folding, Table},
+    },
 };
 
 pub(super) enum Filter {
@@ -128,5 +133,50 @@ impl Test {
             }
             Self::Not(inner) => !inner.passes(value),
         }
+    }
+}
+
+pub(super) fn matching(
+    store: &Store,
+    table: &Table,
+    filter: &Filter,
+) -> Result<Vec<Entry>, Refusal> {
+    first_matching(store, table, filter, usize::MAX)
+}
+
+/// Matches in the order of their ids. A scan stops once it has `wanted`.
+pub(super) fn first_matching(
+    store: &Store,
+    table: &Table,
+    filter: &Filter,
+    wanted: usize,
+) -> Result<Vec<Entry>, Refusal> {
+    let mut found = Vec::new();
+    let mut visit = |entry| {
+        if filter.accepts(&mut Candidate { store, table, entry, record: None })? {
+            found.push(entry);
+        }
+        Ok(if found.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    };
+    match filter.candidates() {
+        Some(candidates) => candidates.into_iter().try_for_each(|entry| visit(entry).map(drop))?,
+        None => store.scan(table, filter.floor(), visit)?,
+    }
+    Ok(found)
+}
+
+/// A record under test, read only if a clause needs more than its id.
+pub(super) struct Candidate<'a> {
+    store: &'a Store<'a>,
+    table: &'a Table,
+    entry: Entry,
+    record: Option<Record>,
+}
+
+impl Candidate<'_> {
+    fn record(&mut self) -> Result<&Record, Refusal> {
+        let record =
+            self.record.take().map_or_else(|| self.store.record(self.table, self.entry.row), Ok)?;
+        Ok(self.record.insert(record))
     }
 }

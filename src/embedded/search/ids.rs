@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use uuid::Uuid;
 
-use super::{unsupported, unsupported_modifier};
+use super::modifiers::{unsupported, unsupported_modifier};
 use crate::{
     embedded::{
         cql::{Clause, Relation},

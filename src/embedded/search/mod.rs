@@ -7,16 +7,19 @@ mod compile;
 mod field;
 mod filter;
 mod ids;
+mod modifiers;
 mod pattern;
 mod words;
-
-use std::ops::ControlFlow;
 
 use field::{Rank, Scale};
 use filter::Filter;
 
+use self::{
+    filter::{first_matching, matching},
+    modifiers::{check_modifiers, unsupported},
+};
 use super::{
-    cql::{self, Modifier, SortKey, has_modifier},
+    cql::{self, SortKey, has_modifier},
     database::{Entry, Store},
     refusal::Refusal,
 };
@@ -28,18 +31,6 @@ pub(super) use words::identifier_words;
 
 /// Like FOLIO, a search counts exactly only this far, or paging would cost a scan for each page.
 const COUNTED_EXACTLY: usize = 1000;
-
-const MODIFIERS: [&str; 9] = [
-    "ignoreCase",
-    "respectCase",
-    "ignoreAccents",
-    "respectAccents",
-    "masked",
-    "string",
-    "number",
-    "sort.ascending",
-    "sort.descending",
-];
 
 #[derive(Clone, Copy)]
 pub(super) struct Window {
@@ -137,47 +128,6 @@ impl Window {
     }
 }
 
-/// A record under test, read only if a clause needs more than its id.
-struct Candidate<'a> {
-    store: &'a Store<'a>,
-    table: &'a Table,
-    entry: Entry,
-    record: Option<Record>,
-}
-
-impl Candidate<'_> {
-    fn record(&mut self) -> Result<&Record, Refusal> {
-        let record =
-            self.record.take().map_or_else(|| self.store.record(self.table, self.entry.row), Ok)?;
-        Ok(self.record.insert(record))
-    }
-}
-
-fn matching(store: &Store, table: &Table, filter: &Filter) -> Result<Vec<Entry>, Refusal> {
-    first_matching(store, table, filter, usize::MAX)
-}
-
-/// Matches in the order of their ids. A scan stops once it has `wanted`.
-fn first_matching(
-    store: &Store,
-    table: &Table,
-    filter: &Filter,
-    wanted: usize,
-) -> Result<Vec<Entry>, Refusal> {
-    let mut found = Vec::new();
-    let mut visit = |entry| {
-        if filter.accepts(&mut Candidate { store, table, entry, record: None })? {
-            found.push(entry);
-        }
-        Ok(if found.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-    };
-    match filter.candidates() {
-        Some(candidates) => candidates.into_iter().try_for_each(|entry| visit(entry).map(drop))?,
-        None => store.scan(table, filter.floor(), visit)?,
-    }
-    Ok(found)
-}
-
 fn rank(record: &Record, key: &SortKey) -> Rank {
     let text = field::at(record, key.field).and_then(field::text);
     text.map_or(Rank::Missing, |text| Scale::Textual(Folding::CaseAndAccents).rank(&text))
@@ -185,24 +135,4 @@ fn rank(record: &Record, key: &SortKey) -> Rank {
 
 fn is_descending(key: &SortKey) -> bool {
     has_modifier(&key.modifiers, "sort.descending")
-}
-
-fn check_modifiers<'a>(
-    modifiers: impl IntoIterator<Item = &'a Modifier<'a>>,
-) -> Result<(), Refusal> {
-    let is_known = |modifier: &&Modifier| {
-        MODIFIERS.iter().any(|known| known.eq_ignore_ascii_case(modifier.name))
-    };
-    match modifiers.into_iter().find(|modifier| !is_known(modifier)) {
-        Some(unknown) => Err(unsupported_modifier(unknown)),
-        None => Ok(()),
-    }
-}
-
-fn unsupported_modifier(modifier: &Modifier) -> Refusal {
-    unsupported(format!("Unsupported modifier {}", modifier.name))
-}
-
-fn unsupported(reason: String) -> Refusal {
-    Refusal::Query(reason)
 }

@@ -5,7 +5,7 @@ use std::{borrow::Cow, collections::BTreeSet, sync::LazyLock};
 use regex::Regex;
 use serde_json::Value;
 
-use super::{field, unsupported};
+use super::{field, modifiers::unsupported};
 use crate::{
     embedded::{cql::Relation, refusal::Refusal},
     model::fold,

@@ -11,9 +11,9 @@ use uuid::Uuid;
 use crate::{
     folio::{InstanceSet, Outage, Storage},
     model::{
-        link::{Link, LinkKind, TYPE_PROPERTY},
+        link::{Link, LinkKind, RelationList, TYPE_PROPERTY},
         record::{RecordKind, StoredRecord},
-        relation::{PROVISIONAL_PROPERTIES, RelationList},
+        relation::PROVISIONAL_PROPERTIES,
         remark,
     },
 };

@@ -8,8 +8,8 @@ use super::relations::{Lists, ends, naming};
 use crate::{
     folio::{InstanceSet, Outage, Parts, Storage},
     model::{
+        link::{RelationList, SiblingKind},
         record::RecordKind,
-        relation::{RelationList, SiblingKind},
     },
 };
 

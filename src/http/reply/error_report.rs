@@ -1,11 +1,10 @@
 //! One entry of `errors`.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashMap};
 
 use serde::Serialize;
 use serde_json::{Value, json, value::RawValue};
 
-use super::property;
 use crate::model::{
     failure::{Category, Failure, Transaction},
     metrics::Entity,
@@ -88,4 +87,9 @@ fn abridge(source: &RawValue) -> Option<Box<RawValue>> {
         property(source, "processing").and_then(|processing| property(processing, "batchIndex"));
     let abridged = json!({ "instance": { "hrid": hrid }, "processing": { "batchIndex": index } });
     serde_json::value::to_raw_value(&abridged).ok()
+}
+
+/// A top-level property of a set, as it came.
+pub(super) fn property<'a>(source: &'a RawValue, name: &str) -> Option<&'a RawValue> {
+    serde_json::from_str::<HashMap<String, &RawValue>>(source.get()).ok()?.remove(name)
 }

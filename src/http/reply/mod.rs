@@ -2,13 +2,11 @@
 
 mod error_report;
 
-use std::collections::HashMap;
-
 use actix_web::{HttpResponse, http::StatusCode, web::Bytes};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use self::error_report::ErrorReport;
+use self::error_report::{ErrorReport, property};
 use crate::{
     engine::{FetchedSet, Interrupted},
     folio::Outage,
@@ -45,7 +43,11 @@ impl Reply {
     fn json(status: StatusCode, body: &impl Serialize) -> Self {
         match serde_json::to_vec_pretty(body) {
             Ok(json) => Self::new(status, JSON, json),
-            Err(_) => super::problem::Problem::Crashed.into(),
+            Err(error) => Self::new(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                "text/plain; charset=utf-8",
+                error.to_string(),
+            ),
         }
     }
 }
@@ -109,11 +111,6 @@ impl<'a> Summary<'a> {
             &self,
         )
     }
-}
-
-/// A top-level property of a set, as it came.
-fn property<'a>(source: &'a RawValue, name: &str) -> Option<&'a RawValue> {
-    serde_json::from_str::<HashMap<String, &RawValue>>(source.get()).ok()?.remove(name)
 }
 
 /// One report as the whole body. A slip may have caused it, so the warnings stand beside it.

@@ -9,6 +9,7 @@ mod keys;
 mod place;
 mod relations;
 mod set;
+mod settings;
 mod shared;
 mod values;
 
@@ -18,52 +19,23 @@ pub(crate) use self::{
     envelope::{Envelope, LOST_END, STRAY, is_stray_protection, mentions_protection},
     json::Members,
     place::Malformed,
+    settings::ParseSettings,
 };
 use self::{
     instructions::{Patterns, Purpose},
     keys::Repeats,
     place::{Place, object, string},
+    set::Unusable,
 };
 use super::{
     authority::Control,
-    failure::Failure,
     key::Key,
-    match_key::KeyStyle,
     request::{DeleteRequest, DeleteSubject, RecordSet, Submission},
     scheme::Scheme,
     slips::Slips,
 };
 
 const BATCH_PROPERTY: &str = "inventoryRecordSets";
-
-/// Why a set is refused whole.
-enum Unusable {
-    Malformed(Malformed),
-    /// Well formed, but an HRID is missing or repeated.
-    Invalid(Box<Failure>),
-}
-
-impl From<Malformed> for Unusable {
-    fn from(error: Malformed) -> Self {
-        Self::Malformed(error)
-    }
-}
-
-impl From<Box<Failure>> for Unusable {
-    fn from(failure: Box<Failure>) -> Self {
-        Self::Invalid(failure)
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ParseSettings {
-    pub(crate) key_style: KeyStyle,
-    /// For sets and deletes that do not say.
-    pub(crate) authority_control: bool,
-    pub(crate) max_sets: usize,
-    /// Of a set or a delete, so that a set counts the same in a batch as alone.
-    pub(crate) max_depth: usize,
-}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BatchError {
@@ -175,7 +147,7 @@ impl Parser {
         slips.values = values::ineffective(&set);
         let parsed = match envelope.fault.clone().or(repeats.fault) {
             Some(fault) => Err(fault.into()),
-            None => set::read(place, set, self),
+            None => set::read(place, set, self.scheme, self.settings, &self.patterns),
         };
         (parsed, slips)
     }

@@ -6,13 +6,12 @@ use super::place::{Malformed, Place, object, scalar, string};
 use crate::model::{
     authority::Reference,
     key::{Key, KeyError},
-    link::{LinkKind, RETIRED_SUCCESSION, TYPE_PROPERTY, UnconnectedTitle},
+    link::{
+        LinkKind, RETIRED_SUCCESSION, RelationList, SiblingKind, TYPE_PROPERTY, UnconnectedTitle,
+    },
     packed::Packed,
     record::{Properties, Record},
-    relation::{
-        BOUND_WITH_PROPERTY, Extent, RelationEntry, RelationList, RemarkWish, SiblingKind,
-        StatedList, Target,
-    },
+    relation::{BOUND_WITH_PROPERTY, Extent, RelationEntry, RemarkWish, StatedList, Target},
     remark,
 };
 

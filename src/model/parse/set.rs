@@ -3,10 +3,12 @@
 use serde_json::Value;
 
 use super::{
-    Parser, Unusable, authorities, hrids,
-    instructions::{self, Purpose},
+    authorities, hrids,
+    instructions::{self, Patterns, Purpose},
     place::{Malformed, Place, object},
-    relations, shared,
+    relations,
+    settings::ParseSettings,
+    shared,
 };
 use crate::model::{
     failure::{Failure, Refusal},
@@ -21,24 +23,29 @@ use crate::model::{
 
 const RELATIONS: &str = "instanceRelations";
 
-pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<RecordSet, Unusable> {
+pub(super) fn read(
+    place: &Place,
+    value: Value,
+    scheme: Scheme,
+    settings: ParseSettings,
+    patterns: &Patterns,
+) -> Result<RecordSet, Unusable> {
     let set = &mut object(place, value)?;
-    let by_hrid = parser.scheme.finds_holdings_by_hrid();
-    let read_instance = if parser.scheme == Scheme::Hrid { record_with_hrid } else { object };
+    let by_hrid = scheme.finds_holdings_by_hrid();
+    let read_instance = if scheme == Scheme::Hrid { record_with_hrid } else { object };
     let mut instance = place.required(set, "instance", read_instance)?;
-    let read_holdings = |at: &Place, value| holdings(at, value, parser.scheme);
+    let read_holdings = |at: &Place, value| holdings(at, value, scheme);
     remark::remove_all(&mut instance);
     let holdings =
         place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
     let in_processing = place.property("processing");
     let switch = authorities::switch(&in_processing, processing)?;
-    let is_switched_on = switch.unwrap_or(parser.settings.authority_control);
+    let is_switched_on = switch.unwrap_or(settings.authority_control);
     let control = authorities::control(place, set, &mut instance, is_switched_on)?;
-    let instructions =
-        instructions::read(&in_processing, processing, Purpose::Upsert, &parser.patterns)?;
+    let instructions = instructions::read(&in_processing, processing, Purpose::Upsert, patterns)?;
 
-    let (relations, identity) = match parser.scheme {
+    let (relations, identity) = match scheme {
         Scheme::Hrid => (
             place.optional(set, RELATIONS, relations::read)?.unwrap_or_default(),
             Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?),
@@ -50,11 +57,8 @@ pub(super) fn read(place: &Place, value: Value, parser: &Parser) -> Result<Recor
                     .expected("an object", Some(&Value::Null))
                     .into());
             }
-            let key = shared::settle_key(
-                &place.property("instance"),
-                &mut instance,
-                parser.settings.key_style,
-            )?;
+            let key =
+                shared::settle_key(&place.property("instance"), &mut instance, settings.key_style)?;
             let contributor = shared::contributor(&in_processing, processing)?;
             (Vec::new(), Identity::Shared(SharedIdentity { key, contributor, pairing }))
         }
@@ -125,4 +129,23 @@ fn objects(value: Option<Value>) -> impl Iterator<Item = Record> {
         Value::Object(object) => Some(object),
         _ => None,
     })
+}
+
+/// Why a set is refused whole.
+pub(super) enum Unusable {
+    Malformed(Malformed),
+    /// Well formed, but an HRID is missing or repeated.
+    Invalid(Box<Failure>),
+}
+
+impl From<Malformed> for Unusable {
+    fn from(error: Malformed) -> Self {
+        Self::Malformed(error)
+    }
+}
+
+impl From<Box<Failure>> for Unusable {
+    fn from(failure: Box<Failure>) -> Self {
+        Self::Invalid(failure)
+    }
 }

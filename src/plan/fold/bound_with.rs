@@ -22,8 +22,9 @@ use crate::{
         record::RecordKind::{Holdings, Item},
         request::RecordSet,
         row::{Held, Row, RowId},
+        state::State,
     },
-    plan::{facts::Question, state::State},
+    plan::facts::Question,
 };
 
 /// The lists that name holdings which a later set is to bring, by their item.

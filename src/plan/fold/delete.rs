@@ -9,20 +9,18 @@ use super::{
     bound_with,
     dropped::{Action, Dropped},
     drops::{self, Deletes},
-    governed::Governor,
     protect::Guard,
     relations,
     shared::{self, owner::Owner},
     world::World,
 };
-use crate::{
-    model::{
-        metrics::{Entity, Operation, Outcome},
-        record::RecordKind::{Holdings, Instance},
-        request::{DeleteRequest, DeleteSubject},
-        row::{Held, Row},
-    },
-    plan::state::State,
+use crate::model::{
+    governed::Governor,
+    metrics::{Entity, Operation, Outcome},
+    record::RecordKind::{Holdings, Instance},
+    request::{DeleteRequest, DeleteSubject},
+    row::{Held, Row},
+    state::State,
 };
 
 pub(super) fn apply<'w>(world: &mut World<'w>, request: &'w DeleteRequest) {

@@ -1,8 +1,7 @@
 //! Finds what a set drops, and deletes what of it may go.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
-use serde_json::Value;
 use uuid::Uuid;
 
 use super::{
@@ -13,17 +12,19 @@ use super::{
 };
 use crate::{
     model::{
-        instructions::{Cause, Instructions, RecordInstructions},
+        instructions::{Instructions, RecordInstructions},
         listing::{ChangedProperty, HELD_BACK, ListedChange},
         metrics::{Operation, Outcome},
+        protection::missing_codes,
         record::{
             Properties,
             RecordKind::{Holdings, Item},
         },
         request::RecordSet,
         row::{Held, Row},
+        state::State,
     },
-    plan::{facts::Slot, state::State, write::Purpose},
+    plan::{facts::Slot, write::Purpose},
 };
 
 /// Adds what the set does not list of its own holdings, and of their items.
@@ -149,29 +150,4 @@ fn keep(
         });
     }
     true
-}
-
-fn missing_codes(
-    present: impl FnOnce() -> Vec<Value>,
-    causes: &BTreeSet<Cause>,
-    instructions: &RecordInstructions,
-) -> Vec<Value> {
-    if causes.contains(&Cause::Governed) || instructions.codings.is_empty() {
-        return Vec::new();
-    }
-    let mut codes = present();
-    let first_new = codes.len();
-    for cause in causes {
-        let coding_for = |cause| instructions.codings.iter().find(|coding| coding.cause == cause);
-        let coding = coding_for(*cause).or_else(|| coding_for(cause.fallback()?));
-        let is_new = |code: &&str| {
-            !codes.iter().filter_map(Value::as_str).any(|known| known.eq_ignore_ascii_case(code))
-        };
-        let code = coding
-            .map(|coding| coding.code.as_str())
-            .filter(|code| !code.is_empty())
-            .filter(is_new);
-        codes.extend(code.map(Value::from));
-    }
-    codes.split_off(first_new)
 }

@@ -4,8 +4,6 @@ use uuid::Uuid;
 
 use super::{
     authority::headings::{self, Resolutions},
-    governed::Governor,
-    merge,
     pairs::Pairs,
     put::{Put, Wanted},
     shared::{self, roster::keep_identifiers_findable},
@@ -14,8 +12,10 @@ use super::{
 use crate::{
     model::{
         authority::{LinkAction, LinkEvent},
+        governed::Governor,
         handle::Handle,
         instructions::Cause,
+        merge,
         metrics::{Entity, Operation, Outcome},
         record::{Record, RecordKind::Instance},
         report::Echo,

@@ -11,8 +11,9 @@ use crate::{
         metrics::Operation,
         record::Properties,
         row::{Held, Row, RowId},
+        state::State,
     },
-    plan::{facts::Slot, state::State, write::Purpose},
+    plan::{facts::Slot, write::Purpose},
 };
 
 /// What makes a stored list equal to the stated one: the links to create, and the rows to delete.

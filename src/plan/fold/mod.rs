@@ -1,18 +1,15 @@
 //! Applies sets one by one to a copy of what storage holds. No write is made here, so a record
 //! that storage would refuse is one that it has refused already, or that the model of it refuses.
 
-pub(crate) mod authority;
+mod authority;
 mod bound_with;
 mod claims;
 mod delete;
-mod doubtful_protection;
 mod dropped;
 mod drops;
-mod governed;
 mod handover;
 mod instance;
 mod links;
-mod merge;
 mod pairs;
 mod protect;
 mod put;
@@ -26,10 +23,9 @@ use self::world::World;
 use super::{
     account::{Account, Target},
     facts::Facts,
-    request::Request,
     settings::Settings,
-    state::State,
 };
+use crate::model::{state::State, work::Request};
 
 /// `sets` are positions in the request, in their order.
 pub(super) fn fold(

@@ -3,15 +3,13 @@
 use std::collections::HashSet;
 
 use super::shared::owner::Owner;
-use crate::{
-    model::{
-        failure::Refusal,
-        key::Field,
-        record::RecordKind::Instance,
-        request::{IncomingHoldings, RecordSet},
-        row::{Held, RowId},
-    },
-    plan::state::State,
+use crate::model::{
+    failure::Refusal,
+    key::Field,
+    record::RecordKind::Instance,
+    request::{IncomingHoldings, RecordSet},
+    row::{Held, RowId},
+    state::State,
 };
 
 #[derive(Default)]

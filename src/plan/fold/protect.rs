@@ -3,30 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::{
-    doubtful_protection::doubt,
     dropped::{Action, Dropped},
-    governed::Governor,
     world::World,
 };
 use crate::{
     model::{
         failure::{Failure, Refusal, Transaction, WarningCode},
-        instructions::{Cause, Instructions, Protection},
-        java_text::java_text,
+        governed::Governor,
+        instructions::{Cause, Instructions},
         key::Field,
         metrics::Entity,
+        protection::{doubt, matches_protection},
         record::{
             RecordKind::{self, Holdings, Instance, Item},
             StoredRecord,
         },
         row::Row,
         slips::Slips,
+        state::State,
         storage::{assigned, tables},
     },
     plan::{
         facts::{Finding, Question},
         settings::WhenGoverned,
-        state::State,
     },
 };
 
@@ -149,22 +148,6 @@ fn as_patterns_see_it(world: &World, row: &Row) -> StoredRecord {
         stored.json.insert("hrid".to_owned(), assigned::hrid(tables::of(row.entity), 1).into());
     }
     stored
-}
-
-fn matches_protection(
-    kind: RecordKind,
-    stored: &StoredRecord,
-    protection: &Protection,
-) -> Result<bool, Box<Failure>> {
-    let Protection::Matching { field, pattern } = protection else { return Ok(false) };
-    let Some(value) = stored.json.get(field).filter(|value| !value.is_null()) else {
-        return Ok(false);
-    };
-    pattern.matches(&java_text(value)).map_err(|error| {
-        let text = format!("Cannot tell whether {field} matches {:?}: {error}", pattern.as_str());
-        let refusal = Refusal::invalid("A protection pattern could not be evaluated", text);
-        Box::new(refusal.of(kind.into(), Transaction::Delete, stored.json.clone()))
-    })
 }
 
 /// A kept record keeps its parents, and a blocked instance all that is under it.

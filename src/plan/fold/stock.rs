@@ -10,7 +10,6 @@ use uuid::Uuid;
 use super::{
     handover,
     instance::{Standing, Top},
-    merge,
     pairs::{Counterpart, Pairs},
     put::{Put, Wanted},
     shared::ids::Ids,
@@ -19,6 +18,7 @@ use super::{
 use crate::{
     model::{
         failure::{Warning, WarningCode},
+        merge,
         metrics::{Entity, Outcome},
         record::{
             Properties, Record,

@@ -9,6 +9,7 @@ use crate::{
     model::{
         failure::{Failure, Refusal, Warning},
         handle::Handle,
+        link::SiblingKind,
         listing::{ListedAction, ListedChange},
         metrics::{Entity, Operation, Outcome},
         packed::Packed,
@@ -17,16 +18,15 @@ use crate::{
             RecordKind::{Holdings, Instance},
             StoredRecord,
         },
-        relation::SiblingKind,
         row::{Held, Row, RowId},
         scheme::Contributor,
+        state::State,
         storage::vet,
     },
     plan::{
         account::{Account, Awaited, Edit, Entry, Note, Target},
         facts::{Facts, Question, Slot},
         settings::Settings,
-        state::State,
         write::{Author, Purpose},
     },
 };

@@ -10,7 +10,7 @@ use std::{
 
 use super::report;
 use crate::{
-    cli::{Error, load::Load},
+    cli::{error::Error, load::Load},
     input::is_standard_input,
     model::encoding::GZIP_MAGIC,
 };

@@ -19,7 +19,8 @@ use self::{progress::Progress, spool::Lists, summary::Summary, text::printable};
 use super::{Load, outcome::Outcome, stop::Stop};
 use crate::{
     cli::{
-        COULD_NOT_RUN, Error,
+        COULD_NOT_RUN,
+        error::Error,
         terminal::{is_closed_pipe, unless_closed_pipe},
     },
     input::{Entry, Input},

@@ -18,7 +18,7 @@ use super::{
     units::Work,
 };
 use crate::{
-    cli::Error,
+    cli::error::Error,
     engine::{Engine, Interrupted},
     folio::Storage,
 };

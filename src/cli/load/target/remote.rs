@@ -6,7 +6,7 @@ use tokio::sync::OnceCell;
 
 use crate::{
     cli::{
-        Error,
+        error::Error,
         load::{
             Load,
             outcome::{Counts, Outcome},

@@ -1,6 +1,6 @@
 //! The tables of mod-entities-links. They have routes and rules of their own.
 
-use super::{Holds, Key, Link, Table};
+use super::table::{Holds, Key, Link, Table};
 use crate::model::schema::{Shape, column_id};
 
 pub(crate) const NAME: Key = Key::new(&["name"], "name_key");

@@ -1,6 +1,6 @@
 //! The tables of instances, holdings, items and what ties them together.
 
-use super::{Folding, Holds, Key, Link, Table};
+use super::table::{Folding, Holds, Key, Link, Table};
 use crate::model::schema;
 
 const HRID: Key = Key::new(&["hrid"], "hrid_key");

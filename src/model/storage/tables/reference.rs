@@ -1,6 +1,6 @@
 //! The tables of reference data that records refer to.
 
-use super::{Holds, Key, Table};
+use super::table::{Holds, Key, Table};
 use crate::model::schema::{
     ANY_OBJECT, Kind, METADATA, Property, Shape, column_id, property, text,
 };

@@ -2,7 +2,6 @@
 
 pub(super) mod headings;
 pub(super) mod link_rows;
-pub(crate) mod local;
 
 use std::collections::HashSet;
 
@@ -14,6 +13,7 @@ use crate::{
     model::{
         authority::{LocalAuthority, Reference, heading_of, id_of_key},
         failure::{Failure, Transaction},
+        local_authority,
         metrics::Entity,
         request::RecordSet,
         row::Row,
@@ -96,15 +96,15 @@ fn put(world: &mut World, local: &LocalAuthority, position: usize) -> bool {
     let row = (Entity::Authority, id_of_key(&local.key));
     let stored = world.state().get(row.0, row.1).cloned().map(|own| (own.text.open(), own));
     if let Some((record, stored)) = &stored
-        && (stored.is_draft() || local::natural_id(record).is_some())
-        && local::is_current(&local.content, record)
+        && (stored.is_draft() || local_authority::natural_id(record).is_some())
+        && local_authority::is_current(&local.content, record)
     {
         world.contest(stored);
         return true;
     }
     let next = Row::draft(
         row,
-        &local::next_version(local, stored.as_ref().map(|(record, _)| record)),
+        &local_authority::next_version(local, stored.as_ref().map(|(record, _)| record)),
         None,
     );
     let author = world.author(
@@ -113,7 +113,7 @@ fn put(world: &mut World, local: &LocalAuthority, position: usize) -> bool {
     );
     let judgement = match world.facts.authorities {
         AuthorityModule::Absent => {
-            Judgement::Refused(local::invalid("The tenant has no module for authorities"))
+            Judgement::Refused(local_authority::invalid("The tenant has no module for authorities"))
         }
         _ => world.judge(author.slot, &next),
     };

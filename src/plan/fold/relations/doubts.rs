@@ -9,14 +9,13 @@ use crate::{
     model::{
         failure::{Warning, WarningCode},
         handle::Handle,
-        link::{Link, LinkKind},
+        link::{Link, LinkKind, RelationList},
         record::RecordKind::Instance,
-        relation::RelationList,
+        state::State,
     },
     plan::{
         facts::Question,
         fold::{links, world::World},
-        state::State,
     },
 };
 

@@ -2,14 +2,12 @@
 
 use uuid::Uuid;
 
-use crate::{
-    model::{
-        failure::Refusal,
-        link::Link,
-        record::{RecordKind::Instance, parse_uuid},
-        relation::{RelationEntry, RelationList, SiblingKind, Target},
-    },
-    plan::state::State,
+use crate::model::{
+    failure::Refusal,
+    link::{Link, RelationList, SiblingKind},
+    record::{RecordKind::Instance, parse_uuid},
+    relation::{RelationEntry, Target},
+    state::State,
 };
 
 pub(super) const CREATE_FAILED: &str =

@@ -16,12 +16,13 @@ use super::{
 use crate::{
     model::{
         handle::Handle,
-        link::{Link, LinkKind},
+        link::{Link, LinkKind, RelationList},
         metrics::{Entity, Operation, Outcome},
         record::RecordKind::Instance,
-        relation::{Extent, RelationEntry, RelationList, RemarkWish, StatedList, Target},
+        relation::{Extent, RelationEntry, RemarkWish, StatedList, Target},
         request::RecordSet,
         row::{Held, Row},
+        state::State,
     },
     plan::{
         account::{Awaited, Note},
@@ -30,7 +31,6 @@ use crate::{
             links,
             world::World,
         },
-        state::State,
     },
 };
 
@@ -205,7 +205,7 @@ fn resolve(
 ) -> Option<Link> {
     let (entity, other) =
         (Entity::from(list.kind()), entries::other_end(world.state(), &entry.target));
-    let (link, wrong_type) = (list.link(owner, other, entry), entries::wrong_type(list, entry));
+    let (link, wrong_type) = (entry.link(list, owner, other), entries::wrong_type(list, entry));
     let provisional = |outcome| Note::Count(entity, Operation::ProvisionalInstance, outcome);
     match (offer, other, &entry.target) {
         (Offer::Created(id), ..) => {

@@ -6,9 +6,10 @@ use super::entries;
 use crate::{
     model::{
         failure::{Refusal, Transaction},
+        link::RelationList,
         metrics::Entity,
         record::{Properties, RecordKind::Instance},
-        relation::{PROVISIONAL_PROPERTIES, RelationEntry, RelationList, Target},
+        relation::{PROVISIONAL_PROPERTIES, RelationEntry, Target},
         row::Row,
     },
     plan::{

@@ -5,16 +5,14 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use super::roster::{IDENTIFIERS, Roster};
-use crate::{
-    model::{
-        failure::{Warning, WarningCode},
-        key::Key,
-        match_key::script::{essence, has_other_script},
-        record::{Properties, Record, RecordKind::Instance, StoredRecord},
-        sameness::same_content,
-        scheme::LocalIdentifier,
-    },
-    plan::state::State,
+use crate::model::{
+    failure::{Warning, WarningCode},
+    key::Key,
+    match_key::script::{essence, has_other_script},
+    record::{Properties, Record, RecordKind::Instance, StoredRecord},
+    sameness::same_content,
+    scheme::LocalIdentifier,
+    state::State,
 };
 
 /// Keeps the stored key's spelling, and returns whether `next` would change the instance.

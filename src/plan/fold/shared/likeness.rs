@@ -12,12 +12,13 @@ use std::{
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::fingerprint::fingerprint;
 use crate::{
     model::{
         effective::is_blank_element,
+        fingerprint::fingerprint,
         instructions::{Instructions, RecordInstructions},
         key::Field,
+        merge,
         packed::Packed,
         record::{
             Properties, Record,
@@ -30,7 +31,7 @@ use crate::{
         scheme::{LocalIdentifier, NOTES},
         sign::Signs,
     },
-    plan::fold::{merge, world::World},
+    plan::fold::world::World,
 };
 
 /// Retention makes records alike that no hash can tell, so each is tried against each, up to this.

@@ -1,7 +1,6 @@
 //! The shared schemes: the instance is found by its match key, and each library's record
 //! changes only its own holdings, on that instance and on those that its key has left.
 
-mod fingerprint;
 pub(super) mod ids;
 pub(super) mod instance;
 mod likeness;

@@ -2,17 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use crate::{
-    model::{
-        failure::Refusal,
-        handle::Handle,
-        record::{Record, RecordKind::Holdings},
-        request::IncomingHoldings,
-        row::{Held, Row},
-        scheme::{Contributor, LocalIdentifier, Locations, NOTES},
-        sign::Signs,
-    },
-    plan::state::State,
+use crate::model::{
+    failure::Refusal,
+    handle::Handle,
+    record::{Record, RecordKind::Holdings},
+    request::IncomingHoldings,
+    row::{Held, Row},
+    scheme::{Contributor, LocalIdentifier, Locations, NOTES},
+    sign::Signs,
+    state::State,
 };
 
 /// A library's record, as far as the request and the locations tell.

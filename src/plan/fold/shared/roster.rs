@@ -20,8 +20,9 @@ use crate::{
         sameness::same_content,
         schema::Edition,
         scheme::LocalIdentifier,
+        state::State,
     },
-    plan::{account::Target, state::State, write::Author},
+    plan::{account::Target, write::Author},
 };
 
 pub(super) const IDENTIFIERS: &str = "identifiers";

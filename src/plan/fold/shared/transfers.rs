@@ -18,8 +18,9 @@ use crate::{
         row::{Held, Row, RowId},
         scheme::{LocalIdentifier, Pairing},
         sign::{Sign, Signs},
+        state::State,
     },
-    plan::{fold::world::World, state::State},
+    plan::fold::world::World,
 };
 
 pub(in crate::plan::fold) struct Transfers<'a> {

@@ -12,6 +12,7 @@ use crate::{
         record::RecordKind::{Holdings, Instance},
         request::RecordSet,
         row::Held,
+        state::State,
     },
     plan::{
         account::{Awaited, Note},
@@ -21,7 +22,6 @@ use crate::{
             pairs::Pairs,
             world::World,
         },
-        state::State,
         write::Purpose,
     },
 };

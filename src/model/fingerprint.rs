@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use serde_json::Value;
 
-use crate::model::{
+use super::{
     effective::is_blank_element,
     record::{Properties, Record, RecordKind, scalar_text},
     schema::Origin,
@@ -12,7 +12,7 @@ use crate::model::{
 };
 
 /// Errs on the side of equal: a match is always checked in full.
-pub(super) fn fingerprint(kind: RecordKind, record: &Record) -> u64 {
+pub(crate) fn fingerprint(kind: RecordKind, record: &Record) -> u64 {
     let mut leaves = Vec::new();
     for (name, value) in record {
         let is_content =

@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use crate::model::{
+use super::{
     instructions::{Omitted, RecordInstructions},
     record::{Record, RecordKind, StoredRecord, strip_nulls},
     remark,
     storage::assigned::keep_assigned_values,
 };
 
-pub(super) fn next_version(
+pub(crate) fn next_version(
     kind: RecordKind,
     mut incoming: Record,
     stored: &StoredRecord,

@@ -1,11 +1,12 @@
-//! Protections that do not match a record as they are written, but may have been meant to.
+//! Whether a caller's protection matches a record or may have been meant to, and the codes for one that stays.
 
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 use serde_json::Value;
 
-use crate::model::{
-    instructions::{Instructions, Protection},
+use super::{
+    failure::{Failure, Refusal, Transaction},
+    instructions::{Cause, Instructions, Protection, RecordInstructions},
     java_text::java_text,
     metrics::Entity,
     record::{RecordKind, StoredRecord},
@@ -13,7 +14,7 @@ use crate::model::{
 };
 use crate::pattern::JavaPattern;
 
-pub(super) struct Doubt<'a> {
+pub(crate) struct Doubt<'a> {
     /// The kind that the protection is written for.
     block: RecordKind,
     flaw: Flaw<'a>,
@@ -28,7 +29,7 @@ enum Flaw<'a> {
     MatchesPart(&'a str),
 }
 
-pub(super) fn doubt<'a>(
+pub(crate) fn doubt<'a>(
     kind: RecordKind,
     stored: &StoredRecord,
     instructions: &'a Instructions,
@@ -90,4 +91,45 @@ impl fmt::Display for Doubt<'_> {
             ),
         }
     }
+}
+
+pub(crate) fn matches_protection(
+    kind: RecordKind,
+    stored: &StoredRecord,
+    protection: &Protection,
+) -> Result<bool, Box<Failure>> {
+    let Protection::Matching { field, pattern } = protection else { return Ok(false) };
+    let Some(value) = stored.json.get(field).filter(|value| !value.is_null()) else {
+        return Ok(false);
+    };
+    pattern.matches(&java_text(value)).map_err(|error| {
+        let text = format!("Cannot tell whether {field} matches {:?}: {error}", pattern.as_str());
+        let refusal = Refusal::invalid("A protection pattern could not be evaluated", text);
+        Box::new(refusal.of(kind.into(), Transaction::Delete, stored.json.clone()))
+    })
+}
+
+pub(crate) fn missing_codes(
+    present: impl FnOnce() -> Vec<Value>,
+    causes: &BTreeSet<Cause>,
+    instructions: &RecordInstructions,
+) -> Vec<Value> {
+    if causes.contains(&Cause::Governed) || instructions.codings.is_empty() {
+        return Vec::new();
+    }
+    let mut codes = present();
+    let first_new = codes.len();
+    for cause in causes {
+        let coding_for = |cause| instructions.codings.iter().find(|coding| coding.cause == cause);
+        let coding = coding_for(*cause).or_else(|| coding_for(cause.fallback()?));
+        let is_new = |code: &&str| {
+            !codes.iter().filter_map(Value::as_str).any(|known| known.eq_ignore_ascii_case(code))
+        };
+        let code = coding
+            .map(|coding| coding.code.as_str())
+            .filter(|code| !code.is_empty())
+            .filter(is_new);
+        codes.extend(code.map(Value::from));
+    }
+    codes.split_off(first_new)
 }

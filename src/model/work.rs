@@ -1,6 +1,6 @@
-//! What is to be planned, and the records that it names.
+//! An upsert or a delete, and the records that it names.
 
-use crate::model::{
+use super::{
     handle::Handle,
     record::RecordKind::{Holdings, Instance, Item},
     request::{DeleteRequest, DeleteSubject, Incoming, IncomingHoldings, RecordSet, Submission},
@@ -36,7 +36,7 @@ impl<'a> Request<'a> {
     }
 
     /// The library's record that the set at this position stands for.
-    pub(super) fn identifier(self, position: usize) -> Option<Handle> {
+    pub(crate) fn identifier(self, position: usize) -> Option<Handle> {
         let contributor = match self {
             Self::Delete(DeleteRequest { subject: DeleteSubject::Shared(contributor), .. }) => {
                 contributor
@@ -51,7 +51,7 @@ impl<'a> Request<'a> {
     }
 
     /// A set reaches stored records only through these, and through the handles of the rows so reached.
-    pub(super) fn handles_at(self, position: usize) -> Vec<Handle> {
+    pub(crate) fn handles_at(self, position: usize) -> Vec<Handle> {
         let mut handles = Vec::from_iter(self.identifier(position));
         let submission = match self {
             Self::Upsert(submissions) => &submissions[position],

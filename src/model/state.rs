@@ -1,10 +1,10 @@
-//! A part of storage, as it is or as it is to be.
+//! A part of storage, as it is or as it is to be, with its rows found by their handles.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use uuid::Uuid;
 
-use crate::model::{
+use super::{
     handle::Handle,
     key::{Field, Key},
     metrics::Entity,
@@ -32,7 +32,7 @@ impl State {
         rows.into_iter().for_each(|row| drop(self.insert(row)));
     }
 
-    pub(super) fn remove(&mut self, id: RowId) -> Option<Held> {
+    pub(crate) fn remove(&mut self, id: RowId) -> Option<Held> {
         let row = self.rows.remove(&id)?;
         row.handles().for_each(|handle| _ = self.index.remove(&(handle, id)));
         Some(row)
@@ -76,25 +76,25 @@ impl State {
         self.rows.into_values()
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.rows.len()
     }
 
-    pub(super) fn holdings_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
+    pub(crate) fn holdings_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
         self.find(Holdings, Handle::id(Instance, instance))
     }
 
-    pub(super) fn items_of(&self, holdings: Uuid) -> impl Iterator<Item = &Held> {
+    pub(crate) fn items_of(&self, holdings: Uuid) -> impl Iterator<Item = &Held> {
         self.find(Item, Handle::id(Holdings, holdings))
     }
 
     /// The bound-with parts of an item, or of holdings.
-    pub(super) fn parts_of(&self, record: &Row) -> impl Iterator<Item = &Held> + Clone + use<'_> {
+    pub(crate) fn parts_of(&self, record: &Row) -> impl Iterator<Item = &Held> + Clone + use<'_> {
         self.find(Entity::BoundWithPart, Handle::id(record.entity, record.id))
     }
 
     /// The instance that a record is, or is under, if its holdings are known.
-    pub(super) fn title_of(&self, record: &Row) -> Option<Uuid> {
+    pub(crate) fn title_of(&self, record: &Row) -> Option<Uuid> {
         match record.entity {
             Entity::Instance => Some(record.id),
             Entity::Item => self.get(Holdings, record.parent?)?.parent,

@@ -2,20 +2,20 @@
 
 use serde_json::Value;
 
-use crate::model::{
+use super::{
     failure::{Warning, WarningCode},
     record::{Properties, StoredRecord},
 };
 
 #[derive(Clone, Copy)]
-pub(super) enum Governor {
+pub(crate) enum Governor {
     Consortium,
     Marc,
 }
 
 impl Governor {
     /// `sent` is the source that a set gives. A feed that says `MARC` itself has no source records.
-    pub(super) fn of(stored: &StoredRecord, sent: Option<&Value>) -> Option<Self> {
+    pub(crate) fn of(stored: &StoredRecord, sent: Option<&Value>) -> Option<Self> {
         let source = stored.json.text("source")?;
         if source.starts_with("CONSORTIUM-") {
             return Some(Self::Consortium);
@@ -24,7 +24,7 @@ impl Governor {
         (source == "MARC" && !is_the_feeds).then_some(Self::Marc)
     }
 
-    pub(super) fn warning(self, stored: &StoredRecord, outcome: &str) -> Warning {
+    pub(crate) fn warning(self, stored: &StoredRecord, outcome: &str) -> Warning {
         let reason = match self {
             Self::Consortium => "a copy, which the consortium's central tenant maintains",
             Self::Marc => "derived from a MARC record, which the gateway does not change",

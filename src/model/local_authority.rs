@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::model::{
+use super::{
     authority::{HEADING_TYPES, LocalAuthority, id_of_key},
     failure::Refusal,
     record::{Properties, Record, scalar_text},
@@ -22,7 +22,7 @@ pub(crate) fn invalid(text: &str) -> Refusal {
 }
 
 /// What the feed does not mention stays, except for a heading of another type.
-pub(super) fn next_version(local: &LocalAuthority, stored: Option<&Record>) -> Record {
+pub(crate) fn next_version(local: &LocalAuthority, stored: Option<&Record>) -> Record {
     let mut next = stored
         .cloned()
         .unwrap_or_else(|| Record::from_iter([("source".to_owned(), "FOLIO".into())]));

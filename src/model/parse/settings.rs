@@ -1,0 +1,13 @@
+//! The limits and defaults of parsing.
+
+use crate::model::match_key::KeyStyle;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ParseSettings {
+    pub(crate) key_style: KeyStyle,
+    /// For sets and deletes that do not say.
+    pub(crate) authority_control: bool,
+    pub(crate) max_sets: usize,
+    /// Of a set or a delete, so that a set counts the same in a batch as alone.
+    pub(crate) max_depth: usize,
+}
