@@ -12,7 +12,7 @@ use super::{
     error::Error,
     terminal::{Meter, is_closed_pipe},
 };
-use crate::{engine::export, folio::Storage};
+use crate::{engine, folio::Storage};
 
 #[derive(Args)]
 pub(super) struct Export {
@@ -47,7 +47,7 @@ async fn write_all(storage: &Storage, query: Option<&str>) -> Result<(), Error> 
     let (mut meter, mut count) = (Meter::new(None), 0);
     let mut after = Some(Uuid::nil());
     while let Some(last) = after {
-        let page = export::page(storage, query, last).await?;
+        let page = engine::export_page(storage, query, last).await?;
         meter.suspend(|| {
             for set in &page.sets {
                 serde_json::to_writer(&mut output, set)?;

@@ -162,7 +162,7 @@ fn unknown(outage: &Outage) -> Finding {
 /// The items that are bound with these holdings, with all their parts.
 async fn bound_into(reader: Reader<'_>, holdings: &[Uuid]) -> Rows {
     let parts = reader.parts_of(Holdings, holdings).await?;
-    let items: Vec<Uuid> = parts.iter().filter_map(|part| part.link.as_ref()?.upper).collect();
+    let items: Vec<Uuid> = parts.iter().filter_map(|part| part.upper()).collect();
     let (items, parts) =
         try_join!(reader.records_by_id(Item, &items), reader.parts_of(Item, &items))?;
     Ok([items, parts].concat())

@@ -134,8 +134,7 @@ async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Ou
         reader.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
         reader.carriers_of(&identifiers)
     )?;
-    let mut rows = State::default();
-    rows.extend(by_hrid.into_iter().chain(by_key));
+    let mut rows = State::from_iter(by_hrid.into_iter().chain(by_key));
     // A record that is on the instance of its key has not shifted, so a reload costs nothing more.
     let target = |rows: &State, set: &RecordSet| {
         rows.namesake(Instance, Field::MatchKey, &set.instance).map(|row| row.id)
@@ -235,7 +234,7 @@ fn unseen<'a>(rows: &State, hrids: impl Iterator<Item = (RecordKind, &'a Key)>) 
 }
 
 fn unseen_parents(rows: &State, kind: RecordKind, parent: RecordKind) -> Vec<Uuid> {
-    let parents = rows.rows().filter(|row| row.entity == kind.into()).filter_map(|row| row.parent);
+    let parents = rows.all(kind).filter_map(|row| row.parent);
     parents.filter(|&id| rows.get(parent, id).is_none()).collect()
 }
 

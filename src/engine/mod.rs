@@ -3,7 +3,6 @@
 mod answers;
 mod authorities;
 mod bulk;
-pub(crate) mod export;
 mod fetch;
 mod ledger;
 mod links;
@@ -16,7 +15,7 @@ mod turns;
 
 pub(crate) use self::{
     answers::Checks,
-    fetch::{FetchedSet, fetch},
+    fetch::{export_page, fetch},
     run::{Engine, Interrupted, Options},
     turns::{Turn, Turns},
 };

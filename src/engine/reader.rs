@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::ledger::Ledger;
 use crate::{
-    folio::{InstanceSet, Outage, Parts, Storage},
+    folio::{Outage, Parts, Storage},
     model::{
         handle::Handle,
         key::Field,
@@ -128,8 +128,7 @@ impl Reader<'_> {
         }
     }
 
-    async fn revise_sets(self, sets: Vec<InstanceSet>, handles: Vec<Handle>, parts: Parts) -> Rows {
-        let stored: Vec<Held> = sets.into_iter().flat_map(InstanceSet::into_rows).collect();
+    async fn revise_sets(self, stored: Vec<Held>, handles: Vec<Handle>, parts: Parts) -> Rows {
         if self.ledger.is_none() {
             return Ok(stored);
         }

@@ -84,8 +84,9 @@ impl Engine {
         let mut report = compute(request.bytes(), || plan.into_report());
         if let Some(changes) = report.changes.as_mut().filter(|_| ended.is_ok()) {
             // The UUIDs will do if this fails: the work itself is done.
-            let mut rows = State::default();
-            rows.extend(reader.by_ids(listing::unnamed(changes)).await.unwrap_or_default());
+            let rows = State::from_iter(
+                reader.by_ids(listing::unnamed(changes)).await.unwrap_or_default(),
+            );
             listing::add_names(changes, |(entity, id)| rows.get(entity, id));
         }
         self.observe(&report);

@@ -31,7 +31,7 @@ pub(crate) use self::{
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     presence::Gap,
-    read::{InstanceSet, Parts},
+    read::Parts,
     rejection::{Fault, Rejection},
     write::{Answer, WriteMode},
 };

@@ -1,9 +1,6 @@
 //! Look-ups of instances, holdings, items and their relations.
 
-use std::{
-    collections::{HashMap, HashSet},
-    fmt, iter,
-};
+use std::collections::{HashMap, HashSet};
 
 use reqwest::Method;
 use serde::Deserialize;
@@ -13,16 +10,15 @@ use uuid::Uuid;
 use super::{
     Outage, Storage,
     call::{Call, Reply},
-    collection::{Collection, Listed, decode},
+    collection::{Collection, Listed, decode, decode_list},
     cql::{self, Term},
 };
 use crate::model::{
     handle::Handle,
     key::Field,
-    link::LinkKind,
     metrics::Entity,
     record::{RecordKind, StoredRecord},
-    row::{Held, Row},
+    row::Held,
     schema::ACCEPTS_ANY_ID,
     storage::tables::Table,
 };
@@ -46,95 +42,25 @@ impl Parts {
     pub(crate) const RELATIONS: Self = Self { holdings_and_items: false, relations: true };
     pub(crate) const ALL: Self = Self { holdings_and_items: true, relations: true };
 
-    fn names(self) -> impl Iterator<Item = &'static str> {
-        let under =
-            ["holdingsRecords", "items"].into_iter().filter(move |_| self.holdings_and_items);
-        under
-            .chain(RELATION_PARTS.map(|(name, _)| name).into_iter().filter(move |_| self.relations))
-    }
-}
-
-const RELATION_PARTS: [(&str, LinkKind); 4] = [
-    ("superInstanceRelationships", LinkKind::Relationship),
-    ("subInstanceRelationships", LinkKind::Relationship),
-    ("precedingTitles", LinkKind::Succession),
-    ("succeedingTitles", LinkKind::Succession),
-];
-
-#[derive(Debug)]
-pub(crate) struct InstanceSet {
-    pub(crate) instance: Held,
-    pub(crate) holdings: Vec<Held>,
-    pub(crate) items: Vec<Held>,
-    pub(crate) links: Vec<Held>,
-}
-
-impl InstanceSet {
-    pub(crate) fn into_rows(self) -> impl Iterator<Item = Held> {
-        iter::once(self.instance).chain(self.holdings).chain(self.items).chain(self.links)
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct InstanceSets<'a> {
-    #[serde(borrow)]
-    instance_sets: Vec<RawInstanceSet<'a>>,
-}
-
-type RawRows<'a> = Option<Vec<&'a RawValue>>;
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase", bound = "'de: 'a")]
-struct RawInstanceSet<'a> {
-    instance: &'a RawValue,
-    holdings_records: RawRows<'a>,
-    items: RawRows<'a>,
-    super_instance_relationships: RawRows<'a>,
-    sub_instance_relationships: RawRows<'a>,
-    preceding_titles: RawRows<'a>,
-    succeeding_titles: RawRows<'a>,
-}
-
-impl RawInstanceSet<'_> {
-    fn read(self, call: &Call, parts: Parts) -> Result<InstanceSet, Outage> {
-        let unusable = |problem: &dyn fmt::Display| Outage::unusable(call.name(), problem);
-        let part = |entity: Entity, rows: RawRows, asked: bool| match rows {
-            // Taking it for empty would get records deleted or doubled.
-            None if asked => Err(unusable(&"an instance set lacks a list")),
-            rows => Collection::from(entity).read_all(call, rows.unwrap_or_default()),
-        };
-        let relations = [
-            self.super_instance_relationships,
-            self.sub_instance_relationships,
-            self.preceding_titles,
-            self.succeeding_titles,
+    /// The lists of an instance set that are asked for.
+    fn lists(self) -> impl Iterator<Item = (&'static str, Entity)> {
+        let all = [
+            ("holdingsRecords", Entity::HoldingsRecord),
+            ("items", Entity::Item),
+            ("superInstanceRelationships", Entity::InstanceRelationship),
+            ("subInstanceRelationships", Entity::InstanceRelationship),
+            ("precedingTitles", Entity::InstanceTitleSuccession),
+            ("succeedingTitles", Entity::InstanceTitleSuccession),
         ];
-        let mut links = Vec::new();
-        for (rows, (_, kind)) in relations.into_iter().zip(RELATION_PARTS) {
-            links.extend(part(kind.into(), rows, parts.relations)?);
-        }
-        Ok(InstanceSet {
-            instance: Row::read(Entity::Instance, self.instance.get())
-                .map_err(|error| unusable(&error))?
-                .into(),
-            holdings: part(
-                Entity::HoldingsRecord,
-                self.holdings_records,
-                parts.holdings_and_items,
-            )?,
-            items: part(Entity::Item, self.items, parts.holdings_and_items)?,
-            links,
+        all.into_iter().filter(move |(_, entity)| {
+            entity.record_kind().map_or(self.relations, |_| self.holdings_and_items)
         })
     }
 }
 
 impl Storage {
-    pub(crate) async fn sets_by_id(
-        &self,
-        ids: &[Uuid],
-        parts: Parts,
-    ) -> Result<Vec<InstanceSet>, Outage> {
+    /// The instances, with their `parts`.
+    pub(crate) async fn sets_by_id(&self, ids: &[Uuid], parts: Parts) -> Result<Vec<Held>, Outage> {
         self.sets(cql::any_of("id==", ids.iter().copied().map(Term::id), SETS_PER_CALL), parts)
             .await
     }
@@ -144,7 +70,7 @@ impl Storage {
         field: Field,
         texts: &[&str],
         parts: Parts,
-    ) -> Result<Vec<InstanceSet>, Outage> {
+    ) -> Result<Vec<Held>, Outage> {
         let (mut exact, mut too_long) = (Vec::new(), Vec::new());
         for &text in texts {
             match Term::text(field, text) {
@@ -161,19 +87,29 @@ impl Storage {
         Ok(sets)
     }
 
-    async fn sets(&self, queries: Vec<String>, parts: Parts) -> Result<Vec<InstanceSet>, Outage> {
+    async fn sets(&self, queries: Vec<String>, parts: Parts) -> Result<Vec<Held>, Outage> {
         self.gather(queries.iter().map(|query| self.page_of_sets(query, parts)).collect()).await
     }
 
-    async fn page_of_sets(&self, query: &str, parts: Parts) -> Result<Vec<InstanceSet>, Outage> {
+    async fn page_of_sets(&self, query: &str, parts: Parts) -> Result<Vec<Held>, Outage> {
         let call = Call::new(Method::GET, "/inventory-view/instance-set")
             .with("query", query)
             .with("limit", &SETS_PER_CALL.to_string())
             .with("instance", "true");
-        let call = parts.names().fold(call, |call, part| call.with(part, "true"));
-        let reply = self.read(&call).await?;
-        let InstanceSets { instance_sets } = decode(&call, &reply.body)?;
-        instance_sets.into_iter().map(|set| set.read(&call, parts)).collect()
+        let call = parts.lists().fold(call, |call, (name, _)| call.with(name, "true"));
+        let (reply, mut rows) = (self.read(&call).await?, Vec::new());
+        for set in decode_list::<HashMap<&str, &RawValue>>(&call, &reply, "instanceSets")? {
+            // Taking a list that is missing for empty would get records deleted or doubled.
+            let lacks = |name| Outage::unusable(call.name(), format_args!("a set lacks `{name}`"));
+            let part = |name| set.get(name).copied().ok_or_else(|| lacks(name));
+            let instances = Collection::from(Entity::Instance);
+            rows.extend(instances.read_all::<Held>(&call, vec![part("instance")?])?);
+            for (name, entity) in parts.lists() {
+                let list = decode(&call, part(name)?.get().as_bytes())?;
+                rows.extend(Collection::from(entity).read_all::<Held>(&call, list)?);
+            }
+        }
+        Ok(rows)
     }
 
     pub(crate) async fn records_by(

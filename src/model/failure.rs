@@ -1,5 +1,7 @@
 //! Why a record, a set or a request did not go through.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -52,7 +54,7 @@ pub(crate) struct Refusal {
     pub(crate) status: u16,
     pub(crate) message: Packed,
     /// The same text for every record with the same fault, since clients group by it.
-    pub(crate) summary: Option<String>,
+    pub(crate) summary: Option<Arc<str>>,
 }
 
 impl Refusal {
@@ -62,7 +64,7 @@ impl Refusal {
             category: Category::Validation,
             status: 422,
             message: pack(&wrap_text(text.as_ref())),
-            summary: Some(summary.to_owned()),
+            summary: Some(summary.into()),
         }
     }
 
@@ -78,13 +80,13 @@ impl Refusal {
         Self {
             category: Category::Storage,
             status,
-            summary: summarise(&message),
+            summary: summarise(&message).map(Arc::from),
             message: pack(&message),
         }
     }
 
     pub(crate) fn summarised(self, summary: &str) -> Self {
-        Self { summary: Some(summary.to_owned()), ..self }
+        Self { summary: Some(summary.into()), ..self }
     }
 
     pub(crate) fn of(
@@ -143,10 +145,10 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn short_message(&self) -> String {
+    pub(crate) fn short_message(&self) -> Arc<str> {
         self.refusal.summary.clone().unwrap_or_else(|| {
             let transaction = self.transaction.map_or("", Transaction::name);
-            format!("Error: {transaction} of {}", self.entity_type.map_or("", Entity::name))
+            format!("Error: {transaction} of {}", self.entity_type.map_or("", Entity::name)).into()
         })
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod chunks;
 pub(crate) mod effective;
 pub(crate) mod encoding;
 pub(crate) mod failure;
+pub(crate) mod fetched;
 pub(crate) mod fingerprint;
 pub(crate) mod fold;
 pub(crate) mod governed;

@@ -99,6 +99,15 @@ impl Row {
         }
     }
 
+    /// The ends of a link.
+    pub(crate) fn upper(&self) -> Option<Uuid> {
+        self.link.as_ref()?.upper
+    }
+
+    pub(crate) fn lower(&self) -> Option<Uuid> {
+        self.link.as_ref()?.lower
+    }
+
     /// For people: its HRID, or else its id.
     pub(crate) fn name(&self) -> String {
         self.hrid.as_deref().map_or_else(|| self.id.to_string(), str::to_owned)

@@ -7,6 +7,7 @@ use uuid::Uuid;
 use super::{
     handle::Handle,
     key::{Field, Key},
+    link::LinkKind,
     metrics::Entity,
     record::RecordKind::{self, Holdings, Instance, Item},
     request::Incoming,
@@ -17,6 +18,14 @@ use super::{
 pub(crate) struct State {
     rows: BTreeMap<RowId, Held>,
     index: BTreeSet<(Handle, RowId)>,
+}
+
+impl FromIterator<Held> for State {
+    fn from_iter<I: IntoIterator<Item = Held>>(rows: I) -> Self {
+        let mut state = Self::default();
+        state.extend(rows);
+        state
+    }
 }
 
 impl State {
@@ -72,6 +81,11 @@ impl State {
         self.rows.values()
     }
 
+    /// In the order of their ids.
+    pub(crate) fn all(&self, kind: RecordKind) -> impl Iterator<Item = &Held> {
+        self.rows.range((kind.into(), Uuid::nil())..=(kind.into(), Uuid::max())).map(|(_, row)| row)
+    }
+
     pub(crate) fn into_rows(self) -> impl Iterator<Item = Held> {
         self.rows.into_values()
     }
@@ -86,6 +100,11 @@ impl State {
 
     pub(crate) fn items_of(&self, holdings: Uuid) -> impl Iterator<Item = &Held> {
         self.find(Item, Handle::id(Holdings, holdings))
+    }
+
+    pub(crate) fn relations_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
+        let of_kind = move |kind| self.find(kind, Handle::id(Instance, instance));
+        LinkKind::RELATIONS.into_iter().flat_map(of_kind)
     }
 
     /// The bound-with parts of an item, or of holdings.

@@ -219,8 +219,7 @@ fn removal_phase(row: &Row, progress: &Progress) -> Phase {
 }
 
 fn is_own_part(part: &Row, state: &State) -> bool {
-    let ends = part.link.as_ref().and_then(|link| link.upper.zip(link.lower));
-    ends.is_some_and(|(item, holdings)| {
+    part.upper().zip(part.lower()).is_some_and(|(item, holdings)| {
         state.get(Item, item).is_some_and(|item| item.parent == Some(holdings))
     })
 }
@@ -275,8 +274,7 @@ fn rebound_items(before: &State, target: &Target) -> Vec<Write> {
         else {
             continue;
         };
-        let Some((item, holdings)) = part.link.as_ref().and_then(|link| link.upper.zip(link.lower))
-        else {
+        let Some((item, holdings)) = part.upper().zip(part.lower()) else {
             continue;
         };
         let is_lasting = |state: &State| state.get(Holdings, holdings).is_some();

@@ -204,7 +204,7 @@ impl Group {
         let newly_wary: Vec<Handle> =
             handles.filter(|own| self.contested.contains(own) && facts.wary.insert(*own)).collect();
         let part = write.after.as_ref().filter(|after| after.entity == Entity::BoundWithPart);
-        facts.unbindable.extend(part.and_then(|part| part.link.as_ref()?.lower));
+        facts.unbindable.extend(part.and_then(|part| part.lower()));
         // Which of a record's versions is to blame is then for the trials to tell.
         if write.is_trial() || !newly_wary.contains(&Handle::id(write.row.0, write.row.1)) {
             facts.verdicts.insert(write.author.slot, Verdict::Refused(refusal.clone()));

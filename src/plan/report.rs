@@ -117,7 +117,7 @@ fn as_shared(mut failure: Failure) -> Failure {
         && matches!(failure.transaction, Some(Transaction::Create | Transaction::Update))
     {
         failure.refusal.summary =
-            Some("One or more errors occurred updating Inventory records".to_owned());
+            Some("One or more errors occurred updating Inventory records".into());
     }
     failure
 }

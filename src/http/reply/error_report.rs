@@ -1,6 +1,6 @@
 //! One entry of `errors`.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::{borrow::Cow, collections::HashMap, sync::Arc};
 
 use serde::Serialize;
 use serde_json::{Value, json, value::RawValue};
@@ -22,7 +22,7 @@ const REPEATED_BYTES_PER_REPLY: usize = 4_000_000;
 pub(super) struct ErrorReport<'a> {
     category: Category,
     message: Packed,
-    short_message: String,
+    short_message: Arc<str>,
     entity_type: &'static str,
     transaction: &'static str,
     entity: &'a Packed,

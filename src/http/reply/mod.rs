@@ -1,18 +1,23 @@
 //! Renders what the engine reports in the shapes that the Java module's clients read.
 
 mod error_report;
+mod pieces;
 
 use actix_web::{HttpResponse, http::StatusCode, web::Bytes};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use self::error_report::{ErrorReport, property};
+use self::{
+    error_report::{ErrorReport, property},
+    pieces::Pieces,
+};
 use crate::{
-    engine::{FetchedSet, Interrupted},
+    engine::Interrupted,
     folio::Outage,
     model::{
         authority::{LinkEvent, NamedAuthority},
         failure::{Category, Failure, Refusal, Transaction, Warning},
+        fetched::FetchedSet,
         listing::ListedChange,
         metrics::Metrics,
         record::{PerKind, Properties, Record},
@@ -28,7 +33,7 @@ pub(super) const JSON: &str = "application/json";
 pub(super) struct Reply {
     pub(super) status: StatusCode,
     content_type: &'static str,
-    body: Bytes,
+    body: Pieces,
 }
 
 impl Reply {
@@ -37,12 +42,20 @@ impl Reply {
         content_type: &'static str,
         body: impl Into<Bytes>,
     ) -> Self {
-        Self { status, content_type, body: body.into() }
+        Self { status, content_type, body: body.into().into() }
     }
 
     fn json(status: StatusCode, body: &impl Serialize) -> Self {
-        match serde_json::to_vec_pretty(body) {
-            Ok(json) => Self::new(status, JSON, json),
+        Self::written(status, |pieces| serde_json::to_writer_pretty(pieces, body))
+    }
+
+    fn written(
+        status: StatusCode,
+        write: impl FnOnce(&mut Pieces) -> serde_json::Result<()>,
+    ) -> Self {
+        let mut body = Pieces::default();
+        match write(&mut body) {
+            Ok(()) => Self { status, content_type: JSON, body },
             Err(error) => Self::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 "text/plain; charset=utf-8",
@@ -106,10 +119,15 @@ impl<'a> Summary<'a> {
     }
 
     fn into_reply(self) -> Reply {
-        Reply::json(
-            if self.errors.is_empty() { StatusCode::OK } else { StatusCode::MULTI_STATUS },
-            &self,
-        )
+        /// Nobody reads so many by eye, and a third of the text would be indentation.
+        const MOST_INDENTED: usize = 1000;
+        match self.errors.len() {
+            0 => Reply::json(StatusCode::OK, &self),
+            1..=MOST_INDENTED => Reply::json(StatusCode::MULTI_STATUS, &self),
+            _ => Reply::written(StatusCode::MULTI_STATUS, |pieces| {
+                serde_json::to_writer(pieces, &self)
+            }),
+        }
     }
 }
 

@@ -43,13 +43,9 @@ struct Postponed<'a> {
     is_partial: bool,
 }
 
-fn holdings_in(part: &Row) -> Option<Uuid> {
-    part.link.as_ref()?.lower
-}
-
 /// The holdings that an item is bound with, but for its own.
 pub(super) fn served_by(state: &State, item: &Row) -> impl Iterator<Item = Uuid> {
-    state.parts_of(item).filter_map(|part| holdings_in(part)).filter(|id| Some(*id) != item.parent)
+    state.parts_of(item).filter_map(|part| part.lower()).filter(|id| Some(*id) != item.parent)
 }
 
 impl<'a> Bindings<'a> {
@@ -124,7 +120,7 @@ impl<'a> Bindings<'a> {
             let (missing, present): (Vec<_>, Vec<_>) = list.into_iter().partition(is_awaited);
             let (wanted, is_whole) = bind(world, &item, &present);
             let is_obsolete = |part: &&Held| {
-                holdings_in(part).is_some_and(|id| Some(id) != item.parent && !wanted.contains(&id))
+                part.lower().is_some_and(|id| Some(id) != item.parent && !wanted.contains(&id))
             };
             let obsolete = world.state().parts_of(&item).filter(is_obsolete).cloned().collect();
             let rest = Postponed {
@@ -227,8 +223,7 @@ fn add_own_part(world: &mut World, item: &Row) -> bool {
 
 /// An item that has moved is not bound with its former holdings.
 fn rehome(world: &mut World, item: &Row, former_home: Option<Uuid>, is_to_be_unbound: bool) {
-    let former =
-        world.state().parts_of(item).find(|part| holdings_in(part) == former_home).cloned();
+    let former = world.state().parts_of(item).find(|part| part.lower() == former_home).cloned();
     former.into_iter().for_each(|part| _ = links::remove(world, &part));
     if served_by(world.state(), item).next().is_none() {
         dissolve_if_alone(world, item);
@@ -250,9 +245,8 @@ fn dissolve_if_alone(world: &mut World, item: &Row) {
 pub(super) fn unbind(world: &mut World, record: &Held) -> bool {
     let mut are_gone = true;
     for part in Vec::from_iter(world.state().parts_of(record).cloned()) {
-        let item =
-            part.link.as_ref().and_then(|link| world.state().get(Item, link.upper?)).cloned();
-        let is_own = item.as_ref().is_some_and(|item| item.parent == holdings_in(&part));
+        let item = part.upper().and_then(|id| world.state().get(Item, id)).cloned();
+        let is_own = item.as_ref().is_some_and(|item| item.parent == part.lower());
         are_gone &= if is_own { links::remove(world, &part) } else { links::delete(world, &part) };
         item.iter()
             .filter(|item| item.id != record.id)

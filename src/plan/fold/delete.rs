@@ -77,7 +77,7 @@ pub(super) fn apply<'w>(world: &mut World<'w>, request: &'w DeleteRequest) {
         Some(owner) => shared::withdrawal::apply(world, owner, dropped.iter(), true),
         // An instance keeps its relations unless everything under it is gone.
         None if !is_untied => {
-            for row in relations::all_of(world.state(), first.id) {
+            for row in Vec::from_iter(world.state().relations_of(first.id).cloned()) {
                 world.count(row.entity, Operation::Delete, Outcome::Skipped);
             }
         }

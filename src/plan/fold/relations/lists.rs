@@ -18,7 +18,6 @@ use crate::{
         handle::Handle,
         link::{Link, LinkKind, RelationList},
         metrics::{Entity, Operation, Outcome},
-        record::RecordKind::Instance,
         relation::{Extent, RelationEntry, RemarkWish, StatedList, Target},
         request::RecordSet,
         row::{Held, Row},
@@ -237,21 +236,11 @@ fn unlink(world: &mut World, remarks: &mut Remarks, owner: Uuid, row: &Row) -> b
     is_gone
 }
 
-pub(in crate::plan::fold) fn all_of(state: &State, instance: Uuid) -> Vec<Held> {
-    LinkKind::RELATIONS
-        .into_iter()
-        .flat_map(|kind| state.find(kind, Handle::id(Instance, instance)))
-        .cloned()
-        .collect()
-}
-
 /// For an instance that is to be deleted. Returns whether all its relations are gone.
 pub(in crate::plan::fold) fn remove_all(world: &mut World, instance: Uuid) -> bool {
     let mut remarks = Remarks::default();
-    let left = all_of(world.state(), instance)
-        .iter()
-        .filter(|row| !unlink(world, &mut remarks, instance, row))
-        .count();
+    let rows = Vec::from_iter(world.state().relations_of(instance).cloned());
+    let left = rows.iter().filter(|row| !unlink(world, &mut remarks, instance, row)).count();
     remarks.finish(world);
     left == 0
 }

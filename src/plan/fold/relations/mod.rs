@@ -6,4 +6,4 @@ mod lists;
 mod provisional;
 mod remarks;
 
-pub(super) use self::lists::{Relations, all_of, remove_all};
+pub(super) use self::lists::{Relations, remove_all};
