@@ -162,6 +162,22 @@ async fn an_authority_that_fails_does_not_touch_other_sets() {
 }
 
 #[tokio::test]
+async fn an_outage_of_the_module_is_a_5xx_alone_and_leaves_the_set_pending_in_a_batch() {
+    let (gateway, relay) = Gateway::relayed(&["--storage-retry-time", "0"]).await;
+    let sent = keeping([body("x", "Any")]);
+    for method in [Method::GET, Method::POST] {
+        relay.follow(move |call, _| match call.path == AUTHORITIES && call.method == method {
+            true => answer(503, ""),
+            false => Treatment::Pass,
+        });
+        assert!(gateway.put(sent.clone()).await.status >= 500);
+        let reply = gateway.put_all([sent.clone(), bare("b")]).await.expect(207);
+        assert_eq!(reply.counts()["INSTANCE CREATE PENDING"], 1);
+        assert_eq!(gateway.stored().await.outline(), "b");
+    }
+}
+
+#[tokio::test]
 async fn a_property_that_folio_drops_causes_no_update() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     gateway.put(keeping([body("x", "Any").with("subjectHeadings", "a")])).await.expect(200);

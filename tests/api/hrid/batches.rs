@@ -100,3 +100,12 @@ async fn a_refusal_no_longer_protects_a_record_that_has_since_been_put_in_place(
     gateway.put_all(sets).await.expect(207);
     assert_eq!(gateway.stored().await.outline(), "a(a-h) b(g)");
 }
+
+#[tokio::test]
+async fn holdings_that_cannot_move_gather_no_items_on_their_old_title() {
+    let gateway = Gateway::start();
+    gateway.put(simple("a")).await.expect(200);
+    let reply = gateway.put(set("b", [refused(holdings("a-h", [item("new")]))])).await.expect(207);
+    reply.counted("ITEM", "CREATE SKIPPED 1");
+    assert_eq!(gateway.stored().await.outline(), "a(a-h(a-i)) b");
+}

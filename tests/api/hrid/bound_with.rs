@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{
     Gateway, Reply,
     fixtures::*,
-    relay::{Treatment, answer},
+    relay::{Call, Treatment, answer},
 };
 
 /// The set `a`, whose item is bound with these holdings.
@@ -89,11 +89,17 @@ async fn an_item_that_is_bound_only_within_its_title_goes_with_its_links() {
 }
 
 #[tokio::test]
-async fn an_item_stays_if_its_parts_cannot_be_read() {
+async fn a_record_stays_if_its_parts_cannot_be_read() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     gateway.put(simple("a")).await.expect(200);
-    relay.once(|call| call.path.ends_with("bound-with-parts"), |_, _| answer(403, "Not allowed"));
-    gateway.put(set("a", [])).await.expect(207).counted("ITEM", "DELETE SKIPPED 1");
+    for (query, items) in
+        [("itemId", "DELETE SKIPPED 1"), ("holdingsRecordId", "DELETE COMPLETED 1")]
+    {
+        let fits = move |call: &Call| call.path.ends_with("-parts") && call.cql.starts_with(query);
+        relay.once(fits, |_, _| answer(403, "Not allowed"));
+        let reply = gateway.put(set("a", [])).await.expect(207);
+        reply.counted("ITEM", items).counted("HOLDINGS_RECORD", "DELETE SKIPPED 1");
+    }
 }
 
 #[tokio::test]
@@ -174,4 +180,16 @@ async fn a_resend_completes_a_bound_with_that_was_cut_off_at_any_write() {
             assert_eq!(gateway.stored().await.links(), links);
         }
     }
+}
+
+#[tokio::test]
+async fn a_bound_item_that_gets_another_hrid_is_not_doubled() {
+    let gateway = Gateway::start();
+    gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+    let mut renamed = host(&["b-h"]);
+    renamed["holdingsRecords"][0]["items"][0]["hrid"] = "new".into();
+    gateway.put(renamed).await.expect(200);
+    let stored = gateway.stored().await;
+    assert_eq!(stored.outline(), "a(a-h(new)) b(b-h)");
+    assert_eq!(stored.links(), ["new+a-h", "new+b-h"]);
 }

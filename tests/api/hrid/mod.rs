@@ -8,6 +8,7 @@ mod fetch;
 mod governed;
 mod instructions;
 mod moves;
+mod net_writes;
 mod records;
 mod refusals;
 mod relations;

@@ -175,6 +175,22 @@ async fn many_errors_of_a_large_set_do_not_each_repeat_it() {
 }
 
 #[tokio::test]
+async fn the_echo_is_capped_for_the_whole_reply() {
+    let gateway = Gateway::start();
+    let sets = (0..10).map(|number| {
+        let items = (0..150).map(|n| refused(item(&format!("i{number}-{n}"))));
+        set(&number.to_string(), [holdings(&format!("h{number}"), items)])
+    });
+    let reply = gateway.put_all(sets).await.expect(207);
+    assert!(reply.errors().len() == 1500 && reply.text.len() < 8_000_000);
+    for (at, error) in reply.errors().iter().enumerate() {
+        let echo = &error["requestJson"];
+        assert_eq!(echo["processing"]["batchIndex"], at / 150);
+        assert_eq!(echo["instance"]["hrid"], (at / 150).to_string());
+    }
+}
+
+#[tokio::test]
 async fn a_match_key_that_is_taken_or_a_text_that_sounds_like_an_outage_is_just_a_bad_record() {
     let gateway = Gateway::start();
     gateway.put(bare("a").with("instance.matchKey", "k")).await.expect(200);

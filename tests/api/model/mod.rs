@@ -1,6 +1,9 @@
 //! Random sequences of requests, against a model that takes one record at a time.
 
 mod catalogue;
+mod dry_run;
+mod index;
+mod one_by_one;
 pub(crate) mod requests;
 mod unchanged;
 pub(crate) mod web;

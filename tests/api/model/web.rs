@@ -78,6 +78,22 @@ pub(crate) fn any() -> impl Strategy<Value = Request> {
     prop_oneof![6 => sets.prop_map(Request::Upsert), 1 => (0..TITLES).prop_map(Request::Delete)]
 }
 
+/// A batch with repeats and no relations, in which no item names holdings before they are listed.
+pub(super) fn any_volumes() -> impl Strategy<Value = Vec<Value>> {
+    vec((0..TITLES).prop_flat_map(any_set), 1..7).prop_map(|sets| {
+        let has_holdings = |set: &Set| !matches!(set.stock, Stock::Nothing);
+        let tidy = |(at, set): (usize, &Set)| {
+            let mut set = Set { lists: Vec::new(), ..set.clone() };
+            if let Stock::Item(Some(others)) = &mut set.stock {
+                let last = |other: u8| sets[..at].iter().rfind(|own| own.number == other);
+                others.retain(|other| last(*other).is_some_and(has_holdings));
+            }
+            set.to_json()
+        };
+        sets.iter().enumerate().map(tidy).collect()
+    })
+}
+
 impl Entry {
     fn to_json(&self, list: &str) -> Value {
         let entry = provisional(&format!("a{}", self.other));
@@ -146,9 +162,11 @@ impl Web {
     fn apply(&mut self, request: &Request) {
         match request {
             Request::Upsert(sets) => {
-                sets.iter().for_each(|set| self.stock(set.number, &set.stock));
+                for (at, set) in sets.iter().enumerate() {
+                    self.stock(set.number, &set.stock);
+                    self.bind(set, &sets[at..]);
+                }
                 self.instances.extend(sets.iter().map(|set| set.number));
-                sets.iter().for_each(|set| self.bind(set));
                 sets.iter().for_each(|set| self.relate(set));
             }
             &Request::Delete(number) => {
@@ -174,13 +192,18 @@ impl Web {
         }
     }
 
-    fn bind(&mut self, set: &Set) {
+    /// It may name holdings that a `later` set brings.
+    fn bind(&mut self, set: &Set, later: &[Set]) {
         let Stock::Item(Some(others)) = &set.stock else { return };
+        let brings = |set: &Set, other| set.number == other && !matches!(set.stock, Stock::Nothing);
+        let is_known = |other: &&u8| {
+            self.holdings.contains(other) || later.iter().any(|set| brings(set, **other))
+        };
         let bound = self.items.get_mut(&set.number).unwrap();
-        if others.iter().all(|other| self.holdings.contains(other)) {
+        if others.iter().all(|other| is_known(&other)) {
             bound.clear();
         }
-        bound.extend(others.iter().filter(|other| self.holdings.contains(other)));
+        bound.extend(others.iter().filter(is_known));
     }
 
     fn relate(&mut self, set: &Set) {
@@ -252,13 +275,7 @@ fn each_fetch_shows_what_the_model_holds_and_goes_back_without_a_write() {
     for_all(25, &vec(any(), 1..7), async |gateway, requests| {
         let mut web = Web::default();
         for request in &requests {
-            gateway.set_query("dryRun=true");
-            let preview = request.send(gateway).await;
-            gateway.set_query("");
             let reply = request.send(gateway).await;
-            for key in ["metrics", "boundWith", "unchanged"] {
-                assert_eq!(preview.json[key], reply.json[key], "{key} of the dry run");
-            }
             web.apply(request);
 
             let (stored, mut fetched) = (gateway.stored().await, Vec::new());

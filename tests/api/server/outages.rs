@@ -59,6 +59,21 @@ async fn an_outage_while_writing_is_not_bisected_and_deletes_nothing() {
 }
 
 #[tokio::test]
+async fn after_an_outage_every_record_and_link_is_counted() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    relay.follow(|call, _| if call.is_write() { answer(500, "Gone") } else { Treatment::Pass });
+    let bound = item("b-i").with("boundWithHoldings", [json!({"hrid": "a-h"})]);
+    let child = set("b", [holdings("b-h", [bound])])
+        .with("instanceRelations.parentInstances", [related("a")]);
+    let reply = (gateway.put_all([simple("a"), child, simple("a")]).await.expect(500))
+        .counted("INSTANCE", "CREATE PENDING 2, UPDATE PENDING 1")
+        .counted("HOLDINGS_RECORD", "CREATE PENDING 2, UPDATE PENDING 1")
+        .counted("ITEM", "CREATE PENDING 2, UPDATE PENDING 1")
+        .counted("INSTANCE_RELATIONSHIP", "CREATE PENDING 1");
+    assert_eq!(reply.json["boundWith"]["CREATE"]["PENDING"], 1);
+}
+
+#[tokio::test]
 async fn a_bare_storage_module_is_recognised() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     let text = "Failed to request method='GET' uri='/user-tenants?limit=1', status='404'";

@@ -71,3 +71,29 @@ async fn a_new_record_gets_another_id_than_one_that_began_like_it() {
     send(&gateway, [shelf()]).await.expect(200).counted("ITEM", "CREATE COMPLETED 1");
     assert_eq!(gateway.stored().await.items.len(), 2);
 }
+
+#[tokio::test]
+async fn an_item_on_loan_without_a_barcode_gets_no_twin() {
+    let gateway = Gateway::consortium().await;
+    let record = |status: &str| {
+        let item = copy("").without("barcode").with("status.name", status);
+        [NORTH.record("r", "k", [NORTH.shelf("A", [item])])]
+    };
+    gateway.contribute(BY_KEY, record("Checked out")).await.expect(200);
+    let reply = gateway.contribute(BY_KEY, record("Available")).await.expect(200);
+    reply.counted("ITEM", "UPDATE COMPLETED 1");
+    assert_eq!(gateway.index().await, "k[r](A(-))");
+}
+
+#[tokio::test]
+async fn a_holdings_hrid_that_is_taken_is_an_error_at_once() {
+    let gateway = Gateway::consortium().await;
+    let record =
+        |member: Member, key| [member.record("r", key, [member.shelf("A", []).with("hrid", "h")])];
+    gateway.contribute(BY_KEY, record(NORTH, "k")).await.expect(200);
+    for key in ["k", "other"] {
+        let reply = gateway.contribute(BY_KEY, record(SOUTH, key)).await.expect(207);
+        assert_eq!(reply.counted("HOLDINGS_RECORD", "CREATE FAILED 1").refused_hrids(), ["h"]);
+    }
+    assert!(gateway.get("/admin/metrics").await.text.contains("conflicts_total 0\n"));
+}

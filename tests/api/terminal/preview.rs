@@ -1,19 +1,14 @@
 //! Dry runs and the report.
 
-use proptest::collection::vec;
 use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::Desk;
-use crate::{
-    model::{for_all, requests},
-    shared::isolation,
-    support::{
-        Gateway, Reply,
-        fixtures::*,
-        members::*,
-        relay::{Treatment, answer},
-    },
+use crate::support::{
+    Gateway, Reply,
+    fixtures::*,
+    members::*,
+    relay::{Treatment, answer},
 };
 
 fn stored() -> Value {
@@ -138,32 +133,6 @@ async fn a_dry_run_foresees_unknown_reference_data() {
             .refused_hrids(),
         ["bad"]
     );
-}
-
-async fn assert_foretold(gateway: &mut Gateway, send: impl AsyncFn(&Gateway) -> Reply) {
-    let before = gateway.stored().await;
-    gateway.set_query("dryRun=true");
-    let dry = send(gateway).await;
-    gateway.set_query("");
-    assert_eq!(gateway.stored().await, before);
-    let real = send(gateway).await;
-    let result = |reply: &Reply| {
-        (reply.status, reply.json["metrics"].clone(), reply.json["unchanged"].clone())
-    };
-    assert_eq!(result(&dry), result(&real));
-}
-
-#[test]
-fn a_dry_run_of_a_random_request_counts_as_the_real_one() {
-    let strategy = (vec(requests::any(), 1..7), vec(isolation::any_request(), 1..7));
-    for_all(20, &strategy, async |gateway, (by_hrid, shared)| {
-        for request in by_hrid {
-            assert_foretold(gateway, async |gateway| request.send(gateway).await).await;
-        }
-        for request in shared {
-            assert_foretold(gateway, async |gateway| request.send(gateway).await).await;
-        }
-    });
 }
 
 #[test]
