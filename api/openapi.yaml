@@ -707,7 +707,7 @@ components:
         COMPLETED: { type: integer }
         FAILED: { type: integer }
         SKIPPED: { type: integer, description: "Protected, held back, or under a refused new record." }
-        PENDING: { type: integer, description: Not known to be done. Only beside an outage. }
+        PENDING: { type: integer, description: Not known to be done. Only beside an outage of storage or the authority module. }
     Errors:
       type: array
       minItems: 1

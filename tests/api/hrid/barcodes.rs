@@ -96,3 +96,35 @@ async fn an_item_whose_holdings_a_later_set_takes_gives_up_its_barcode() {
     gateway.put_all(sets).await.expect(200);
     assert_eq!(barcodes(&gateway).await, "new=x old=y");
 }
+
+#[tokio::test]
+async fn a_swap_with_a_refused_item_leaves_both_barcodes() {
+    let gateway = Gateway::start();
+    gateway.put(of([coded("i", "1"), coded("j", "2")])).await.expect(200);
+    let (i, j) = (|| coded("i", "2"), || coded("j", "1"));
+    for items in [[refused(i()), j()], [i(), refused(j())]] {
+        gateway.put(of(items)).await.expect(207).counted("ITEM", "UPDATE FAILED 2");
+        assert_eq!(barcodes(&gateway).await, "i=1 j=2");
+    }
+}
+
+#[tokio::test]
+async fn a_barcode_goes_to_the_first_item_that_storage_takes() {
+    let gateway = Gateway::start();
+    let wanting = |n: u8| {
+        let item = coded(&format!("i{n}"), "x");
+        let item = if n < 6 { refused(item) } else { item };
+        set(&format!("a{n}"), [holdings(&format!("h{n}"), [item])])
+    };
+    gateway.put_all((0..9).map(wanting)).await.expect(207);
+    assert_eq!(barcodes(&gateway).await, "i6=x");
+}
+
+#[tokio::test]
+async fn an_item_whose_taker_is_refused_stays_without_the_barcode_that_it_has_passed_on() {
+    let gateway = Gateway::start();
+    gateway.put(of([coded("old", "x")])).await.expect(200);
+    let sets = [of([coded("new", "x")]), set("b", [holdings("g", [refused(coded("old", "y"))])])];
+    gateway.put_all(sets).await.expect(207);
+    assert_eq!(barcodes(&gateway).await, "new=x old=-");
+}

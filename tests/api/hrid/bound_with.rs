@@ -96,7 +96,7 @@ async fn a_record_stays_if_its_parts_cannot_be_read() {
         [("itemId", "DELETE SKIPPED 1"), ("holdingsRecordId", "DELETE COMPLETED 1")]
     {
         let fits = move |call: &Call| call.path.ends_with("-parts") && call.cql.starts_with(query);
-        relay.once(fits, |_, _| answer(403, "Not allowed"));
+        relay.once(fits, |_, _| answer(500, "Internal error"));
         let reply = gateway.put(set("a", [])).await.expect(207);
         reply.counted("ITEM", items).counted("HOLDINGS_RECORD", "DELETE SKIPPED 1");
     }

@@ -60,3 +60,22 @@ async fn an_item_that_storage_will_not_delete_keeps_only_its_parents() {
     );
     assert_eq!(gateway.stored().await.outline(), "a(h(i))");
 }
+
+#[tokio::test]
+async fn a_record_that_storage_will_not_delete_gets_its_links_back() {
+    for (route, links) in [
+        ("/holdings-storage/holdings", &["b-i+a-h", "b-i+b-h", "p>a"][..]),
+        ("/instance-storage/instances", &["p>a"]),
+    ] {
+        let (gateway, relay) = Gateway::relayed(&[]).await;
+        let bound = item("b-i").with("boundWithHoldings", [json!({"hrid": "a-h"})]);
+        let guest = simple("a").with("instanceRelations.parentInstances", [provisional("p")]);
+        gateway.put_all([guest, set("b", [holdings("b-h", [bound])])]).await.expect(200);
+        relay.follow(move |call, _| match call.is_write() && call.path == route {
+            true => answer(400, "Still referenced"),
+            false => Treatment::Pass,
+        });
+        gateway.delete("a", json!({})).await.expect(207);
+        assert_eq!(gateway.stored().await.links(), links);
+    }
+}

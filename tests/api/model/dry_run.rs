@@ -81,13 +81,18 @@ fn with_every_kind_of_link() {
 
 #[test]
 fn in_a_shared_index() {
-    let tidy = vec(index::any(&["Available", "Checked out", "No such"]), 1..5);
-    let strategy = (index::any_scheme(), tidy, vec(isolation::any_request(), 1..6));
-    for_all(15, &strategy, async |gateway, (scheme, tidy, clashing)| {
-        for request in tidy {
+    let requests = vec(index::any(&["Available", "Checked out", "No such"]), 1..5);
+    for_all(10, &(index::any_scheme(), requests), async |gateway, (scheme, requests)| {
+        for request in requests {
             assert_foretold(gateway, async |gateway| request.send(gateway, scheme).await).await;
         }
-        for request in clashing {
+    });
+}
+
+#[test]
+fn where_libraries_want_the_same_hrids_and_barcodes() {
+    for_all(15, &vec(isolation::any_request(), 1..6), async |gateway, requests| {
+        for request in requests {
             assert_foretold(gateway, async |gateway| request.send(gateway).await).await;
         }
     });

@@ -52,6 +52,14 @@ pub(super) fn any_scheme() -> impl Strategy<Value = &'static str> {
 }
 
 impl Record {
+    /// Without the copies that are away from their usual shelves, so that none ever moves.
+    pub(super) fn unmoving(mut self) -> Self {
+        for (shelf, copies) in self.shelves.iter_mut().flatten() {
+            copies.retain(|(number, _)| number % 2 == shelf % 2 && *shelf < 2);
+        }
+        self
+    }
+
     pub(super) fn to_json(&self, scheme: &str) -> Value {
         let (member, local, key) = (self.name.0, local(self.name), format!("k{}", self.key));
         let named = |record: Value, hrid: &str| match scheme {

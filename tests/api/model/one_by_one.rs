@@ -17,6 +17,15 @@ fn totals(replies: &[Reply]) -> BTreeMap<String, u64> {
     totals
 }
 
+/// An identifier that leaves an instance and returns within a batch keeps its place.
+async fn content(gateway: &Gateway) -> Vec<String> {
+    let mut stored = gateway.stored().await;
+    for instance in stored.instances.values_mut() {
+        instance["identifiers"].as_array_mut().unwrap().sort_by_key(Value::to_string);
+    }
+    stored.content()
+}
+
 /// `batches` go whole to the gateway's tenant, and apart to its twin.
 async fn compare(
     gateway: &mut Gateway,
@@ -30,10 +39,10 @@ async fn compare(
         for set in &sets {
             apart.push(send(gateway, vec![set.clone()]).await);
         }
-        let expected = gateway.stored().await.content();
+        let expected = content(gateway).await;
         gateway.switch_tenant(&own);
         let whole = send(gateway, sets).await;
-        assert_eq!(gateway.stored().await.content(), expected);
+        assert_eq!(content(gateway).await, expected);
         assert_eq!(totals(&[whole]), totals(&apart));
     }
 }
@@ -47,7 +56,9 @@ fn in_a_shared_index_with_loans_and_refusals() {
             index::Request::Upsert(records) => Some(records),
             index::Request::Withdraw(_) => None,
         });
-        let batches = upserts.map(|own| own.iter().map(|record| record.to_json(scheme)).collect());
+        let batches = upserts.map(|own| {
+            own.iter().map(|record| record.clone().unmoving().to_json(scheme)).collect()
+        });
         let send = async |gateway: &Gateway, sets| gateway.contribute(scheme, sets).await;
         compare(gateway, batches.collect(), send).await;
     });

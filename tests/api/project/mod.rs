@@ -2,6 +2,7 @@
 
 mod descriptor;
 mod docs;
+mod layers;
 mod openapi;
 
 use reqwest::Method;

@@ -235,7 +235,11 @@ impl<'a> Matcher<'a> {
             print: OnceCell::new(),
         }));
         let mut seen = HashSet::new();
-        let candidates = stored.filter(|row| seen.insert(row.id)).map(|record| Side {
+        let mut stored = Vec::from_iter(stored.filter(|row| seen.insert(row.id)));
+        // The ids of new records are random, and must not decide between equals.
+        let written = |row: &Row| world.target.edits.get(&row.key()).map(|own| &own.author);
+        stored.sort_by_key(|row| written(row).map(|author| (author.set, author.order)));
+        let candidates = stored.into_iter().map(|record| Side {
             record,
             kind,
             text: &record.text,
