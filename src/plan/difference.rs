@@ -9,6 +9,7 @@ use super::{
     account::Target,
     facts::{Facts, Slot},
     progress::Progress,
+    reuse,
     settings::{Settings, WhenUnchanged},
     write::{Author, Phase, Purpose, Round, Stage, Write},
 };
@@ -65,6 +66,8 @@ pub(super) fn writes(
         }
     }
     writes.extend(touches.into_values());
+    let removals = reuse::postpone(&mut writes, progress, &target.state);
+    writes.extend(removals);
     writes.retain(|write| facts.refusal(write.author.slot).is_none());
     writes.sort_by_key(|write| (write.stage, write.author.set, write.author.order));
     writes
@@ -130,7 +133,10 @@ impl Difference<'_> {
             (_, Some(_))
                 if late.is_some() && progress.was_written_in(row, Phase::LateInstances) => {}
             (_, Some(wanted)) => {
+                // Holdings that come back to where they were leave their items as they were.
+                let home = wanted.home().and_then(|home| self.target.edits.get(&home.key()));
                 let is_news = edit.is_some_and(|edit| edit.is_only_version)
+                    && home.is_none_or(|edit| edit.is_only_version)
                     && !progress.written.contains_key(&row);
                 if now.is_none_or(|now| is_news || self.differs(now, wanted)) {
                     self.push(

@@ -5,6 +5,8 @@ use std::{
     mem,
 };
 
+use uuid::Uuid;
+
 use super::{
     account::Account,
     barcodes,
@@ -18,8 +20,10 @@ use super::{
 use crate::model::{
     failure::Refusal,
     handle::Handle,
+    key::Field,
     metrics::Entity,
     row::{Held, Row, RowId},
+    scheme::{Pairing, Scheme},
     work::Request,
 };
 
@@ -146,14 +150,7 @@ impl Group {
         releases
     }
 
-    /// `would_pair` tells whether a look-up would take a stored record for one that was sent as new.
-    pub(super) fn record(
-        &mut self,
-        write: Write,
-        fate: Fate,
-        facts: &mut Facts,
-        would_pair: impl Fn(&Row, &Row) -> bool,
-    ) {
+    pub(super) fn record(&mut self, write: Write, fate: Fate, facts: &mut Facts, scheme: Scheme) {
         let (slot, purpose) = (write.author.slot, &write.author.purpose);
         let standing = match fate {
             Fate::Done(row) => {
@@ -177,10 +174,13 @@ impl Group {
                 Standing::Stale
             }
             Fate::Duplicate { holder, refusal } => match &write.after {
-                Some(new) if write.before.is_none() && would_pair(new, &holder) => {
+                Some(new) if write.before.is_none() && would_pair(scheme, new, &holder) => {
                     facts
                         .taken
                         .extend((holder.id == new.id).then(|| Handle::id(new.entity, new.id)));
+                    if scheme == Scheme::Shared(Pairing::Likeness) {
+                        self.adopt_parents_of(&holder);
+                    }
                     self.meet_conflict(write, refusal, facts)
                 }
                 _ => self.refuse(write, refusal, facts),
@@ -191,11 +191,24 @@ impl Group {
         self.standing = self.standing.max(standing);
     }
 
+    /// A record is paired only under stored parents, and another writer has put this one under ours.
+    fn adopt_parents_of(&mut self, record: &Row) {
+        let entity =
+            if record.entity == Entity::Item { Entity::HoldingsRecord } else { Entity::Instance };
+        let is_ours = |id: &Uuid| self.progress.before.get(entity, *id).is_none();
+        let parent =
+            record.parent.filter(is_ours).and_then(|id| self.progress.current((entity, id)));
+        if let Some(parent) = parent.cloned() {
+            self.adopt_parents_of(&parent);
+            self.progress.start_over(parent.key());
+        }
+    }
+
     fn meet_conflict(&mut self, write: Write, refusal: Refusal, facts: &mut Facts) -> Standing {
         if self.conflicts + 1 >= TRIES {
             return self.refuse(write, refusal, facts);
         }
-        self.progress.forget(write.row);
+        self.progress.start_over(write.row);
         Standing::Outdated
     }
 
@@ -232,5 +245,18 @@ impl Group {
             );
         }
         writes
+    }
+}
+
+/// Whether a look-up would take a stored record for one that was sent as new.
+fn would_pair(scheme: Scheme, new: &Row, stored: &Row) -> bool {
+    let shares =
+        |field| new.signs.key(field).is_some_and(|own| Some(own) == stored.signs.key(field));
+    match (new.entity, scheme) {
+        (Entity::Instance, Scheme::Shared(_)) => shares(Field::MatchKey),
+        (_, Scheme::Shared(Pairing::Likeness)) => {
+            new.id == stored.id || (new.parent == stored.parent && shares(Field::Hrid))
+        }
+        _ => shares(Field::Hrid),
     }
 }

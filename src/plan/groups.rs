@@ -40,7 +40,7 @@ impl Groups {
             self.join(None, row.own_handles().chain(row.references()), &row.signs.identifiers);
         let is_news = !group.progress.knows(row.key());
         if is_news {
-            group.progress.before.insert(row);
+            group.progress.admit(row);
             group.standing = group.standing.max(Standing::Stale);
         }
         is_news

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use super::{
     progress::{Progress, Written},
+    reuse::is_another_record,
     write::{Author, Purpose},
 };
 use crate::model::{
@@ -27,9 +28,17 @@ pub(super) fn of_group(
     titles: &BTreeMap<usize, Uuid>,
     edition: Edition,
 ) -> Vec<ListedChange> {
-    for (&(entity, id), written) in &progress.written {
-        let listed = of_row(progress.before.get(entity, id), written, progress, edition);
-        changes.extend(listed.map(|listed| (written.author.order, listed)));
+    let adopted = progress.adopted.iter().filter(|(row, _)| !progress.written.contains_key(row));
+    for (row, written) in progress.written.iter().chain(adopted) {
+        let mut before =
+            progress.before.get(row.0, row.1).filter(|_| !progress.adopted.contains_key(row));
+        let (order, set) = (written.author.order, written.author.set);
+        let replaced = before
+            .take_if(|old| written.row.as_ref().is_some_and(|new| is_another_record(old, new)));
+        let deleted = replaced
+            .map(|old| ListedChange::new(set, old.entity, ListedAction::Delete, &old.text.open()));
+        let listed = deleted.into_iter().chain(of_row(before, written, progress, edition));
+        changes.extend(listed.map(|listed| (order, listed)));
     }
     changes.sort_by_key(|(order, change)| (change.set, *order));
     let mut changes: Vec<ListedChange> = changes.into_iter().map(|(_, change)| change).collect();

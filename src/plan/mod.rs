@@ -12,6 +12,7 @@ mod groups;
 mod listing;
 mod progress;
 mod report;
+mod reuse;
 mod settings;
 mod whole;
 mod write;

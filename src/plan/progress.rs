@@ -2,12 +2,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use serde_json::Value;
+
 use super::write::{Author, Phase, Purpose, Write};
 use crate::model::{
     handle::Handle,
+    key::Field,
     packed::Packed,
     record::RecordKind::Item,
-    row::{Held, RowId},
+    row::{Held, Row, RowId},
     state::State,
 };
 
@@ -16,7 +19,11 @@ pub(super) struct Progress {
     /// Every fold starts from here, so that no retry changes what a set counts as.
     pub(super) before: State,
     pub(super) written: BTreeMap<RowId, Written>,
-    /// The rows among those that were not deleted.
+    /// Rows that the request has created, and since taken for stored because of another writer.
+    pub(super) adopted: BTreeMap<RowId, Written>,
+    /// Items that are to be looked up again, with the barcodes that the request has taken from them.
+    freed: HashMap<RowId, (Value, Written)>,
+    /// The rows among the written that were not deleted.
     new_versions: State,
     /// The phases in which rows were last written, whether by us or by another.
     phases: HashMap<RowId, Phase>,
@@ -67,8 +74,36 @@ impl Progress {
         self.phases.insert(row, phase);
     }
 
-    /// For a row that another writer has changed since, so that their version becomes the start.
-    pub(super) fn forget(&mut self, row: RowId) -> Option<Written> {
+    /// For a row that another writer has changed or built on, so that their version becomes the start.
+    pub(super) fn start_over(&mut self, row: RowId) {
+        let Some(written) = self.forget(row) else { return };
+        match self.before.get(row.0, row.1) {
+            None => drop(self.adopted.insert(row, written)),
+            Some(item) if matches!(written.author.purpose, Purpose::FreeBarcode) => {
+                self.freed.extend(
+                    item.text.open().remove(Field::Barcode.name()).map(|own| (row, (own, written))),
+                );
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// Takes a row that was looked up. A barcode that it lacks through our doing is still its own.
+    pub(super) fn admit(&mut self, mut row: Held) {
+        let freed =
+            self.freed.remove(&row.key()).filter(|_| row.signs.key(Field::Barcode).is_none());
+        if let Some((barcode, written)) = freed {
+            self.new_versions.insert(row.clone());
+            let written = Written { row: Some(row.clone()), sent: row.text.clone(), ..written };
+            self.written.insert(row.key(), written);
+            let mut record = row.text.open();
+            record.insert(Field::Barcode.name().to_owned(), barcode);
+            row = Row::stored(row.key(), &record);
+        }
+        self.before.insert(row);
+    }
+
+    fn forget(&mut self, row: RowId) -> Option<Written> {
         self.new_versions.remove(row);
         self.phases.remove(&row);
         self.written.remove(&row)
@@ -78,6 +113,8 @@ impl Progress {
         self.before.extend(other.before.into_rows());
         self.new_versions.extend(other.new_versions.into_rows());
         self.written.extend(other.written);
+        self.adopted.extend(other.adopted);
+        self.freed.extend(other.freed);
         self.phases.extend(other.phases);
     }
 }

@@ -44,7 +44,15 @@ pub(super) fn of(
         let pending: HashSet<Awaited> = writes.iter().filter_map(awaited).collect();
         let mut kept = Vec::new();
         account.entries.sort_by_key(|entry| entry.order);
-        for Entry { set, order, note, awaits } in account.entries {
+        let mut adopted: HashSet<_> =
+            progress.adopted.keys().copied().map(Awaited::Write).collect();
+        for Entry { set, order, mut note, awaits } in account.entries {
+            if let (Note::Count(..) | Note::Unchanged(_), Some(write @ Awaited::Write(row))) =
+                (&note, awaits)
+                && adopted.remove(&write)
+            {
+                note = Note::Count(row.0, Operation::Create, Outcome::Completed);
+            }
             match (note, awaits.is_some_and(|write| pending.contains(&write))) {
                 (Note::Count(entity, operation, outcome), is_pending) => {
                     report.metrics.count(

@@ -14,12 +14,10 @@ use super::{
     write::{Fate, Write},
 };
 use crate::model::{
-    key::Field,
-    metrics::Entity,
     report::Report,
     request::RecordSet,
-    row::{Held, Row, RowId},
-    scheme::{Pairing, Scheme},
+    row::{Held, RowId},
+    scheme::Scheme,
     work::Request,
 };
 
@@ -135,19 +133,7 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn record(&mut self, write: Write, fate: Fate) {
         let scheme = self.request.set(write.author.set).map_or(Scheme::Hrid, RecordSet::scheme);
-        let would_pair = |new: &Row, stored: &Row| {
-            let shares = |field| {
-                new.signs.key(field).is_some() && new.signs.key(field) == stored.signs.key(field)
-            };
-            match (new.entity, scheme) {
-                (Entity::Instance, Scheme::Shared(_)) => shares(Field::MatchKey),
-                (_, Scheme::Shared(Pairing::Likeness)) => {
-                    new.id == stored.id || (new.parent == stored.parent && shares(Field::Hrid))
-                }
-                _ => shares(Field::Hrid),
-            }
-        };
-        self.groups.of_set(write.author.set).record(write, fate, &mut self.facts, would_pair);
+        self.groups.of_set(write.author.set).record(write, fate, &mut self.facts, scheme);
     }
 
     /// The sets that need authorities are then not written, and the others are.

@@ -69,6 +69,10 @@ pub(super) enum Phase {
     PartRemovals,
     ItemRemovals,
     HoldingsRemovals,
+    /// What needs the id of a record that has just been removed.
+    LateHoldings,
+    LateItems,
+    LateParts,
     /// Before an instance goes, since a resend could not find its rows afterwards.
     LinkRows,
     /// Only for the relations of instances that are in.

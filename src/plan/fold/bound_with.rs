@@ -248,9 +248,13 @@ pub(super) fn unbind(world: &mut World, record: &Held) -> bool {
         let item = part.upper().and_then(|id| world.state().get(Item, id)).cloned();
         let is_own = item.as_ref().is_some_and(|item| item.parent == part.lower());
         are_gone &= if is_own { links::remove(world, &part) } else { links::delete(world, &part) };
-        item.iter()
-            .filter(|item| item.id != record.id)
-            .for_each(|item| dissolve_if_alone(world, item));
+        if let Some(item) = item.filter(|item| item.id != record.id) {
+            dissolve_if_alone(world, &item);
+            // It may be the former home of an item whose move an outage has cut short.
+            if !is_own && served_by(world.state(), &item).next().is_some() {
+                add_own_part(world, &item);
+            }
+        }
     }
     are_gone
 }

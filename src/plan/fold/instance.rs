@@ -70,7 +70,7 @@ pub(super) fn put(
     }
     let source = next.get("source").cloned();
     let stored = pairs.instance.as_ref().map(|row| match pairs.owner {
-        Some(_) => world.rosters.open(row, world.settings.edition),
+        Some(_) => world.rosters.open(row, world.before, world.settings.edition),
         None => world.open(row),
     });
     if let Some(stored) = &stored {

@@ -222,8 +222,11 @@ fn identify(
     }
     // A record that one set drops and a later one brings back is never deleted.
     let dropped = hrid.and_then(|hrid| world.before.find(kind, hrid).next());
-    let dropped = dropped.map(|row| row.id).filter(|&id| world.state().get(kind, id).is_none());
-    let id = dropped.or(record.uuid("id")).unwrap_or(own);
+    let is_anothers = |id| world.given_ids.contains(&id) && record.uuid("id") != Some(id);
+    let dropped =
+        dropped.filter(|row| world.state().get(kind, row.id).is_none() && !is_anothers(row.id));
+    record.extend(dropped.map(|row| ("hrid".to_owned(), row.hrid.as_deref().into())));
+    let id = dropped.map(|row| row.id).or(record.uuid("id")).unwrap_or(own);
     record.set_uuid("id", id);
     (id, None)
 }

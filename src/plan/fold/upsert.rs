@@ -43,6 +43,8 @@ pub(super) fn all<'w>(world: &mut World<'w>, submissions: &'w [Submission], posi
     let readable =
         |&position: &usize| Some((position, submissions[position].parsed.as_ref().ok()?));
     let sets: Vec<(usize, &RecordSet)> = positions.iter().filter_map(readable).collect();
+    let parts = sets.iter().flat_map(|(_, set)| set.listed_parts());
+    world.given_ids = parts.filter_map(|(_, own)| own.signs.id).collect();
     let mut upsert = Upsert {
         claims: Claims::of(&Vec::from_iter(positions.iter().map(|&at| &submissions[at])), world),
         resolutions: authority::put_all(world, &sets),

@@ -42,6 +42,8 @@ pub(super) struct World<'a> {
     pub(super) set: usize,
     /// The place of what is noted next.
     pub(super) order: usize,
+    /// The ids that the sets give their holdings and items.
+    pub(super) given_ids: HashSet<Uuid>,
     /// The rows of which a set has stated a version.
     stated: HashSet<RowId>,
 }
@@ -65,6 +67,7 @@ impl<'a> World<'a> {
             rosters: Rosters::default(),
             set: 0,
             order: 0,
+            given_ids: HashSet::new(),
             stated: HashSet::new(),
         }
     }

@@ -193,3 +193,14 @@ async fn a_bound_item_that_gets_another_hrid_is_not_doubled() {
     assert_eq!(stored.outline(), "a(a-h(new)) b(b-h)");
     assert_eq!(stored.links(), ["new+a-h", "new+b-h"]);
 }
+
+#[tokio::test]
+async fn a_resend_gives_a_moved_item_the_part_for_its_new_holdings() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.put_all([host(&["b-h"]), guest("b")]).await.expect(200);
+    let moved = set("a", [holdings("g", [item("a-i")])]);
+    relay.once(|call| call.is_write() && call.path.contains("-parts"), |_, _| answer(500, "Gone"));
+    gateway.put(moved.clone()).await.expect(500);
+    gateway.put(moved).await.expect(200);
+    assert_eq!(gateway.stored().await.links(), ["a-i+b-h", "a-i+g"]);
+}

@@ -126,3 +126,30 @@ async fn a_conflict_that_never_ends_costs_only_its_record() {
         (vec!["busy"], &json!(409))
     );
 }
+
+#[tokio::test]
+async fn a_barcode_goes_back_to_an_item_that_staff_change_while_it_is_freed() {
+    let taker = || item("new").with("barcode", "x");
+    for (taker, property, value) in
+        [(refused(taker()), "volume", "2"), (taker(), "status.name", "Checked out")]
+    {
+        let (gateway, relay) = Gateway::relayed(&[]).await;
+        gateway
+            .put(set("a", [holdings("h", [item("old").with("barcode", "x")])]))
+            .await
+            .expect(200);
+        relay.once(
+            |call| call.records().iter().any(|record| record["hrid"] == "new"),
+            move |call, storage| {
+                storage.edit_item(call, "old", |item| item.with(property, value));
+                Treatment::Pass
+            },
+        );
+        let reply = gateway.put(set("a", [holdings("h", [taker])])).await.expect(207);
+        reply.counted("ITEM", "CREATE FAILED 1, DELETE SKIPPED 1");
+        let stored = gateway.stored().await;
+        let old = &stored.items["old"];
+        assert_eq!((stored.outline(), &old["barcode"]), ("a(h(old))".to_owned(), &json!("x")));
+        assert_eq!(*old, old.clone().with(property, value));
+    }
+}

@@ -1,8 +1,14 @@
 //! Two gateways that are sent the same feed at once end where one would.
 
 use serde_json::Value;
+use wiremock::http::Method;
 
-use crate::support::{Gateway, Reply, fixtures::*, members::*};
+use crate::support::{
+    Gateway, Reply,
+    fixtures::*,
+    members::*,
+    relay::{Treatment, Upstream},
+};
 
 fn by_hrid(night: usize) -> Vec<Value> {
     let one = |n: usize| {
@@ -67,4 +73,34 @@ async fn by_hrid_no_relation_or_provisional_instance_is_doubled() {
 #[tokio::test]
 async fn in_a_shared_index_no_holdings_or_item_is_doubled() {
     race(async |gateway, night| gateway.contribute(BY_KEY, by_key(night)).await).await;
+}
+
+#[tokio::test]
+async fn a_replica_that_overtakes_any_write_doubles_nothing() {
+    let plain = || copy("").without("barcode");
+    for items in [[plain(), plain()], [copy("1"), plain().with("hrid", "i")]] {
+        let sent = batch([NORTH.record("r", "k", [NORTH.shelf("A", items)])]);
+        for (kind, created) in [("instance", 0), ("holdings", 1), ("item", 2)] {
+            let (gateway, relay) = Gateway::relayed(&[]).await;
+            let replica =
+                Gateway::in_front_of(&gateway.storage.address, gateway.storage.clone(), &[]);
+            let (other, body) = (Upstream::at(&replica.address), sent.to_string());
+            const ROUTE: &str = "/shared-inventory-batch-upsert-matchkey";
+            relay.once(
+                move |call| call.is_batch(kind),
+                move |call, _| {
+                    assert_eq!(other.send(call, Method::PUT, ROUTE, body.as_bytes()).0, 200);
+                    Treatment::Pass
+                },
+            );
+            let route = format!("{ROUTE}?listChanges=true");
+            let reply = gateway.send(Method::PUT, &route, &sent).await.expect(200);
+            let stored = gateway.stored().await;
+            assert_eq!((stored.holdings.len(), stored.items.len()), (1, 2), "{kind}");
+            let creates =
+                reply.counts().into_keys().filter(|key| key.ends_with("CREATE COMPLETED"));
+            assert_eq!(creates.count(), created, "{}", reply.text);
+            assert_eq!(reply.json["changes"].as_array().unwrap().len(), created);
+        }
+    }
 }

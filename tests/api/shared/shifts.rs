@@ -208,3 +208,13 @@ async fn an_identifier_that_others_have_written_there_is_found_all_the_same() {
         assert_eq!(gateway.stored().await.holdings.len(), left);
     }
 }
+
+#[tokio::test]
+async fn a_key_that_shifts_and_shifts_back_within_a_batch_causes_no_write() {
+    let gateway = Gateway::consortium().await;
+    let sets = || ["a", "c"].map(|key| NORTH.record("r", key, [NORTH.shelf("A", [copy("1")])]));
+    gateway.contribute(BY_KEY, sets()).await.expect(200);
+    let before = gateway.stored().await;
+    gateway.contribute(BY_KEY, sets()).await.expect(200);
+    assert_eq!(gateway.stored().await, before);
+}

@@ -92,6 +92,11 @@ impl Call {
 }
 
 impl Upstream {
+    pub(crate) fn at(address: &str) -> Self {
+        let settings = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
+        Self { agent: settings.build().into(), address: address.to_owned() }
+    }
+
     pub(crate) fn forward(&self, call: &Call) -> (u16, Vec<u8>) {
         self.send(call, call.method.clone(), &call.target, &call.body)
     }
@@ -158,10 +163,8 @@ impl State {
 
 impl Relay {
     pub(crate) async fn to(storage: &str) -> Self {
-        let agent =
-            ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
         let state = Arc::new(Mutex::new(State {
-            upstream: Upstream { agent, address: storage.to_owned() },
+            upstream: Upstream::at(storage),
             calls: Vec::new(),
             rule: Box::new(|_, _| Treatment::Pass),
             answer: None,

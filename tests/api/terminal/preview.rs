@@ -157,6 +157,16 @@ fn a_previewed_load_sees_its_own_earlier_batches() {
 }
 
 #[test]
+fn a_previewed_load_sees_an_identifier_leave_the_instance_that_it_has_joined() {
+    let desk = Desk::with_feed(&["b", "c", "c"].map(|key| NORTH.record("r", key, [])));
+    let load = |flag| {
+        let flags = "--data data --scheme matchkey --batch-size 1 --json";
+        desk.run(&format!("load feed.jsonl {flags} {flag}")).expect(0).json()
+    };
+    assert_eq!(load("--dry-run")["metrics"], load("")["metrics"]);
+}
+
+#[test]
 fn the_terminal_shows_a_coloured_diff() {
     let desk = Desk::with_feed(&[stored()]);
     desk.run("load feed.jsonl --data data").expect(0);

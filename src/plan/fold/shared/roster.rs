@@ -61,7 +61,12 @@ fn sign(entry: &Value) -> Sign {
 
 impl Rosters {
     /// An instance without its identifiers.
-    pub(in crate::plan::fold) fn open(&mut self, row: &Held, edition: Edition) -> StoredRecord {
+    pub(in crate::plan::fold) fn open(
+        &mut self,
+        row: &Held,
+        before: &State,
+        edition: Edition,
+    ) -> StoredRecord {
         const LONG: usize = 20;
         if let Some((_, Some(rest))) =
             self.get(row.id).map(|own| &own.source).filter(|(own, _)| Arc::ptr_eq(own, row))
@@ -81,7 +86,7 @@ impl Rosters {
             };
             list.into_iter()
                 .filter(|entry| !entry.is_null())
-                .for_each(|entry| roster.push(entry, !row.is_draft()));
+                .for_each(|entry| roster.push(entry, before.get(Instance, row.id).is_some()));
             roster
         });
         record
@@ -134,17 +139,14 @@ impl Rosters {
         record
     }
 
+    /// From an instance that has been opened.
     pub(super) fn withdraw(
         &mut self,
-        instance: &Held,
+        instance: Uuid,
         identifier: &LocalIdentifier,
         author: Author,
-        edition: Edition,
     ) {
-        if self.get(instance.id).is_none() {
-            self.open(instance, edition);
-        }
-        let Some(roster) = self.by_instance.get_mut(&instance.id) else { return };
+        let Some(roster) = self.by_instance.get_mut(&instance) else { return };
         for &at in roster.positions.get(&Ok(identifier.clone())).into_iter().flatten() {
             roster.entries[at].is_withdrawn = true;
         }
@@ -160,7 +162,8 @@ impl Rosters {
                 roster.put_into(&mut record, stays);
                 Row::draft(row.key(), &record, None)
             };
-            if target.edits.contains_key(&row.key()) {
+            if let Some(edit) = target.edits.get_mut(&row.key()) {
+                edit.is_only_version &= roster.withdrawer.is_none();
                 target.state.insert(version(|own| own.is_stored || !own.is_withdrawn));
             }
             let leaves = roster.entries.iter().any(|own| own.is_stored && own.is_withdrawn);

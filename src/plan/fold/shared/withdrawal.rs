@@ -138,5 +138,8 @@ fn withdraw(world: &mut World, owner: &Owner, instance: &Held) {
         Note::Count(Entity::Instance, Operation::Update, Outcome::Completed),
         Some(Awaited::LateWrite(instance.id)),
     );
-    world.rosters.withdraw(instance, identifier, author, world.settings.edition);
+    if world.rosters.get(instance.id).is_none() {
+        world.rosters.open(instance, world.before, world.settings.edition);
+    }
+    world.rosters.withdraw(instance.id, identifier, author);
 }
