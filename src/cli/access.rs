@@ -13,8 +13,8 @@ use tempfile::TempDir;
 use super::{error::Error, release::ReleaseSetting, settings::DEFAULT_DATA};
 use crate::{
     embedded,
-    folio::{Address, Caller, ClientSettings, Folio, Login, Storage},
-    model::tenant::Tenant,
+    folio::{Caller, ClientSettings, Folio, Login, Storage},
+    model::{address::Address, tenant::Tenant},
 };
 
 /// No flag takes it, as other users can read a command line.

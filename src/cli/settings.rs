@@ -8,7 +8,7 @@ use super::{
     engine_settings::EngineSettings, export::Export, load::Load, logging::Logging,
     release::ReleaseSetting,
 };
-use crate::{folio::Address, model::tenant::Tenant};
+use crate::model::{address::Address, tenant::Tenant};
 
 pub(super) const DEFAULT_DATA: &str = "inventory-data";
 

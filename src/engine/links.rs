@@ -2,16 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use uuid::Uuid;
-
 use super::side_by_side::{Sent, write_each};
 use crate::{
     folio::{Answer, Fault, Outage, Storage},
-    model::{
-        link::LinkKind,
-        record::Properties,
-        row::{Held, Row},
-    },
+    model::{link::LinkKind, row::Held},
     plan::{Fate, Write},
 };
 
@@ -39,33 +33,20 @@ pub(super) async fn write_all(storage: &Storage, writes: &[Write]) -> Sent {
     write_each(storage.write_lanes(), writes.iter().map(|write| send(write)).collect()).await
 }
 
-async fn create(storage: &Storage, kind: LinkKind, planned: &Held) -> Result<Fate, Outage> {
-    let mut row = planned.clone();
-    loop {
-        let Answer::Rejected(rejection) =
-            storage.create_link(kind, &row.text).await?.unless_unexplained()?
-        else {
-            return Ok(Fate::Done(Some(row)));
-        };
-        if !matches!(rejection.fault, Fault::DuplicateId)
-            || (row.id != planned.id && !rejection.is_repeat)
+async fn create(storage: &Storage, kind: LinkKind, row: &Held) -> Result<Fate, Outage> {
+    let Answer::Rejected(rejection) =
+        storage.create_link(kind, &row.text).await?.unless_unexplained()?
+    else {
+        return Ok(Fate::Done(Some(row.clone())));
+    };
+    let is_taken = matches!(rejection.fault, Fault::DuplicateId);
+    Ok(
+        match storage.records_by_id(kind, &Vec::from_iter(is_taken.then_some(row.id))).await?.pop()
         {
-            return Ok(Fate::Refused(rejection.refusal));
-        }
-        match storage
-            .records_by_id(kind, &[row.id])
-            .await?
-            .pop()
-            .filter(|found| found.link == row.link)
-        {
-            Some(found) if rejection.is_repeat => return Ok(Fate::Done(Some(found))),
-            Some(_) => return Ok(Fate::Outdated(rejection.refusal)),
-            // Staff have since edited the row of that id into another relation.
-            None => {
-                let (id, mut record) = (Uuid::new_v4(), row.text.open());
-                record.set_uuid("id", id);
-                row = Row::draft((row.entity, id), &record, None);
-            }
-        }
-    }
+            Some(found) if rejection.is_repeat && found.link == row.link => Fate::Done(Some(found)),
+            Some(holder) => Fate::Duplicate { holder, refusal: rejection.refusal },
+            None if is_taken => Fate::Outdated(rejection.refusal),
+            None => Fate::Refused(rejection.refusal),
+        },
+    )
 }

@@ -185,7 +185,8 @@ impl Storage {
         token: Option<&HeaderValue>,
         first_sent: &OnceLock<Instant>,
     ) -> Result<Reply, Setback> {
-        let _share = self.gate.queue(call.lane).take(self.scope(), 1).await;
+        let way = (call.lane, call.route);
+        let pass = self.gate.enter(way, self.scope()).await;
         let mut headers = self.headers.clone();
         token.map(|token| headers.insert(TOKEN, token.clone()));
         let mut request = self
@@ -204,13 +205,11 @@ impl Storage {
             Ok(Reply { status, headers, body: response.bytes().await?, is_repeat: false }
                 .without(token))
         };
-        let exchanged: reqwest::Result<Reply> = exchange.await;
+        let exchanged: reqwest::Result<Reply> = pass.spend_on(exchange).await;
         let status = exchanged.as_ref().map_or(0, |reply| reply.status);
         self.common.telemetry.storage_calls.observe(&call.endpoint(), status, sent.elapsed());
-        self.gate.observe(
-            call.lane,
-            (!matches!(status, 0 | 408 | 429 | 502..=504)).then(|| sent.elapsed()),
-        );
+        let is_busy = matches!(status, 0 | 408 | 429 | 502..=504);
+        self.gate.observe(way, (!is_busy).then(|| sent.elapsed()));
         tracing::debug!(call = call.name(), status, "called storage");
         // A login outlasts its tokens.
         let grant =
@@ -231,6 +230,20 @@ impl Storage {
                 retry_after: None,
             }),
         }
+    }
+
+    /// For another service than storage. `switches` are the query parameters to turn on.
+    pub(crate) async fn exchange(
+        &self,
+        method: Method,
+        route: &'static str,
+        switches: &[&str],
+        body: String,
+    ) -> Result<(u16, String), Outage> {
+        let call =
+            switches.iter().fold(Call::new(method, route), |call, name| call.with(name, "true"));
+        let reply = self.send(&call.sending(body)).await?;
+        Ok((reply.status, reply.text().into_owned()))
     }
 
     /// Whether anything answers at the address. It skips the queue, and is not tried again.

@@ -14,13 +14,16 @@ use reqwest::{
 };
 
 use super::{
-    Address, Outage,
+    Outage,
     gate::{Gate, Lane},
     memo::{LocationCache, Memo, Place, Surveys},
     served::Served,
     sightings::Modules,
 };
-use crate::{model::tenant::Tenant, telemetry::Telemetry};
+use crate::{
+    model::{address::Address, tenant::Tenant},
+    telemetry::Telemetry,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClientSettings {
@@ -163,6 +166,14 @@ impl Storage {
         Self { login, ..self }
     }
 
+    /// Tells the callee where storage is, or leaves that to Okapi.
+    pub(crate) fn pointing_to(mut self, storage: Option<&Address>) -> Self {
+        self.headers.remove("x-okapi-url");
+        let address = storage.and_then(|address| address.as_str().parse().ok());
+        address.map(|address| self.headers.insert("x-okapi-url", address));
+        self
+    }
+
     pub(crate) fn tenant(&self) -> &Tenant {
         &self.tenant
     }
@@ -181,12 +192,12 @@ impl Storage {
     }
 
     pub(crate) fn read_lanes(&self) -> usize {
-        self.gate.queue(Lane::Reads).capacity()
+        self.gate.capacity(Lane::Reads)
     }
 
     /// How many writes are worth preparing side by side.
     pub(crate) fn write_lanes(&self) -> usize {
-        self.gate.queue(Lane::Writes).capacity()
+        self.gate.capacity(Lane::Writes)
     }
 }
 

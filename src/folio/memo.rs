@@ -9,8 +9,8 @@ use std::{
 
 use uuid::Uuid;
 
-use super::Address;
 use crate::model::{
+    address::Address,
     scheme::{LocalIdentifier, Locations},
     tenant::Tenant,
 };

@@ -1,13 +1,11 @@
 //! The client for FOLIO's inventory storage and its neighbours.
 
-mod address;
 mod authorities;
 mod call;
 mod collection;
 mod connection;
 mod cql;
 mod gate;
-mod gateway;
 mod hidden_identifiers;
 mod identifiers;
 mod links;
@@ -24,10 +22,8 @@ mod sightings;
 mod write;
 
 pub(crate) use self::{
-    address::Address,
     authorities::Ruling,
     connection::{Caller, ClientSettings, Folio, Login, Storage},
-    gateway::{RemoteGateway, Verdict},
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     presence::Gap,

@@ -25,7 +25,7 @@ pub(super) enum Absence {
 }
 
 impl Outage {
-    pub(super) fn answered(call: String, status: u16, body: &str) -> Self {
+    pub(crate) fn answered(call: String, status: u16, body: &str) -> Self {
         const LONGEST_QUOTE: usize = 2000;
         let mut text = body[..body.floor_char_boundary(LONGEST_QUOTE)].to_owned();
         if body.contains("/user-tenants") {

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::{
     Outage, Storage,
     call::{Call, Reply},
-    collection::{Collection, Listed, decode, decode_list},
+    collection::{Collection, Listed, decode},
     cql::{self, Term},
 };
 use crate::model::{
@@ -43,19 +43,43 @@ impl Parts {
     pub(crate) const ALL: Self = Self { holdings_and_items: true, relations: true };
 
     /// The lists of an instance set that are asked for.
-    fn lists(self) -> impl Iterator<Item = (&'static str, Entity)> {
-        let all = [
-            ("holdingsRecords", Entity::HoldingsRecord),
-            ("items", Entity::Item),
-            ("superInstanceRelationships", Entity::InstanceRelationship),
-            ("subInstanceRelationships", Entity::InstanceRelationship),
-            ("precedingTitles", Entity::InstanceTitleSuccession),
-            ("succeedingTitles", Entity::InstanceTitleSuccession),
+    fn lists(self) -> impl Iterator<Item = (&'static str, Entity, Take)> {
+        use Entity::{InstanceRelationship as Relationship, InstanceTitleSuccession as Succession};
+        let all: [(_, _, Take); 6] = [
+            ("holdingsRecords", Entity::HoldingsRecord, |set| set.holdings_records.take()),
+            ("items", Entity::Item, |set| set.items.take()),
+            ("superInstanceRelationships", Relationship, |set| set.parents.take()),
+            ("subInstanceRelationships", Relationship, |set| set.children.take()),
+            ("precedingTitles", Succession, |set| set.preceding_titles.take()),
+            ("succeedingTitles", Succession, |set| set.succeeding_titles.take()),
         ];
-        all.into_iter().filter(move |(_, entity)| {
+        all.into_iter().filter(move |(_, entity, _)| {
             entity.record_kind().map_or(self.relations, |_| self.holdings_and_items)
         })
     }
+}
+
+type RawRows<'a> = Option<Vec<&'a RawValue>>;
+type Take = for<'a> fn(&mut InstanceSet<'a>) -> RawRows<'a>;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", bound = "'de: 'a")]
+struct InstanceSets<'a> {
+    instance_sets: Vec<InstanceSet<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", bound = "'de: 'a")]
+struct InstanceSet<'a> {
+    instance: &'a RawValue,
+    holdings_records: RawRows<'a>,
+    items: RawRows<'a>,
+    #[serde(rename = "superInstanceRelationships")]
+    parents: RawRows<'a>,
+    #[serde(rename = "subInstanceRelationships")]
+    children: RawRows<'a>,
+    preceding_titles: RawRows<'a>,
+    succeeding_titles: RawRows<'a>,
 }
 
 impl Storage {
@@ -96,16 +120,17 @@ impl Storage {
             .with("query", query)
             .with("limit", &SETS_PER_CALL.to_string())
             .with("instance", "true");
-        let call = parts.lists().fold(call, |call, (name, _)| call.with(name, "true"));
+        let call = parts.lists().fold(call, |call, (name, ..)| call.with(name, "true"));
         let (reply, mut rows) = (self.read(&call).await?, Vec::new());
-        for set in decode_list::<HashMap<&str, &RawValue>>(&call, &reply, "instanceSets")? {
-            // Taking a list that is missing for empty would get records deleted or doubled.
-            let lacks = |name| Outage::unusable(call.name(), format_args!("a set lacks `{name}`"));
-            let part = |name| set.get(name).copied().ok_or_else(|| lacks(name));
-            let instances = Collection::from(Entity::Instance);
-            rows.extend(instances.read_all::<Held>(&call, vec![part("instance")?])?);
-            for (name, entity) in parts.lists() {
-                let list = decode(&call, part(name)?.get().as_bytes())?;
+        for mut set in decode::<InstanceSets>(&call, &reply.body)?.instance_sets {
+            rows.extend(
+                Collection::from(Entity::Instance).read_all::<Held>(&call, vec![set.instance])?,
+            );
+            for (name, entity, list) in parts.lists() {
+                // Taking it for empty would get records deleted or doubled.
+                let lacking =
+                    || Outage::unusable(call.name(), format_args!("a set lacks `{name}`"));
+                let list = list(&mut set).ok_or_else(lacking)?;
                 rows.extend(Collection::from(entity).read_all::<Held>(&call, list)?);
             }
         }

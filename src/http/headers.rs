@@ -5,8 +5,11 @@ use reqwest::header::HeaderValue;
 
 use super::problem::Problem;
 use crate::{
-    folio::{Address, Caller},
-    model::tenant::{MalformedTenant, Tenant},
+    folio::Caller,
+    model::{
+        address::Address,
+        tenant::{MalformedTenant, Tenant},
+    },
 };
 
 pub(crate) enum StorageChoice {

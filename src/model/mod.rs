@@ -1,5 +1,6 @@
 //! Record sets, identifiers, instructions, metrics and errors, as types.
 
+pub(crate) mod address;
 pub(crate) mod authority;
 pub(crate) mod chunks;
 pub(crate) mod effective;

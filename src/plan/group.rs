@@ -253,6 +253,7 @@ fn would_pair(scheme: Scheme, new: &Row, stored: &Row) -> bool {
     let shares =
         |field| new.signs.key(field).is_some_and(|own| Some(own) == stored.signs.key(field));
     match (new.entity, scheme) {
+        _ if new.link.is_some() => true,
         (Entity::Instance, Scheme::Shared(_)) => shares(Field::MatchKey),
         (_, Scheme::Shared(Pairing::Likeness)) => {
             new.id == stored.id || (new.parent == stored.parent && shares(Field::Hrid))

@@ -11,8 +11,10 @@ use encoding_rs::Encoding;
 use super::brake::{Limit, Records};
 use crate::{
     cli::{access::Access, engine_settings::EngineSettings},
-    folio::Address,
-    model::scheme::{Pairing, Scheme},
+    model::{
+        address::Address,
+        scheme::{Pairing, Scheme},
+    },
 };
 
 #[derive(Args)]

@@ -42,7 +42,9 @@ pub(super) fn create(world: &mut World, link: &Link) -> Result<RowId, Refusal> {
     let row =
         world.before.find(link.kind, Handle::link(link)).next().cloned().unwrap_or_else(|| {
             let mut id = link.derived_id();
-            if world.before.get(link.kind, id).is_some() {
+            if world.before.get(link.kind, id).is_some()
+                || world.facts.taken.contains(&Handle::id(link.kind, id))
+            {
                 // Staff have edited the row of that id into another relation.
                 id = world.new_id(id.as_bytes());
             }

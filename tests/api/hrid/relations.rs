@@ -124,3 +124,19 @@ async fn a_stored_link_to_the_instance_itself_can_be_sent_back() {
         .expect(200)
         .counted("INSTANCE_TITLE_SUCCESSION", "");
 }
+
+#[tokio::test]
+async fn a_relation_comes_back_although_staff_have_made_its_row_into_another() {
+    const ROWS: &str = "/instance-storage/instance-relationships";
+    let gateway = Gateway::start();
+    let child = || stating("a", "parentInstances", [provisional("p")]);
+    gateway.put_all([child(), bare("x"), bare("y")]).await.expect(200);
+    let stored = gateway.stored().await;
+    let edited = (stored.relationships[0].clone())
+        .with("superInstanceId", stored.instances["x"]["id"].clone())
+        .with("subInstanceId", stored.instances["y"]["id"].clone());
+    let path = format!("{ROWS}/{}", edited["id"].as_str().unwrap());
+    gateway.storage.send(reqwest::Method::PUT, &path, &edited).await.expect(204);
+    gateway.put(child()).await.expect(200).counted("INSTANCE_RELATIONSHIP", "CREATE COMPLETED 1");
+    assert_eq!(gateway.stored().await.links(), ["p>a", "x>y"]);
+}

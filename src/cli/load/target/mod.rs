@@ -1,5 +1,6 @@
 //! Where a load goes: through the engine in this process, or to a deployed gateway.
 
+mod gateway;
 mod remote;
 
 use std::sync::{

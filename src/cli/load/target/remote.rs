@@ -4,6 +4,7 @@ use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 use tokio::sync::OnceCell;
 
+use super::gateway::{RemoteGateway, Verdict};
 use crate::{
     cli::{
         error::Error,
@@ -15,7 +16,7 @@ use crate::{
         },
     },
     engine::{Options, Turn, Turns},
-    folio::{Outage, RemoteGateway, Storage, Verdict},
+    folio::{Outage, Storage},
     model::{
         metrics::Metrics,
         record::Record,

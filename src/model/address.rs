@@ -29,7 +29,7 @@ impl Address {
         &self.0
     }
 
-    pub(super) fn uses_tls(&self) -> bool {
+    pub(crate) fn uses_tls(&self) -> bool {
         self.0.starts_with("https:")
     }
 
