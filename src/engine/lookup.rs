@@ -129,10 +129,11 @@ async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Ou
         sets.iter().filter_map(|set| Some((*set, set.shared()?.contributor.identifier.as_ref()?)))
     };
     let identifiers: Vec<_> = identified().map(|(_, identifier)| identifier).collect();
-    let (by_hrid, by_key, carriers) = try_join!(
+    // The slowest first.
+    let (carriers, by_hrid, by_key) = try_join!(
+        reader.carriers_of(&identifiers),
         reader.sets_by(Field::Hrid, &hrids, parts),
-        reader.sets_by(Field::MatchKey, &keys, Parts::RECORDS),
-        reader.carriers_of(&identifiers)
+        reader.sets_by(Field::MatchKey, &keys, Parts::RECORDS)
     )?;
     let mut rows = State::from_iter(by_hrid.into_iter().chain(by_key));
     // A record that is on the instance of its key has not shifted, so a reload costs nothing more.

@@ -24,7 +24,8 @@ use crate::model::{
     scheme::LocalIdentifier,
 };
 
-const WORDS_PER_CALL: usize = 100;
+/// A word costs as much as a whole instance set, and one long call would keep a batch waiting.
+const WORDS_PER_CALL: usize = 50;
 /// A list of clauses that name the type costs far more than its length suggests.
 const TYPED_PER_CALL: usize = 10;
 const LONGEST_WORD: usize = 200;
