@@ -100,10 +100,9 @@ async fn a_word_that_every_instance_has_does_not_bring_them_all() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
     let sets = (0..1100).map(|n| NORTH.bare(&n.to_string(), &n.to_string()));
     gateway.contribute(BY_KEY, sets.chain([NORTH.bare("8000", "old")])).await.expect(200);
-    assert_eq!(
-        relay.take_calls().iter().filter(|call| call.cql.starts_with("identifiers ")).count(),
-        12
-    );
+    let searches =
+        relay.take_calls().into_iter().filter(|call| call.cql.starts_with("identifiers "));
+    assert_eq!(searches.count(), 1101_usize.div_ceil(50));
 
     // The word is part of the identifier type.
     gateway
