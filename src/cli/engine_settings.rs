@@ -75,7 +75,7 @@ pub(super) struct CallSettings {
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_READS", value_name = "N")]
     storage_reads: Option<NonZeroU16>,
 
-    /// Writes in flight to one storage [default: 2, and more likewise]
+    /// Writes in flight to one storage [default: 2, and more likewise of links and deletes]
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_WRITES", value_name = "N")]
     storage_writes: Option<NonZeroU16>,
 

@@ -18,7 +18,11 @@ use reqwest::{
 };
 use uuid::Uuid;
 
-use super::{Outage, Storage, connection::TOKEN, gate::Lane};
+use super::{
+    Outage, Storage,
+    connection::TOKEN,
+    gate::{Lane, Stay},
+};
 use crate::telemetry::Endpoint;
 
 const BACKOFF: ExponentialBuilder = ExponentialBuilder::new()
@@ -40,6 +44,7 @@ pub(super) struct Call {
     query: String,
     body: Option<Bytes>,
     lane: Lane,
+    stay: Stay,
 }
 
 pub(super) struct Reply {
@@ -59,12 +64,26 @@ struct Setback {
 impl Call {
     pub(super) fn new(method: Method, route: &'static str) -> Self {
         let lane = if method == Method::GET { Lane::Reads } else { Lane::Writes };
-        Self { method, route, id: None, query: String::new(), body: None, lane }
+        Self {
+            method,
+            route,
+            id: None,
+            query: String::new(),
+            body: None,
+            lane,
+            stay: Stay::AsUsual,
+        }
     }
 
     /// To another module than inventory storage.
     pub(super) fn to_neighbour(method: Method, route: &'static str) -> Self {
         Self { lane: Lane::Neighbours, ..Self::new(method, route) }
+    }
+
+    /// In storage 28 a batch holds one database connection while it waits for a second. Three at
+    /// once freeze a pool of 3 for half a minute, so a slow one is never taken to have left.
+    pub(super) fn writing_batch(route: &'static str) -> Self {
+        Self { stay: Stay::UntilAnswered, ..Self::new(Method::POST, route) }
     }
 
     pub(super) fn of(self, id: Uuid) -> Self {
@@ -186,7 +205,7 @@ impl Storage {
         first_sent: &OnceLock<Instant>,
     ) -> Result<Reply, Setback> {
         let way = (call.lane, call.route);
-        let pass = self.gate.enter(way, self.scope()).await;
+        let pass = self.gate.enter(way, call.stay, self.scope()).await;
         let mut headers = self.headers.clone();
         token.map(|token| headers.insert(TOKEN, token.clone()));
         let mut request = self

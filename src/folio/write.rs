@@ -48,7 +48,7 @@ impl Storage {
             RecordKind::Item => "/item-storage/batch/synchronous",
         };
         let body = format!(r#"{{"{}":[{}]}}"#, Collection::from(kind).property, records.join(","));
-        let call = Call::new(Method::POST, path).sending(body);
+        let call = Call::writing_batch(path).sending(body);
         match mode {
             WriteMode::Insert => self.write(&call).await,
             WriteMode::Replace => self.write(&call.with("upsert", "true")).await,

@@ -34,6 +34,13 @@ pub(super) enum Lane {
 /// Calls of one lane and route take about as long.
 pub(super) type Way = (Lane, &'static str);
 
+/// For how long a call counts as inside its module.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stay {
+    AsUsual,
+    UntilAnswered,
+}
+
 pub(super) struct Gate {
     in_flight: [Arc<FairQueue>; 3],
     /// `None` for a lane whose number is fixed by a setting.
@@ -49,16 +56,18 @@ struct Times {
     usual: HashMap<Way, Duration>,
 }
 
-/// A call's place in flight, and its place inside the module with the time that it needs there.
+/// A call's place in flight, and its place inside the module with the time that it may stay.
 pub(super) struct Pass {
     _in_flight: Option<Share>,
-    inside: Option<(Share, Duration)>,
+    inside: Option<Share>,
+    work: Option<Duration>,
 }
 
 impl Pass {
     pub(super) async fn spend_on<T>(mut self, call: impl Future<Output = T>) -> T {
         let mut call = pin!(call);
-        if let Some((_inside, work)) = self.inside.take()
+        if let Some(work) = self.work
+            && let Some(_inside) = self.inside.take()
             && let Ok(answer) = tokio::time::timeout(work, &mut call).await
         {
             return answer;
@@ -88,14 +97,13 @@ impl Gate {
         self.in_flight[lane as usize].capacity()
     }
 
-    pub(super) async fn enter(&self, way @ (lane, _): Way, party: Party) -> Pass {
+    pub(super) async fn enter(&self, way @ (lane, _): Way, stay: Stay, party: Party) -> Pass {
         let _in_flight = self.in_flight[lane as usize].take(party, 1).await;
-        let work = self.times().work(way);
-        let inside = match self.inside[lane as usize].as_ref().zip(work) {
-            Some((queue, work)) => queue.take(party, 1).await.map(|share| (share, work)),
+        let inside = match &self.inside[lane as usize] {
+            Some(queue) => queue.take(party, 1).await,
             None => None,
         };
-        Pass { _in_flight, inside }
+        Pass { _in_flight, inside, work: self.times().work(way).filter(|_| stay == Stay::AsUsual) }
     }
 
     /// `took` is `None` for a call that got no answer, or one that says "too busy".

@@ -26,7 +26,7 @@ fn the_number_grows_with_distance_and_shrinks_when_calls_queue() {
 fn distant_storage_gets_no_burst_and_fewer_calls_when_it_is_too_busy() {
     let gate = Gate::new(None, None);
     settle(&gate, 50, 0);
-    let passes = [(); 4].map(|()| gate.enter(WAY, 1).now_or_never());
+    let passes = [(); 4].map(|()| gate.enter(WAY, Stay::AsUsual, 1).now_or_never());
     assert_eq!(passes.iter().flatten().count(), READS);
     gate.observe(WAY, None);
     assert_eq!(gate.capacity(Lane::Reads), READS);

@@ -1,4 +1,4 @@
-//! One tenant's work does not hold up another's.
+//! One tenant's work does not hold up another's, or the staff's.
 
 use std::time::Duration;
 
@@ -59,5 +59,26 @@ async fn a_delete_passes_those_that_wait_for_another_tenants_orders_module() {
     tokio::select! {
         _ = join_all(names.iter().map(delete)) => panic!("the stuck ones were answered"),
         () = other => {}
+    }
+}
+
+/// A third would leave FOLIO's packaged pool with no connection to finish any of them.
+#[tokio::test]
+async fn distant_storage_never_gets_a_third_batch_while_two_are_unanswered() {
+    const FAR: Treatment = Treatment::Delay(Duration::from_millis(100));
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    relay.follow(|_, _| FAR);
+    let volumes = (0..20).map(|n| provisional(&format!("volume-{n}")));
+    gateway.put(stating("series", "childInstances", volumes)).await.expect(200);
+    relay.take_calls();
+
+    relay.follow(|call, _| if call.is_write() { FOREVER } else { FAR });
+    let a_while = async {
+        relay.wait_for(Call::is_write).await;
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    };
+    tokio::select! {
+        _ = join_all(["a", "b", "c", "d"].map(|name| gateway.put(bare(name)))) => panic!("answered"),
+        () = a_while => assert_eq!(relay.take_writes().len(), 2),
     }
 }
