@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     folio::{Outage, Storage},
-    model::{chunks::chunks, metrics::Entity, record::RecordKind},
+    model::{metrics::Entity, record::RecordKind},
     plan::{Fate, Plan, Write},
 };
 
@@ -76,12 +76,13 @@ impl<'a> Sender<'a> {
     /// and two calls that meet on two instances can deadlock.
     async fn send_records(&self, kind: RecordKind, groups: Vec<Vec<Write>>) -> (Vec<Write>, Sent) {
         let count: usize = groups.iter().map(Vec::len).sum();
-        let lanes = (count / RECORDS_PER_LANE).clamp(1, self.storage.write_lanes());
-        let lanes: Vec<Vec<Write>> =
-            chunks(groups, usize::MAX, count.div_ceil(lanes) + count / 20, Vec::len)
-                .into_iter()
-                .map(|lane| lane.into_iter().flatten().collect())
-                .collect();
+        let width = (count / RECORDS_PER_LANE).clamp(1, self.storage.batch_lanes());
+        let (mut lanes, mut placed) = (vec![Vec::new(); width], 0);
+        for group in groups.into_iter().filter(|group| !group.is_empty()) {
+            let middle = placed + group.len() / 2;
+            placed += group.len();
+            lanes[middle * width / count].extend(group);
+        }
         let (mut fates, mut ended) = (Vec::new(), Ok(()));
         // No lane is cancelled when another fails, so that every write is accounted for.
         for (own, lane_ended) in join_all(Vec::from_iter(

@@ -199,6 +199,11 @@ impl Storage {
     pub(crate) fn write_lanes(&self) -> usize {
         self.gate.capacity(Lane::Writes)
     }
+
+    /// The same for batches of records, of which distance allows no more.
+    pub(crate) fn batch_lanes(&self) -> usize {
+        self.gate.room_inside(Lane::Writes)
+    }
 }
 
 pub(super) const TOKEN: &str = "x-okapi-token";

@@ -97,6 +97,10 @@ impl Gate {
         self.in_flight[lane as usize].capacity()
     }
 
+    pub(super) fn room_inside(&self, lane: Lane) -> usize {
+        self.inside[lane as usize].as_ref().map_or(self.capacity(lane), |queue| queue.capacity())
+    }
+
     pub(super) async fn enter(&self, way @ (lane, _): Way, stay: Stay, party: Party) -> Pass {
         let _in_flight = self.in_flight[lane as usize].take(party, 1).await;
         let inside = match &self.inside[lane as usize] {
