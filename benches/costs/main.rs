@@ -1,6 +1,7 @@
 //! How the gateway's cost follows the size of a request: `cargo bench --bench costs -- --help`.
 
 mod cpu;
+mod distance;
 #[path = "../workloads/feed.rs"]
 mod feed;
 #[path = "../workloads/feed_files.rs"]
@@ -56,6 +57,7 @@ async fn print(part: Part, settings: &Settings, feed: &Feed) -> Result<()> {
         Part::Growth => growth::print(&rig().await?, settings.size.into()).await,
         Part::Memory => memory::print(&rig().await?, feed).await,
         Part::Neighbours => neighbours::print(&rig().await?, feed).await,
+        Part::Distance => distance::print(settings, feed).await,
         Part::Staff => staff::print(settings, feed).await,
     }
 }

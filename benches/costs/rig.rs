@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
-use crate::{process::Server, tenant::Tenant};
+use crate::{feed::Feed, process::Server, reference, settings::Settings, tenant::Tenant};
 
 /// A request that takes longer ends the benchmark.
 const PATIENCE: Duration = Duration::from_secs(900);
@@ -18,7 +18,17 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
-    pub(crate) fn on(storage: &str, binary: &str) -> Result<Self> {
+    /// The storage and tenant that the flags name, with the reference data that the feed needs.
+    pub(crate) async fn given(settings: &Settings, feed: &Feed) -> Result<(Self, Tenant)> {
+        let (storage, name) =
+            settings.storage.as_ref().zip(settings.tenant.as_ref()).context("no storage")?;
+        let rig = Self::on(storage, &settings.binary)?;
+        let tenant = Tenant { token: settings.token.clone(), ..rig.tenant(name) };
+        tenant.add_missing(reference::rows(feed)).await.context("cannot add reference data")?;
+        Ok((rig, tenant))
+    }
+
+    fn on(storage: &str, binary: &str) -> Result<Self> {
         Ok(Self {
             binary: binary.to_owned(),
             http: reqwest::Client::builder().timeout(PATIENCE).build()?,

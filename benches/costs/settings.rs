@@ -15,7 +15,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "PATH", default_value = THIS_BUILD, hide_default_value = true)]
     pub(crate) binary: String,
 
-    /// Separated by commas [default: all, but staff only with --storage]
+    /// Separated by commas [default: all, but distance and staff only with --storage]
     #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     only: Vec<Part>,
 
@@ -26,19 +26,19 @@ pub(crate) struct Settings {
     #[command(flatten)]
     pub(crate) files: FeedFiles,
 
-    /// For staff: the address of Okapi, Kong or a running embedded storage
+    /// For distance and staff: the address of Okapi, Kong or a running embedded storage
     #[arg(long, value_name = "URL", requires = "tenant")]
     pub(crate) storage: Option<String>,
 
-    /// For staff. The records stay there: use a spare one.
+    /// With --storage. The records stay there: use a spare one.
     #[arg(long, requires = "storage")]
     pub(crate) tenant: Option<String>,
 
-    /// For staff
+    /// With --storage
     #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
     pub(crate) token: Option<String>,
 
-    /// For staff: the sets of the first load
+    /// With --storage: the sets of the first load
     #[arg(long, default_value = "2000")]
     pub(crate) sets: NonZeroUsize,
 
@@ -56,16 +56,18 @@ pub(crate) enum Part {
     Growth,
     Memory,
     Neighbours,
+    Distance,
     Staff,
 }
 
 impl Settings {
     pub(crate) fn parts(&self) -> Result<Vec<Part>> {
-        let can_run = |part: &Part| *part != Part::Staff || self.storage.is_some();
+        let can_run =
+            |part: &Part| !matches!(part, Part::Distance | Part::Staff) || self.storage.is_some();
         if self.only.is_empty() {
             return Ok(Part::value_variants().iter().copied().filter(can_run).collect());
         }
-        ensure!(self.only.iter().all(can_run), "staff needs --storage and --tenant");
+        ensure!(self.only.iter().all(can_run), "distance and staff need --storage and --tenant");
         Ok(self.only.clone())
     }
 }

@@ -6,13 +6,12 @@ use anyhow::{Context, Result};
 
 use crate::{
     feed::{Feed, Workload},
-    probe, records, reference,
+    probe, records,
     relay::Relay,
     request::Request,
     rig::Rig,
     settings::Settings,
     table::{self, millis, percentile},
-    tenant::Tenant,
 };
 
 const CLIENTS: usize = 4;
@@ -21,11 +20,7 @@ const BATCH: usize = 100;
 const RELOADS: usize = 5;
 
 pub(crate) async fn print(settings: &Settings, feed: &Feed) -> Result<()> {
-    let (storage, name) =
-        settings.storage.as_ref().zip(settings.tenant.as_ref()).context("no storage")?;
-    let rig = Rig::on(storage, &settings.binary)?;
-    let tenant = Tenant { token: settings.token.clone(), ..rig.tenant(name) };
-    tenant.add_missing(reference::rows(feed)).await.context("cannot add reference data")?;
+    let (rig, tenant) = Rig::given(settings, feed).await?;
     let (_, relay) = Relay::start(&rig.storage, Duration::from_millis(settings.delay), None)?;
     let gateway = rig.start_gateway(&relay, &[]).await?;
 
