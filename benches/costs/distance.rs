@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::{
     feed::{Feed, Workload},
+    records,
     relay::Relay,
     request::Request,
     rig::Rig,
@@ -25,7 +26,7 @@ pub(crate) async fn print(settings: &Settings, feed: &Feed) -> Result<()> {
         let (_, relay) = Relay::start(&rig.storage, Duration::from_millis(delay), None)?;
         gateways.push(rig.start_gateway(&relay, &[]).await?);
     }
-    let run: String = std::iter::repeat_with(fastrand::lowercase).take(8).collect();
+    let run = records::fresh_word();
     let sets = settings.sets.get();
     let [first, reload] = [Workload::FirstLoad, Workload::Unchanged]
         .map(|workload| Request::from_feed(feed, workload, &run, sets, BATCH));

@@ -18,6 +18,11 @@ pub(crate) fn reference_rows() -> Vec<(&'static str, Value)> {
     rows
 }
 
+/// Sets a run's records apart from those that earlier runs have left in the tenant.
+pub(crate) fn fresh_word() -> String {
+    std::iter::repeat_with(fastrand::lowercase).take(8).collect()
+}
+
 pub(crate) fn instance(hrid: &str) -> Value {
     json!({"hrid": hrid, "title": format!("Title {hrid}"), "source": "BENCH", "instanceTypeId": TEXT})
 }

@@ -24,7 +24,7 @@ pub(crate) async fn print(settings: &Settings, feed: &Feed) -> Result<()> {
     let (_, relay) = Relay::start(&rig.storage, Duration::from_millis(settings.delay), None)?;
     let gateway = rig.start_gateway(&relay, &[]).await?;
 
-    let run: String = std::iter::repeat_with(fastrand::lowercase).take(8).collect();
+    let run = records::fresh_word();
     let wanted = Request::single(&serde_json::json!({"instance": records::instance(&run)}));
     tenant.put(&gateway.address, &wanted.counting("INSTANCE/CREATE/COMPLETED", 1)).await?;
     let (reader, hrid) = (tenant.clone(), run.clone());

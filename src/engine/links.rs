@@ -39,14 +39,12 @@ async fn create(storage: &Storage, kind: LinkKind, row: &Held) -> Result<Fate, O
     else {
         return Ok(Fate::Done(Some(row.clone())));
     };
-    let is_taken = matches!(rejection.fault, Fault::DuplicateId);
-    Ok(
-        match storage.records_by_id(kind, &Vec::from_iter(is_taken.then_some(row.id))).await?.pop()
-        {
-            Some(found) if rejection.is_repeat && found.link == row.link => Fate::Done(Some(found)),
-            Some(holder) => Fate::Duplicate { holder, refusal: rejection.refusal },
-            None if is_taken => Fate::Outdated(rejection.refusal),
-            None => Fate::Refused(rejection.refusal),
-        },
-    )
+    if !matches!(rejection.fault, Fault::DuplicateId) {
+        return Ok(Fate::Refused(rejection.refusal));
+    }
+    Ok(match storage.records_by_id(kind, &[row.id]).await?.pop() {
+        Some(found) if rejection.is_repeat && found.link == row.link => Fate::Done(Some(found)),
+        Some(holder) => Fate::Duplicate { holder, refusal: rejection.refusal },
+        None => Fate::Outdated(rejection.refusal),
+    })
 }

@@ -102,7 +102,7 @@ async fn a_word_that_every_instance_has_does_not_bring_them_all() {
     gateway.contribute(BY_KEY, sets.chain([NORTH.bare("8000", "old")])).await.expect(200);
     let searches =
         relay.take_calls().into_iter().filter(|call| call.cql.starts_with("identifiers "));
-    assert_eq!(searches.count(), 1101_usize.div_ceil(50));
+    assert_eq!(searches.count(), 23);
 
     // The word is part of the identifier type.
     gateway
