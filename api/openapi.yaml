@@ -463,20 +463,21 @@ components:
       items:
         properties:
           authorityKey: { type: [string, "null"], description: The key of a local authority. }
-          authorityNaturalId: { type: [string, "null"], description: "MARC's `$0`, bare or as a URL. Read under authority control." }
+          authorityNaturalId: { type: [string, "null"], description: "MARC's `$0`, bare, after a source such as `(DLC)`, or as a URL. Read under authority control." }
     LocalAuthorities:
       type: array
       items:
         description: With exactly one heading, such as `personalName` or `corporateName`.
         type: object
-        required: [key, sourceFile]
+        required: [key]
         properties:
           key: { type: string, description: The same key always means the same authority. }
+          naturalId: { type: [string, number, "null"], description: "Without it, the source file gives a number." }
           sourceFile:
-            description: Created if no file has the code.
+            description: Found by its id or its code. With a code and a name, it is created if it is missing.
             type: object
-            required: [code, name]
             properties:
+              id: { type: string, format: uuid }
               code: { type: string, pattern: "^[A-Za-z]{1,25}$" }
               name: { type: string }
               startNumber: { type: [integer, string], default: 1 }
@@ -488,6 +489,16 @@ components:
         properties:
           id: { $ref: "#/components/schemas/OwnId" }
           hrid: { type: string, description: "Required, except by match key." }
+          boundInto:
+            description: In a fetch by HRID, the items of other titles that these holdings are bound into. A PUT ignores it.
+            type: array
+            items:
+              type: object
+              properties:
+                hrid: { type: string }
+                barcode: { type: string }
+                instanceHrid: { type: string }
+                title: { type: string }
           items:
             description: Absent is the same as empty.
             type: array
@@ -548,7 +559,12 @@ components:
         related:
           description: In a fetch, the other instance as it is now. A PUT ignores it.
           type: object
-          properties: { title: { type: string }, hrid: { type: string }, identifiers: { type: array, items: { type: object } } }
+          properties:
+            title: { type: string }
+            hrid: { type: string }
+            identifiers: { type: array, items: { type: object } }
+            edition: { type: string, description: "Its `editions`, joined by semicolons." }
+            year: { type: string, description: "From `dates.date1`, or else the first year in `publication`." }
         provisionalInstance:
           description: Created under the HRID if no instance has it.
           type: object
@@ -754,6 +770,8 @@ components:
               - RELATION_CYCLE
               - UNKNOWN_AUTHORITY
               - AMBIGUOUS_AUTHORITY
+              - HEADING_REPLACED
+              - VALUE_NOT_KEPT
           message: { type: string }
     AuthorityLinks:
       type: array
@@ -765,8 +783,13 @@ components:
         properties:
           set: { type: integer }
           hrid: { type: [string, "null"], description: "`null` for a new instance whose HRID storage assigns." }
+          matchKey: { type: string, description: That of such an instance. }
           property: { enum: [contributors, subjects, series, alternativeTitles, null] }
           authorityId: { type: [string, "null"], description: "`null` if the identifier could not be resolved." }
+          naturalId: { type: string, description: "The authority's, or that identifier." }
+          before: { type: string, description: The entry's text as it was stored. }
+          after: { type: string, description: Its text now. }
+          sent: { type: string, description: "The feed's text, if that is another." }
           action: { enum: [KEPT, LINKED, UNLINKED, FAILED] }
     Changes:
       description: Unchanged and refused records are left out.

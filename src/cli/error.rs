@@ -20,6 +20,8 @@ pub(super) enum Error {
     Input(#[from] crate::input::InputError),
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
+    #[error("cannot use a temporary file: {0}")]
+    Temporary(#[from] rusqlite::Error),
     #[error(transparent)]
     Storage(#[from] OpenError),
     #[error(transparent)]

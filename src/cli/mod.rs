@@ -4,6 +4,7 @@ mod access;
 mod engine_settings;
 mod error;
 mod export;
+mod links;
 mod load;
 mod logging;
 mod release;
@@ -42,6 +43,7 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
         Command::Storage(settings) => runtime.block_on(serve::storage(settings))?,
         Command::Load(settings) => return runtime.block_on(load::run(settings)),
         Command::Export(settings) => runtime.block_on(export::run(settings))?,
+        Command::Links(settings) => return links::run(&settings),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(

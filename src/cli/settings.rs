@@ -5,7 +5,7 @@ use std::{net::IpAddr, path::PathBuf};
 use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
 use super::{
-    engine_settings::EngineSettings, export::Export, load::Load, logging::Logging,
+    engine_settings::EngineSettings, export::Export, links::Links, load::Load, logging::Logging,
     release::ReleaseSetting,
 };
 use crate::model::{address::Address, tenant::Tenant};
@@ -33,6 +33,8 @@ pub(super) enum Command {
     Load(Load),
     /// Write a tenant's record sets to standard output, as JSON Lines
     Export(Export),
+    /// Report the authority links that loads kept, made, changed or broke
+    Links(Links),
     /// Print the completions for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -78,3 +78,17 @@ pub(super) fn is_closed_pipe(error: &io::Error) -> bool {
 pub(super) fn unless_closed_pipe(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }
+
+/// Records' text without the control characters that a terminal would obey, and not endless.
+pub(super) fn printable(text: &str) -> String {
+    const LONGEST: usize = 600;
+    let mut shown = String::new();
+    for (count, c) in text.chars().enumerate() {
+        match c {
+            _ if count == LONGEST => return shown + "…",
+            _ if c.is_control() => shown.extend(c.escape_default()),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}

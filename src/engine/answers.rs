@@ -1,26 +1,31 @@
 //! Finds the answers to a plan's questions, all kinds side by side.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    sync::Arc,
+};
 
 use futures::{future::join_all, try_join};
 use uuid::Uuid;
 
 use super::{
+    authorities::unreachable_module,
     reader::{Reader, Rows},
     side_by_side::until_outage,
 };
 use crate::{
     folio::{CHECKS, Check, Dependency, Gap, Outage, Parts},
     model::{
+        failure::Refusal,
         handle::Handle,
         key::Field,
         record::{
             PerKind,
             RecordKind::{self, Holdings, Item},
         },
-        row::RowId,
+        row::{Held, RowId},
     },
-    plan::{Facts, Finding, Question},
+    plan::{AuthorityModule, Facts, Finding, Question},
 };
 
 /// What to look for in other modules before a delete.
@@ -44,6 +49,7 @@ struct Sorted {
     parts: Vec<Uuid>,
     instances: Vec<Uuid>,
     link_rows: Vec<Uuid>,
+    authorities: Vec<Uuid>,
     tables: Vec<&'static str>,
     ids: Vec<RowId>,
     values: BTreeMap<(RecordKind, Field), Vec<String>>,
@@ -63,6 +69,7 @@ impl<'a> Answers<'a> {
                 Question::Parts(id) => asked.parts.push(id),
                 Question::Instance(id) => asked.instances.push(id),
                 Question::LinkRows(id) => asked.link_rows.push(id),
+                Question::Authority(id) => asked.authorities.push(id),
                 Question::Table(name) => asked.tables.push(name),
                 Question::IdTaken(kind, id) => asked.ids.push((kind.into(), id)),
                 Question::ValueTaken(kind, field, text) => {
@@ -81,6 +88,7 @@ impl<'a> Answers<'a> {
             of_items,
             instances,
             (link_rows, unread),
+            authorities,
             tables,
             taken,
         ) = futures::join!(
@@ -90,6 +98,7 @@ impl<'a> Answers<'a> {
             reader.parts_of(Item, &asked.parts),
             reader.sets_by_id(&asked.instances, Parts::RELATIONS),
             link_rows,
+            authorities(reader, &asked.authorities, &facts.authorities),
             join_all(Vec::from_iter(asked.tables.iter().map(|name| reader.ids_in(name)))),
             taken(reader, &asked),
         );
@@ -110,6 +119,14 @@ impl<'a> Answers<'a> {
             match (found, &unread) {
                 (None, Err(outage)) => facts.note_unread_link_rows(id, outage.to_refusal()),
                 (found, _) => rows.extend(found.unwrap_or_default()),
+            }
+        }
+        match authorities {
+            Ok(found) => facts.known_authorities.extend(found),
+            Err(refusal) => {
+                facts
+                    .unread_authorities
+                    .extend(asked.authorities.iter().map(|&id| (id, refusal.clone())));
             }
         }
         facts.tables.extend(asked.tables.iter().copied().zip(tables));
@@ -157,6 +174,21 @@ fn unknown(outage: &Outage) -> Finding {
     tracing::warn!(call = outage.call, status = outage.reply_status(), "a dependency check failed");
     let summary = format!("Kept, as a check before deleting failed: {}", outage.call);
     Finding::Unknown(outage.to_refusal().summarised(&summary).into())
+}
+
+async fn authorities(
+    reader: Reader<'_>,
+    ids: &[Uuid],
+    module: &AuthorityModule,
+) -> Result<Vec<Held>, Arc<Refusal>> {
+    match module {
+        AuthorityModule::Present => match reader.authorities_by_id(ids).await {
+            Ok(found) => Ok(found.unwrap_or_default()),
+            Err(outage) => Err(unreachable_module(&outage).into()),
+        },
+        AuthorityModule::Absent => Ok(Vec::new()),
+        AuthorityModule::Down(refusal) => Err(refusal.clone().into()),
+    }
 }
 
 /// The items that are bound with these holdings, with all their parts.

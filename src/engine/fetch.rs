@@ -15,6 +15,7 @@ use crate::{
             RecordKind::{Holdings, Instance, Item},
             parse_uuid,
         },
+        row::Held,
         scheme::Scheme,
         state::State,
     },
@@ -41,7 +42,11 @@ pub(crate) async fn fetch(
         return Ok(Some(FetchedSet::shared(instance, &own, scheme)));
     }
     let derived = derived_siblings(storage, instance.id, &own).await?;
-    let others = others(storage, &own, derived.iter().map(|(_, id)| *id).collect()).await?;
+    let (mut others, hosts) = try_join!(
+        others(storage, &own, derived.iter().map(|(_, id)| *id).collect()),
+        hosts(storage, &own)
+    )?;
+    others.extend(hosts);
     let set = FetchedSet::for_hrid(instance, &own, &others, Purpose::Fetch);
     Ok(Some(set.with_derived(&derived, &others)))
 }
@@ -83,6 +88,20 @@ async fn others(storage: &Storage, own: &State, mut instances: Vec<Uuid>) -> Res
     };
     let (instances, bound) = try_join!(storage.records_by_id(Instance, &instances), bound)?;
     Ok(instances.into_iter().chain(bound).collect())
+}
+
+/// The other titles' items that a set's holdings are bound into, with the parts and their parents.
+async fn hosts(storage: &Storage, own: &State) -> Result<Vec<Held>, Outage> {
+    let holdings: Vec<Uuid> = own.all(Holdings).map(|holdings| holdings.id).collect();
+    let mut rows = storage.bound_with_parts(Holdings, &holdings).await?;
+    let items = rows.iter().filter_map(|part| part.upper());
+    let mut ids: Vec<Uuid> = items.filter(|id| own.get(Item, *id).is_none()).collect();
+    for kind in [Item, Holdings, Instance] {
+        let records = storage.records_by_id(kind, &ids).await?;
+        ids = records.iter().filter_map(|record| record.parent).collect();
+        rows.extend(records);
+    }
+    Ok(rows)
 }
 
 /// The rest of an instance's groups of siblings, nearest first: those reached through links of one type.

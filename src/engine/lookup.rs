@@ -1,6 +1,6 @@
 //! Reads what storage holds of the records that sets name.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use futures::try_join;
 use uuid::Uuid;
@@ -9,14 +9,11 @@ use super::reader::{Reader, Rows};
 use crate::{
     folio::{Outage, Parts},
     model::{
-        authority::Reference,
-        fold,
+        authority::{NaturalId, Reference, id_of_key, local},
         handle::Handle,
         key::{Field, Key},
-        record::{
-            Properties,
-            RecordKind::{self, Holdings, Instance, Item},
-        },
+        metrics::Entity,
+        record::RecordKind::{self, Holdings, Instance, Item},
         request::{DeleteRequest, DeleteSubject, Incoming, RecordSet},
         row::{Held, RowId},
         scheme::LocalIdentifier,
@@ -255,27 +252,45 @@ async fn named_instances(reader: Reader<'_>, sets: &[&RecordSet]) -> Rows {
     Ok([by_hrid, by_id].concat())
 }
 
-/// Returns the local authorities, and notes which others have the natural ids that headings give.
+/// Returns the local authorities, and notes which others have the natural ids that the sets give.
 async fn authorities(reader: Reader<'_>, sets: &[&RecordSet], facts: &mut Facts) -> Rows {
     let ids: Vec<Uuid> = sets.iter().flat_map(|set| set.authority_keys()).collect();
-    let references =
-        sets.iter().flat_map(|set| &set.control).flat_map(|control| &control.references);
-    let natural_ids = BTreeSet::from_iter(references.filter_map(|reference| match reference {
-        Reference::NaturalId(text) => Some(text.as_str()),
+    let controls = || sets.iter().flat_map(|set| &set.control);
+    let references = controls().flat_map(|control| &control.references);
+    let named = Vec::from_iter(references.filter_map(|reference| match reference {
+        Reference::NaturalId(id) => Some(id),
         Reference::Key(_) => None,
     }));
-    let natural_ids = Vec::from_iter(natural_ids);
-    let (Some(local), Some(named)) =
-        try_join!(reader.authorities_by_id(&ids), reader.storage.authorities_named(&natural_ids))?
+    let readings = Vec::from_iter(named.iter().flat_map(|id| id.readings()));
+    let (Some(own), Some(found)) =
+        try_join!(reader.authorities_by_id(&ids), reader.authorities_named(&readings))?
     else {
         facts.authorities = AuthorityModule::Absent;
         return Ok(Vec::new());
     };
-    let mut seen = HashSet::new();
-    for authority in named.iter().filter(|authority| seen.insert(authority.id)) {
-        let natural_id =
-            fold::case_and_accents(authority.text.open().text("naturalId").unwrap_or_default());
-        facts.natural_ids.entry(natural_id).or_default().push(authority.id);
+    let known = &mut facts.known_authorities;
+    known.extend(found);
+
+    // Each call reads the module's whole table, so only what is still in doubt is asked for again:
+    // in other cases, which modules before 5 tell apart, and whether a new natural id is free.
+    let is_unknown = |id: &&NaturalId| {
+        id.handles().all(|own| known.find(Entity::Authority, own).next().is_none())
+    };
+    let mut texts =
+        Vec::from_iter(named.into_iter().filter(is_unknown).flat_map(NaturalId::other_cases));
+    let own = State::from_iter(own);
+    for stated in controls().flat_map(|control| control.authorities.iter().flatten()) {
+        let has = |text: &&str| {
+            let mut holders = own.find(Entity::Authority, Handle::natural_id(text));
+            holders.any(|row| row.id == id_of_key(&stated.key))
+        };
+        if let Some(given) = local::natural_id(&stated.content).filter(|text| !has(text)) {
+            texts.extend(
+                NaturalId::exactly(given).other_cases().into_iter().chain([given.to_owned()]),
+            );
+        }
     }
-    Ok(local)
+    let texts = Vec::from_iter(texts.iter().map(String::as_str));
+    known.extend(reader.authorities_named(&texts).await?.unwrap_or_default());
+    Ok(own.into_rows().collect())
 }

@@ -8,6 +8,7 @@ mod ledger;
 mod links;
 mod lookup;
 mod reader;
+mod registrar;
 mod run;
 mod send;
 mod side_by_side;

@@ -100,6 +100,16 @@ impl Reader<'_> {
         self.storage.authorities_by_id(ids).await?.map(revise).transpose()
     }
 
+    /// `None` if the tenant lacks the module. Others may be among them.
+    pub(super) async fn authorities_named(
+        self,
+        natural_ids: &[&str],
+    ) -> Result<Option<Vec<Held>>, Outage> {
+        let handles = natural_ids.iter().map(|text| Handle::natural_id(text));
+        let revise = |stored| self.revise(Entity::Authority, stored, handles);
+        self.storage.authorities_named(natural_ids).await?.map(revise).transpose()
+    }
+
     pub(super) async fn link_rows(self, instance: Uuid) -> Rows {
         let stored = Vec::from_iter(self.storage.link_rows(instance).await?);
         self.revise(Entity::AuthorityLink, stored, handles_of(Instance, &[instance]))

@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::{
     answers::{Answers, Checks},
-    authorities::module_down,
+    authorities::unreachable_module,
     ledger::Ledger,
     lookup::{self, Found},
     reader::Reader,
@@ -17,10 +17,16 @@ use crate::{
     compute::compute,
     folio::{Outage, Storage},
     model::{
-        authority::Headings, handle::Handle, listing, metrics::Entity, record::Properties,
-        report::Report, state::State, work::Request,
+        authority::{Headings, LinkEvent},
+        handle::Handle,
+        listing,
+        metrics::Entity,
+        record::Properties,
+        report::Report,
+        state::State,
+        work::Request,
     },
-    plan::{Next, Plan, Scope, Settings},
+    plan::{AuthorityModule, Next, Plan, Scope, Settings},
 };
 
 /// One request's way to storage.
@@ -65,7 +71,9 @@ impl Engine {
         let (_turn, Found { rows, mut facts, scope, authorities }) =
             self.look_up_in_turn(request, reader).await?;
         on_turn();
-        authorities.unwrap_or_else(|outage| facts.authorities = module_down(&outage));
+        authorities.unwrap_or_else(|outage| {
+            facts.authorities = AuthorityModule::Down(unreachable_module(&outage))
+        });
         let seed = Uuid::new_v4();
         let mut plan = compute(request.bytes(), || {
             let mut plan = Plan::new(request, self.options.planning, facts, scope, seed);
@@ -106,6 +114,7 @@ impl Engine {
         let (scope, positions) = (self.storage.scope(), Vec::from_iter(request.positions()));
         let scoped = |handle: Handle| handle.within(scope);
         let may_guess = positions.len() == 1 && !self.options.planning.is_dry_run;
+        self.turns.let_pass(request.consulted().map(scoped).collect()).await;
         let mut handles = request.handles().map(scoped).collect();
         loop {
             let mut turn = self.turns.wait(handles).await;
@@ -184,10 +193,15 @@ impl Engine {
             tracing::info!(
                 tenant = self.storage.tenant().as_str(),
                 hrid = event.hrid,
+                match_key = event.match_key,
                 property = event.property.map(Headings::name),
+                before = event.before,
+                after = event.after,
+                natural_id = event.natural_id,
                 authority_id = event.authority_id.map(tracing::field::display),
                 action = event.action.name(),
-                "authority link"
+                "{}",
+                LinkEvent::LOG_MESSAGE
             );
         }
     }

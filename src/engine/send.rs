@@ -6,8 +6,9 @@ use futures::future::join_all;
 use uuid::Uuid;
 
 use super::{
-    authorities::{self, Registrar, module_down},
+    authorities::{self, unreachable_module},
     bulk, links,
+    registrar::Registrar,
     side_by_side::Sent,
 };
 use crate::{
@@ -45,7 +46,9 @@ impl<'a> Sender<'a> {
                 let mut writes = groups.concat();
                 writes.sort_by_key(|write| write.author.set);
                 let (fates, ended) = self.registrar.write_all(&writes).await;
-                ended.unwrap_or_else(|outage| plan.do_without_authorities(module_down(&outage)));
+                ended.unwrap_or_else(|outage| {
+                    plan.do_without_authorities(unreachable_module(&outage))
+                });
                 (writes, (fates, Ok(())))
             }
             (Entity::AuthorityLink, _) => {

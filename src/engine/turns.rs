@@ -49,6 +49,13 @@ impl Turns {
         turn
     }
 
+    /// Waits for the requests that have any of these handles, and keeps none.
+    pub(crate) async fn let_pass(&self, handles: HashSet<Handle>) {
+        if !handles.is_empty() {
+            drop(self.wait(handles).await);
+        }
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -123,8 +123,9 @@ impl Storage {
         &self,
         file: &SourceFile,
     ) -> Result<Ruling<StoredRecord>, Outage> {
-        let SourceFile { code, name, start_number } = file;
-        let body = json!({ "code": code, "name": name, "hridManagement": { "startNumber": start_number } });
+        let SourceFile { id, code, name, start_number } = file;
+        let mut body = json!({ "code": code, "name": name, "hridManagement": { "startNumber": start_number } });
+        id.iter().for_each(|id| body["id"] = json!(id));
         let call = Call::to_neighbour(Method::POST, SOURCE_FILES.path).sending(body.to_string());
         self.ruling(call, |call, reply| decode(call, &reply.body)).await
     }
@@ -164,7 +165,7 @@ impl Storage {
         call: Call,
         read: impl FnOnce(&Call, &Reply) -> Result<T, Outage>,
     ) -> Result<Ruling<T>, Outage> {
-        const DUPLICATES: [&str; 4] = ["104", "106", "109", "110"];
+        const DUPLICATES: [&str; 5] = ["104", "106", "109", "110", "111"];
         let reply = self.send(&call).await?;
         if reply.is_success() {
             return read(&call, &reply).map(Ruling::Accepted);

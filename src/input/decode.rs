@@ -19,18 +19,24 @@ const SAMPLE: usize = 64 << 10;
 /// Has the signature of any format.
 const SIGNATURE: usize = 512;
 
+const FEED: &str = "A feed is record sets in JSON, gzipped or not.";
+
 /// Fails for a file that is no JSON at all.
 pub(super) fn as_json(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
-    let (start, source) = peek(as_utf8(source, declared)?, SAMPLE, kind::begins_as_json)?;
-    kind::of_text(&start).map_or(Ok(source), |what| Err(wrong_kind(what)))
+    let (start, source) = peek(as_utf8(source, declared, FEED)?, SAMPLE, kind::begins_as_json)?;
+    kind::of_text(&start).map_or(Ok(source), |what| Err(wrong_kind(what, FEED)))
 }
 
-fn wrong_kind(what: &str) -> io::Error {
-    io::Error::other(format!("it is {what}. A feed is record sets in JSON, gzipped or not."))
+fn wrong_kind(what: &str, wanted: &str) -> io::Error {
+    io::Error::other(format!("it is {what}. {wanted}"))
 }
 
-/// What the bytes themselves show wins over `declared`.
-pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
+/// What the bytes themselves show wins over `declared`. `wanted` says what kind of file it should be.
+pub(super) fn as_utf8(
+    source: Source,
+    declared: Option<&'static Encoding>,
+    wanted: &str,
+) -> io::Result<Source> {
     let sample = if declared.is_some() { 1 << 20 } else { SIGNATURE };
     // A slow pipe must not be waited for without need.
     let suffices = |start: &[u8]| declared.is_none() && start.starts_with(b"{\"");
@@ -39,7 +45,7 @@ pub(super) fn as_utf8(source: Source, declared: Option<&'static Encoding>) -> io
         (start, source) = peek(Box::new(MultiGzDecoder::new(source)), sample, suffices)?;
     }
     if let Some(what) = kind::of_bytes(&start) {
-        return Err(wrong_kind(what));
+        return Err(wrong_kind(what, wanted));
     }
     let (encoding, _) = encoding::detect(&start, declared.filter(|_| !is_mostly_utf8(&start)));
     if encoding == UTF_8 {

@@ -3,6 +3,7 @@
 mod decode;
 mod json;
 mod kind;
+pub(crate) mod link_log;
 
 use std::{
     collections::VecDeque,
@@ -150,18 +151,21 @@ impl Input {
     fn open_next(&mut self) -> Result<(), InputError> {
         self.current = None;
         let Some(path) = self.files.pop_front() else { return Ok(()) };
-        let open = || {
-            let source: Source = if is_standard_input(&path) {
-                Box::new(io::stdin())
-            } else {
-                Box::new(File::open(&path)?)
-            };
-            let source = Box::new(Counted { source, bytes: self.bytes_read.clone() });
+        let start = || {
+            let source = Box::new(Counted { source: open(&path)?, bytes: self.bytes_read.clone() });
             InputFile::open(decode::as_json(source, self.encoding)?, self.entries_read.clone())
         };
-        let file = open().map_err(|source| InputError { place: name(&path), source })?;
+        let file = start().map_err(|source| InputError { place: name(&path), source })?;
         self.current = Some((name(&path).into(), file));
         Ok(())
+    }
+}
+
+fn open(path: &Path) -> io::Result<Source> {
+    match path {
+        _ if is_standard_input(path) => Ok(Box::new(io::stdin())),
+        _ if path.is_dir() => Err(io::Error::other("it is a folder")),
+        _ => Ok(Box::new(File::open(path)?)),
     }
 }
 

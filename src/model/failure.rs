@@ -178,6 +178,8 @@ pub(crate) enum WarningCode {
     RelationCycle,
     UnknownAuthority,
     AmbiguousAuthority,
+    HeadingReplaced,
+    ValueNotKept,
     /// These three come from the loader alone.
     HridUnderTwoTitles,
     SpaceAroundHrid,

@@ -3,6 +3,7 @@
 use uuid::Uuid;
 
 use super::{
+    fold,
     key::{Field, Key},
     link::{Link, RelationList},
     metrics::Entity,
@@ -34,6 +35,11 @@ impl Handle {
             *b"id",
             &format!("{}\0{}", identifier.type_id(), identifier.value()),
         )
+    }
+
+    /// An authority's. FOLIO takes the spaces out of those that come from MARC.
+    pub(crate) fn natural_id(text: &str) -> Self {
+        Self::digest(Uuid::nil(), *b"na", &fold::case_and_accents(text).replace(' ', ""))
     }
 
     /// The holdings of an instance that have this mark, or none.

@@ -68,7 +68,7 @@ pub(crate) struct Link {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct UnconnectedTitle {
-    pub(crate) title: Option<String>,
+    title: Option<String>,
     hrid: Option<String>,
     /// The type, in lower case, and the value.
     identifiers: Vec<(Option<String>, Option<String>)>,
@@ -88,6 +88,14 @@ impl UnconnectedTitle {
             hrid: text("hrid"),
             identifiers: identifiers.map(identifier).collect(),
         }
+    }
+
+    /// Neither spaces nor invisible characters make a title.
+    pub(crate) fn is_blank(&self) -> bool {
+        let is_invisible = |c: char| {
+            c.is_whitespace() || c.is_control() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}')
+        };
+        self.title.as_deref().unwrap_or_default().chars().all(is_invisible)
     }
 
     pub(crate) fn to_record(&self) -> Record {
@@ -176,6 +184,11 @@ impl Link {
 
     pub(crate) fn is_multipart(&self) -> bool {
         self.type_id.as_deref() == Some(MULTIPART)
+    }
+
+    /// The id of a title link that was stated in the old style, by which it is told from others.
+    pub(crate) fn old_style_id(&self) -> Uuid {
+        Self { type_id: Some(RETIRED_SUCCESSION.to_owned()), ..self.clone() }.derived_id()
     }
 
     /// The title link that an old-style succession stands for.

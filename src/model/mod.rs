@@ -17,7 +17,6 @@ pub(crate) mod java_text;
 pub(crate) mod key;
 pub(crate) mod link;
 pub(crate) mod listing;
-pub(crate) mod local_authority;
 pub(crate) mod match_key;
 pub(crate) mod merge;
 pub(crate) mod metrics;

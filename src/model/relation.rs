@@ -12,6 +12,8 @@ use super::{
 pub(crate) const PROVISIONAL_PROPERTIES: [&str; 3] = ["title", "source", "instanceTypeId"];
 /// The list of an item that names the other titles' holdings in its volume.
 pub(crate) const BOUND_WITH_PROPERTY: &str = "boundWithHoldings";
+/// The list by which a fetch shows the same from the other end.
+pub(crate) const BOUND_INTO_PROPERTY: &str = "boundInto";
 
 /// How an entry names the other end.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +31,8 @@ pub(crate) struct RelationEntry {
     pub(crate) type_id: Option<String>,
     pub(crate) provisional: Option<Packed>,
     pub(crate) remark: RemarkWish,
+    /// A title that came as a parent or child of the retired type.
+    pub(crate) is_old_style: bool,
 }
 
 /// What an entry says of its volume or note.
@@ -53,6 +57,9 @@ pub(crate) enum Extent {
     Whole,
     /// The set has no such list. Its entries are old-style ones from among the parents or children.
     Additions,
+    /// As `Additions`, in a set that has no other way to state titles. So the stored links that
+    /// were stated in the old style go, if this list of the set lacks them.
+    OldStyle(RelationList),
 }
 
 impl RelationEntry {

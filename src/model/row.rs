@@ -74,7 +74,11 @@ impl Row {
             version: record.get("_version").and_then(Value::as_i64),
             hrid: record.text("hrid").map(Box::from),
             parent: kind.and_then(|kind| record.uuid(kind.parent_property()?)),
-            signs: kind.map(|kind| Signs::of(kind, record)).unwrap_or_default(),
+            signs: match kind {
+                Some(kind) => Signs::of(kind, record),
+                None if entity == Entity::Authority => Signs::of_authority(record),
+                None => Signs::default(),
+            },
             link: LinkKind::of(entity).map(|kind| Link::of_row(kind, record).into()),
             form,
         }

@@ -44,7 +44,7 @@ pub(crate) struct Signs {
     pub(crate) id: Option<Uuid>,
     /// One for each `Field`.
     keys: [Option<Handle>; 3],
-    /// An instance's.
+    /// An instance's, or the natural id of an authority.
     pub(crate) identifiers: Box<[Handle]>,
     /// The library's record that holdings belong to.
     pub(crate) mark: Option<Box<LocalIdentifier>>,
@@ -85,6 +85,11 @@ impl Signs {
             RecordKind::Item => {}
         }
         signs
+    }
+
+    pub(crate) fn of_authority(authority: &Record) -> Self {
+        let natural_id = authority.scalar("naturalId").map(Handle::natural_id);
+        Self { identifiers: natural_id.into_iter().collect(), ..Self::default() }
     }
 
     pub(crate) fn key(&self, field: Field) -> Option<Handle> {

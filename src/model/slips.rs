@@ -13,8 +13,8 @@ pub(crate) struct Slips {
     pub(crate) around: Vec<Slip>,
     /// The records under such keys. The set may have meant to take them over.
     pub(crate) mentioned: Vec<Sign>,
-    /// A sentence for each value without effect. None bears on deletes.
-    pub(crate) values: Vec<String>,
+    /// One for each value without effect. None bears on deletes.
+    pub(crate) values: Vec<Warning>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,8 +45,6 @@ impl Slips {
             WarningCode::UnknownKey
                 .saying(format!("{slip} Until then, this entry deletes nothing."))
         };
-        let of_values =
-            self.values.iter().map(|slip| WarningCode::UnknownValue.saying(slip.clone()));
-        self.sentences().map(warning).chain(of_values)
+        self.sentences().map(warning).chain(self.values.iter().cloned())
     }
 }

@@ -1,7 +1,9 @@
 //! An upsert or a delete, and the records that it names.
 
 use super::{
+    authority::{Reference, id_of_key, local},
     handle::Handle,
+    metrics::Entity,
     record::RecordKind::{Holdings, Instance, Item},
     request::{DeleteRequest, DeleteSubject, Incoming, IncomingHoldings, RecordSet, Submission},
 };
@@ -50,6 +52,16 @@ impl<'a> Request<'a> {
         self.positions().flat_map(move |position| self.handles_at(position))
     }
 
+    /// The authorities that its headings name. It waits for a request that writes one, but holds up no other.
+    pub(crate) fn consulted(self) -> impl Iterator<Item = Handle> {
+        let controls =
+            self.positions().filter_map(move |position| self.set(position)?.control.as_ref());
+        controls.flat_map(|control| &control.references).flat_map(|reference| match reference {
+            Reference::Key(key) => vec![Handle::id(Entity::Authority, id_of_key(key))],
+            Reference::NaturalId(id) => id.handles().collect(),
+        })
+    }
+
     /// A set reaches stored records only through these, and through the handles of the rows so reached.
     pub(crate) fn handles_at(self, position: usize) -> Vec<Handle> {
         let mut handles = Vec::from_iter(self.identifier(position));
@@ -73,6 +85,10 @@ impl<'a> Request<'a> {
         handles.extend(mentioned.flat_map(|sign| [Holdings, Item].map(|kind| sign.handle(kind))));
         let Some(set) = set else { return handles };
         handles.extend(set.named_others().map(|(kind, hrid)| Handle::hrid(kind, hrid)));
+        for stated in set.control.iter().flat_map(|control| control.authorities.iter().flatten()) {
+            handles.push(Handle::id(Entity::Authority, id_of_key(&stated.key)));
+            handles.extend(local::natural_id(&stated.content).map(Handle::natural_id));
+        }
         handles.extend(set.named_ids().map(|id| Handle::id(Instance, id)));
         handles
     }

@@ -14,7 +14,7 @@ use super::{
     write::{Author, Phase, Purpose, Round, Stage, Write},
 };
 use crate::model::{
-    local_authority,
+    authority::local,
     metrics::Entity,
     record::RecordKind::{Holdings, Item},
     row::{Held, Row, RowId},
@@ -167,7 +167,8 @@ impl Difference<'_> {
             return match now.entity {
                 Entity::Authority if now.is_draft() || written.is_some() => !is_as_sent,
                 Entity::Authority => {
-                    !local_authority::is_current(&wanted.text.open(), &now.text.open())
+                    self.settings.when_unchanged == WhenUnchanged::Write
+                        || !local::is_current(&wanted.text.open(), &now.text.open())
                 }
                 Entity::AuthorityLink => !is_as_sent,
                 _ => false,

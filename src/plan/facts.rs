@@ -9,15 +9,17 @@ use uuid::Uuid;
 
 use crate::model::{
     failure::Refusal, handle::Handle, instructions::Cause, key::Field, metrics::Entity,
-    record::RecordKind, row::RowId, scheme::Locations,
+    record::RecordKind, row::RowId, scheme::Locations, state::State,
 };
 
 #[derive(Default)]
 pub(crate) struct Facts {
     pub(crate) locations: Arc<Locations>,
     pub(crate) authorities: AuthorityModule,
-    /// The authorities with each natural id, by its folded form.
-    pub(crate) natural_ids: HashMap<String, Vec<Uuid>>,
+    /// Those that headings name or are linked to. Any that a set has a key for is a row of its group.
+    pub(crate) known_authorities: State,
+    /// Those that could not be read.
+    pub(crate) unread_authorities: HashMap<Uuid, Arc<Refusal>>,
     /// What other modules say of the records that are due for deletion.
     pub(crate) findings: HashMap<RowId, Vec<Finding>>,
     /// The ids in tables of reference data. `None` for one that may not be read, or accepts any id.
@@ -64,6 +66,7 @@ pub(crate) enum Question {
     /// One that no set has brought, with its relations.
     Instance(Uuid),
     LinkRows(Uuid),
+    Authority(Uuid),
     Table(&'static str),
     IdTaken(RecordKind, Uuid),
     ValueTaken(RecordKind, Field, String),
@@ -112,6 +115,10 @@ impl Facts {
             Question::Parts(_) | Question::Instance(_) => false,
             Question::LinkRows(id) => {
                 self.refusal(Slot::Removal((Entity::AuthorityLink, id))).is_some()
+            }
+            Question::Authority(id) => {
+                self.known_authorities.get(Entity::Authority, id).is_some()
+                    || self.unread_authorities.contains_key(&id)
             }
             Question::Table(name) => self.tables.get(name).is_some_and(Option::is_some),
             Question::IdTaken(kind, id) => self.taken.contains(&Handle::id(kind, id)),

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use uuid::Uuid;
+
 use super::group::{Group, Standing};
 use crate::model::{handle::Handle, metrics::Entity, request::RecordSet, row::Held, work::Request};
 
@@ -21,12 +23,19 @@ impl Groups {
         let identifiers =
             request.positions().filter_map(|position| request.identifier(position)).collect();
         let mut groups = Self { identifiers, ..Self::default() };
+        // Any heading under control may turn out to be linked to an authority that the request writes.
+        let control = |position| request.set(position)?.control.as_ref();
+        let writes_authorities =
+            request.positions().filter_map(control).any(|own| !own.authorities.is_empty());
         for position in request.positions() {
             let own = groups.add();
             let brought =
                 request.set(position).map_or(&[][..], |set| &set.instance.signs.identifiers);
             let authorities = request.set(position).into_iter().flat_map(RecordSet::authority_keys);
+            let all_authorities =
+                control(position).filter(|_| writes_authorities).map(|_| Uuid::nil());
             let handles = authorities
+                .chain(all_authorities)
                 .map(|id| Handle::id(Entity::Authority, id))
                 .chain(request.handles_at(position));
             groups.join(Some(own), handles, brought).sets.push(position);

@@ -10,9 +10,8 @@ use super::{
     write::{Author, Purpose},
 };
 use crate::model::{
-    authority::heading_of,
+    authority::{heading_of, local},
     listing::{ChangedProperty, ListedAction, ListedChange, add_names, of_link},
-    local_authority,
     metrics::Entity,
     record::{Properties, RecordKind::Item},
     row::{Held, RowId},
@@ -77,10 +76,16 @@ fn of_row(
     let record = row.text.open();
     let mut listed = ListedChange::new(*set, row.entity, action, &record);
     let Some(kind) = row.kind() else {
-        let label = heading_of(&record).filter(|_| row.entity == Entity::Authority)?.to_owned();
+        let (_, heading) = heading_of(&record).filter(|_| row.entity == Entity::Authority)?;
+        let stored = before.map(|before| before.text.open());
+        let properties = stored.iter().flat_map(|stored| {
+            let changed = local::differences(&record, stored).filter(|name| *name != "metadata");
+            changed.map(|name| ChangedProperty::new(name, stored.get(name), record.get(name)))
+        });
         return Some(ListedChange {
-            hrid: local_authority::natural_id(&record).map(str::to_owned),
-            label,
+            hrid: local::natural_id(&record).map(str::to_owned),
+            label: heading.to_owned(),
+            properties: properties.collect(),
             ..listed
         });
     };

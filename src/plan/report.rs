@@ -3,18 +3,19 @@
 use std::collections::HashSet;
 
 use serde_json::json;
+use uuid::Uuid;
 
 use super::{
     account::{Awaited, Entry, Note},
     group::Group,
     listing,
+    progress::Progress,
     settings::Settings,
     write::{Phase, Purpose, Write},
 };
 use crate::model::{
-    authority::{LinkAction, NamedAuthority, id_of_key},
-    failure::{Category, Failure, Refusal, Transaction},
-    local_authority,
+    authority::{NamedAuthority, id_of_key, local},
+    failure::{Category, Failure, Refusal, Transaction, Warning, WarningCode},
     metrics::{Entity, Operation, Outcome},
     record::Record,
     report::{OfSet, Report},
@@ -69,9 +70,12 @@ pub(super) fn of(
                     report.unchanged[kind] += 1;
                 }
                 (Note::Heading(mut event), is_pending) => {
-                    if is_pending && event.action != LinkAction::Kept {
-                        event.action = LinkAction::Failed;
+                    if is_pending {
+                        event.fail_unless_unchanged();
                     }
+                    // A new authority has got its number since.
+                    let drawn = || natural_id(&progress, event.authority_id?);
+                    event.natural_id = event.natural_id.clone().or_else(drawn);
                     report.authority_links.push(OfSet { set, value: *event });
                 }
                 (_, true) => {}
@@ -86,10 +90,10 @@ pub(super) fn of(
                 (Note::Kept(change), _) => kept.push((order, *change)),
                 (Note::Authority(key), _) => {
                     let id = id_of_key(&key);
-                    let stored =
-                        progress.current((Entity::Authority, id)).map(|row| row.text.open());
-                    let natural_id =
-                        stored.as_ref().and_then(local_authority::natural_id).map(str::to_owned);
+                    report
+                        .warnings
+                        .extend(not_kept(&progress, &key).map(|value| OfSet { set, value }));
+                    let natural_id = natural_id(&progress, id);
                     authorities.push((set, NamedAuthority { key, id, natural_id }));
                 }
             }
@@ -108,6 +112,24 @@ pub(super) fn of(
     report.authorities = authorities.into_iter().map(|(_, named)| named).collect();
     report.changes = settings.wants_listing().then_some(changes);
     report
+}
+
+fn natural_id(progress: &Progress, authority: Uuid) -> Option<String> {
+    local::natural_id(&progress.current((Entity::Authority, authority))?.text.open())
+        .map(str::to_owned)
+}
+
+/// The module drops what it does not know without a word.
+fn not_kept(progress: &Progress, key: &str) -> Option<Warning> {
+    let written = progress.written.get(&(Entity::Authority, id_of_key(key)))?;
+    let (mut sent, stored) = (written.sent.open(), written.row.as_ref()?.text.open());
+    sent.remove(local::NATURAL_ID);
+    let names = Vec::from_iter(local::differences(&sent, &stored)).join(", ");
+    (!names.is_empty()).then(|| {
+        WarningCode::ValueNotKept.saying(format!(
+            "FOLIO did not keep {names} of the authority \"{key}\" as sent, so each sending writes it again"
+        ))
+    })
 }
 
 fn awaited(write: &Write) -> Option<Awaited> {

@@ -14,6 +14,7 @@ use super::{
     write::{Fate, Write},
 };
 use crate::model::{
+    failure::Refusal,
     report::Report,
     request::RecordSet,
     row::{Held, RowId},
@@ -137,8 +138,8 @@ impl<'a> Plan<'a> {
     }
 
     /// The sets that need authorities are then not written, and the others are.
-    pub(crate) fn do_without_authorities(&mut self, module: AuthorityModule) {
-        self.facts.authorities = module;
+    pub(crate) fn do_without_authorities(&mut self, refusal: Refusal) {
+        self.facts.authorities = AuthorityModule::Down(refusal);
         self.groups
             .iter_mut()
             .for_each(|group| group.standing = group.standing.max(Standing::Stale));

@@ -32,7 +32,7 @@ pub(crate) enum Purpose {
     /// What a set says, or drops.
     Stated,
     /// A local authority, with the source file that numbers it if it is new.
-    Authority(Box<SourceFile>),
+    Authority(Option<Box<SourceFile>>),
     Provisional,
     /// Statistical codes on a record that is kept.
     Codes,

@@ -42,7 +42,7 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let target = Arc::new(Target::new(connection.client.clone(), &settings).await?);
 
     let signals = StopSignals::listen()?;
-    let mut output = Output::start(&settings, &input, &connection.name)?;
+    let mut output = Output::start(&settings, &input, &connection)?;
     let parsing = settings.engine.parsing(settings.batch_size.get());
     let units =
         units::read(input, Batching { scheme: settings.scheme(), parsing, skip: settings.skip });

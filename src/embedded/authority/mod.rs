@@ -19,6 +19,8 @@ use crate::model::{
     storage::{flaw::Problem, tables::Table},
 };
 
+const VERSION: &str = "_version";
+
 type Result<T> = std::result::Result<T, Refusal>;
 
 pub(super) fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
@@ -36,6 +38,16 @@ fn invalid(key: &str, message: &str) -> Refusal {
 /// The module numbers the constraints of its database.
 fn violation(code: &str, message: &str) -> Refusal {
     Problem::new(message, "", "").with_code(code).into()
+}
+
+/// The next `_version` of a record, unless the one that was sent is stale.
+fn next_version(stored: &Record, sent: i64, id: Uuid) -> Result<i64> {
+    let stored = stored.get(VERSION).and_then(Value::as_i64).unwrap_or_default();
+    if sent < stored {
+        let message = format!("Record {id} has been changed: its _version is {stored}, not {sent}");
+        return Err(Refusal::Listed(StatusCode::CONFLICT, Problem::new(message, "id", id)));
+    }
+    Ok(stored + 1)
 }
 
 fn find(store: &Store, table: &Table, id: Uuid) -> Result<(Entry, Record)> {

@@ -1,23 +1,19 @@
 //! Authority records.
 
-use actix_web::http::StatusCode;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::{Result, bad_request, check_length, find, invalid, page, save, violation};
+use super::{
+    Result, VERSION, bad_request, check_length, find, invalid, next_version, page, save, violation,
+};
 use crate::{
-    embedded::{database::Store, refusal::Refusal, search::Window},
+    embedded::{database::Store, search::Window},
     model::{
         authority::HEADING_TYPES,
         record::{Properties, Record, strip_nulls},
-        storage::{
-            flaw::Problem,
-            tables::authority::{AUTHORITIES, DELETED_AUTHORITIES, SOURCE_FILES},
-        },
+        storage::tables::authority::{AUTHORITIES, DELETED_AUTHORITIES, SOURCE_FILES},
     },
 };
-
-const VERSION: &str = "_version";
 
 pub(crate) fn list(
     store: &Store,
@@ -47,14 +43,9 @@ pub(crate) fn replace(store: &Store, id: Uuid, mut authority: Record) -> Result<
     if uuid_in(&authority, "id")? != Some(id) {
         return Err(invalid("id", "must be the id in the path"));
     }
-    let version = |record: &Record| record.get(VERSION).and_then(Value::as_i64).unwrap_or_default();
-    let (stored, sent) = (version(&find(store, &AUTHORITIES, id)?.1), version(&authority));
-    if sent < stored {
-        let message =
-            format!("Authority {id} has been changed: its _version is {stored}, not {sent}");
-        return Err(Refusal::Listed(StatusCode::CONFLICT, Problem::new(message, "id", id)));
-    }
-    write(store, id, authority, stored + 1).map(drop)
+    let sent = authority.get(VERSION).and_then(Value::as_i64).unwrap_or_default();
+    let version = next_version(&find(store, &AUTHORITIES, id)?.1, sent, id)?;
+    write(store, id, authority, version).map(drop)
 }
 
 /// Its id stays taken.

@@ -23,6 +23,7 @@ pub(super) enum Route<'a> {
     ListFiles,
     CreateFile,
     GetFile(&'a str),
+    PatchFile(&'a str),
     DeleteFile(&'a str),
     DrawNumber(&'a str),
     List,
@@ -42,6 +43,7 @@ impl<'a> Route<'a> {
             ("GET", [FILES]) => Self::ListFiles,
             ("POST", [FILES]) => Self::CreateFile,
             ("GET", [FILES, id]) => Self::GetFile(id),
+            ("PATCH", [FILES, id]) => Self::PatchFile(id),
             ("DELETE", [FILES, id]) => Self::DeleteFile(id),
             ("POST", [FILES, id, "hrid"]) => Self::DrawNumber(id),
             ("GET", [STORAGE, "authorities"]) => Self::List,
@@ -72,6 +74,12 @@ impl<'a> Route<'a> {
                 call.write(move |writer| source_files::create(writer.store, new)).await.map(created)
             }
             Self::GetFile(_) => call.read(move |store| source_files::get(store, id)).await.map(ok),
+            Self::PatchFile(_) => {
+                let patch = parse(&call.body)?;
+                call.write(move |writer| source_files::patch(writer.store, id, patch))
+                    .await
+                    .map(done)
+            }
             Self::DeleteFile(_) => {
                 call.write(move |writer| source_files::delete(writer.store, id)).await.map(done)
             }
@@ -109,6 +117,7 @@ impl<'a> Route<'a> {
         match self {
             Self::ListFiles | Self::CreateFile | Self::List | Self::Create => Ok(Uuid::nil()),
             Self::GetFile(id)
+            | Self::PatchFile(id)
             | Self::DeleteFile(id)
             | Self::DrawNumber(id)
             | Self::Get(id)

@@ -164,7 +164,7 @@ fn a_broken_set_leaves_the_others_of_its_batch_their_deletes() {
 fn bytes_that_an_encoding_lacks_are_never_replaced() {
     let lone_surrogate = [0xff, 0xfe, b'a', 0, 0, 0xd8, b'b', 0, b'c'].to_vec();
     let mut text = Vec::new();
-    decode::as_utf8(Box::new(Trickle(Cursor::new(lone_surrogate))), None)
+    decode::as_utf8(Box::new(Trickle(Cursor::new(lone_surrogate))), None, "")
         .unwrap()
         .read_to_end(&mut text)
         .unwrap();
@@ -176,7 +176,7 @@ fn a_code_page_that_is_named_does_not_garble_utf_8() {
     for (bytes, expected) in [("né à Genève".as_bytes(), "né à Genève"), (b"n\xe9 \xe0", "né à")]
     {
         let source = Box::new(Cursor::new(bytes.to_vec()));
-        let text = decode::as_utf8(source, Some(encoding_rs::WINDOWS_1252)).unwrap();
+        let text = decode::as_utf8(source, Some(encoding_rs::WINDOWS_1252), "").unwrap();
         assert_eq!(io::read_to_string(text).unwrap(), expected);
     }
 }

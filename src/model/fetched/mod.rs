@@ -10,10 +10,10 @@ pub(crate) use self::relations::{Purpose, siblings_of};
 use super::{
     link::SiblingKind,
     record::{
-        Record,
+        Properties, Record,
         RecordKind::{self, Holdings, Instance, Item},
     },
-    relation::BOUND_WITH_PROPERTY,
+    relation::{BOUND_INTO_PROPERTY, BOUND_WITH_PROPERTY},
     remark,
     row::{Held, Row},
     schema::Property,
@@ -63,7 +63,14 @@ impl FetchedSet {
         };
         let holdings = |holdings: &Held| {
             let items = by_hrid(own.items_of(holdings.id)).map(item);
-            with_list(portable(Holdings, holdings, scheme), "items", items.collect())
+            let record = with_list(portable(Holdings, holdings, scheme), "items", items.collect());
+            let hosts =
+                others.parts_of(holdings).filter_map(|part| others.get(Item, part.upper()?));
+            with_list(
+                record,
+                BOUND_INTO_PROPERTY,
+                by_hrid(hosts).map(|item| host(item, others)).collect(),
+            )
         };
         Self {
             instance: portable(Instance, instance, scheme),
@@ -71,6 +78,19 @@ impl FetchedSet {
             instance_relations: relations::Lists::new(),
         }
     }
+}
+
+/// What staff need to find another title's item.
+fn host(item: &Row, others: &State) -> Value {
+    let instance = others.title_of(item).and_then(|id| others.get(Instance, id));
+    let text = |row: &Row, name| row.text.open().scalar(name).map(str::to_owned);
+    let properties = [
+        ("hrid", text(item, "hrid")),
+        ("barcode", text(item, "barcode")),
+        ("instanceHrid", instance.and_then(|own| text(own, "hrid"))),
+        ("title", instance.and_then(|own| text(own, "title"))),
+    ];
+    properties.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
 }
 
 fn with_list(mut record: Record, name: &str, list: Vec<Value>) -> Record {

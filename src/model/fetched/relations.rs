@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use crate::model::{
     link::{Link, LinkKind, RelationList, SiblingKind, TYPE_PROPERTY},
-    record::{RecordKind::Instance, StoredRecord},
+    record::{Properties, Record, RecordKind::Instance, StoredRecord},
     relation::PROVISIONAL_PROPERTIES,
     remark,
     row::Row,
@@ -93,8 +93,24 @@ fn naming(other: &StoredRecord) -> Value {
         Some(hrid) => json!({ "hrid": hrid }),
         None => json!({ "uuid": other.id }),
     };
-    let related = excerpt(other, ["title", "hrid", "identifiers"]);
+    let mut related = excerpt(other, ["title", "hrid", "identifiers"]);
+    let editions = Vec::from_iter(other.json.list("editions").iter().filter_map(Value::as_str));
+    let edition = (!editions.is_empty()).then(|| editions.join("; "));
+    for (name, text) in [("edition", edition), ("year", year(&other.json))] {
+        text.into_iter().for_each(|text| related[name] = text.into());
+    }
     json!({ "instanceIdentifier": identifier, "related": related })
+}
+
+/// The coded date, or else the first year in an imprint such as `[c1998]`.
+fn year(instance: &Record) -> Option<String> {
+    let coded = instance.get("dates").map(|dates| &dates["date1"]);
+    let imprints = instance.list("publication").iter().map(|own| &own["dateOfPublication"]);
+    let texts = coded.into_iter().chain(imprints).filter_map(Value::as_str);
+    let mut numbers = texts.flat_map(|text| text.split(|c: char| !c.is_ascii_digit()));
+    numbers
+        .find(|number| number.len() == 4 && !["0000", "9999"].contains(number))
+        .map(str::to_owned)
 }
 
 fn excerpt(instance: &StoredRecord, names: [&str; 3]) -> Value {

@@ -1,14 +1,20 @@
 //! Reads `authorityControl`, `authorities`, and the headings' references to them.
 
 use serde_json::Value;
+use uuid::Uuid;
 
 use super::place::{Malformed, Place, object, scalar};
 use crate::model::{
-    authority::{Control, HEADING_TYPES, Headings, LocalAuthority, Reference, SourceFile},
+    authority::{
+        Control, HEADING_TYPES, Headings, LocalAuthority, Reference, SourceFile,
+        local::{CLAIM, NATURAL_ID},
+    },
     failure::Refusal,
     metrics::Entity,
-    record::{Record, scalar_text, strip_nulls},
+    record::{Record, parse_uuid, scalar_text, strip_nulls},
 };
+
+const FIRST_NUMBER: i32 = 1;
 
 /// `processing.instance.authorityControl`, if it is there.
 pub(super) fn switch(place: &Place, processing: &Record) -> Result<Option<bool>, Malformed> {
@@ -68,11 +74,26 @@ fn authority(place: &Place, value: Value) -> Result<LocalAuthority, Malformed> {
     let mut content = object(place, value)?;
     strip_nulls(&mut content);
     let key = place.required(&mut content, "key", filled)?;
-    let source_file = place.required(&mut content, "sourceFile", source_file)?;
-    content.retain(|name, value| {
-        value != ""
-            && !["id", "naturalId", "sourceFileId", "_version", "metadata"].contains(&&**name)
-    });
+    drop_blanks(&mut content);
+    content.retain(|name, _| !["id", "_version", "metadata"].contains(&&**name));
+    let file_id = content.remove("sourceFileId");
+    let source_file = match place.optional(&mut content, "sourceFile", source_file)? {
+        None => {
+            file_id.map(|id| uuid(&place.property("sourceFileId"), id)).transpose()?.map(|id| {
+                SourceFile { id: Some(id), code: None, name: None, start_number: FIRST_NUMBER }
+            })
+        }
+        named => named,
+    };
+    match place.optional(&mut content, NATURAL_ID, natural_id)? {
+        Some(given) => drop(content.insert(NATURAL_ID.to_owned(), given.into())),
+        None if source_file.is_none() => {
+            return Err(place
+                .property("sourceFile")
+                .error("is missing, and there is no naturalId"));
+        }
+        None => {}
+    }
     // FOLIO would silently keep the first.
     let headings =
         Vec::from_iter(HEADING_TYPES.into_iter().filter(|name| content.contains_key(*name)));
@@ -89,16 +110,35 @@ fn authority(place: &Place, value: Value) -> Result<LocalAuthority, Malformed> {
 
 fn source_file(place: &Place, value: Value) -> Result<SourceFile, Malformed> {
     let file = &mut object(place, value)?;
+    drop_blanks(file);
     let start = place.optional(file, "startNumber", |at, value| {
         let number = scalar_text(&value).and_then(|text| text.parse::<i32>().ok());
         let wanted = format!("a number from 0 to {}", i32::MAX);
         number.filter(|number| *number >= 0).ok_or_else(|| at.expected(&wanted, Some(&value)))
     })?;
-    Ok(SourceFile {
-        code: place.required(file, "code", filled)?,
-        name: place.required(file, "name", filled)?,
-        start_number: start.unwrap_or(1),
-    })
+    let (id, code) = (place.optional(file, "id", uuid)?, place.optional(file, "code", filled)?);
+    if id.is_none() && code.is_none() {
+        return Err(place.error("needs a code or an id"));
+    }
+    let name = place.optional(file, "name", filled)?;
+    Ok(SourceFile { id, code, name, start_number: start.unwrap_or(FIRST_NUMBER) })
+}
+
+/// An empty cell or XML element says nothing.
+fn drop_blanks(object: &mut Record) {
+    object.retain(|_, value| value.as_str().is_none_or(|text| !text.trim().is_empty()));
+}
+
+fn natural_id(place: &Place, value: Value) -> Result<String, Malformed> {
+    let given = scalar(place, value)?.trim().to_owned();
+    match given.starts_with(CLAIM) {
+        true => Err(place.error(format_args!("cannot begin with \"{CLAIM}\""))),
+        false => Ok(given),
+    }
+}
+
+fn uuid(place: &Place, value: Value) -> Result<Uuid, Malformed> {
+    value.as_str().and_then(parse_uuid).ok_or_else(|| place.expected("a UUID", Some(&value)))
 }
 
 fn filled(place: &Place, value: Value) -> Result<String, Malformed> {

@@ -11,6 +11,7 @@ mod relations;
 mod set;
 mod settings;
 mod shared;
+mod unkept;
 mod values;
 
 use serde_json::{Value, value::RawValue};
@@ -145,6 +146,9 @@ impl Parser {
         slips.mentioned.extend(repeats.mentioned);
         envelope.fill_in(&mut set);
         slips.values = values::ineffective(&set);
+        if self.scheme == Scheme::Hrid {
+            slips.values.extend(unkept::in_relations(&set));
+        }
         let parsed = match envelope.fault.clone().or(repeats.fault) {
             Some(fault) => Err(fault.into()),
             None => set::read(place, set, self.scheme, self.settings, &self.patterns),

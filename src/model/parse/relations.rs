@@ -7,7 +7,9 @@ use crate::model::{
     authority::Reference,
     key::{Key, KeyError},
     link::{
-        LinkKind, RETIRED_SUCCESSION, RelationList, SiblingKind, TYPE_PROPERTY, UnconnectedTitle,
+        LinkKind, RETIRED_SUCCESSION,
+        RelationList::{self, Children, Parents, Preceding, Succeeding},
+        SiblingKind, TYPE_PROPERTY, UnconnectedTitle,
     },
     packed::Packed,
     record::{Properties, Record},
@@ -15,7 +17,8 @@ use crate::model::{
     remark,
 };
 
-const IDENTIFIER: &str = "instanceIdentifier";
+pub(super) const RELATIONS: &str = "instanceRelations";
+pub(super) const IDENTIFIER: &str = "instanceIdentifier";
 
 pub(super) fn read(place: &Place, value: Value) -> Result<Vec<StatedList>, Malformed> {
     let lists = &mut object(place, value)?;
@@ -28,8 +31,11 @@ pub(super) fn read(place: &Place, value: Value) -> Result<Vec<StatedList>, Malfo
             stated.push(StatedList { list, entries, extent: Extent::Whole });
         }
     }
-    move_successions(&mut stated, RelationList::Parents, RelationList::Preceding);
-    move_successions(&mut stated, RelationList::Children, RelationList::Succeeding);
+    let has_titles = stated.iter().any(|own| matches!(own.list, Preceding | Succeeding));
+    for (from, to) in [(Parents, Preceding), (Children, Succeeding)] {
+        let extent = if has_titles { Extent::Additions } else { Extent::OldStyle(from) };
+        move_successions(&mut stated, from, StatedList { list: to, entries: Vec::new(), extent });
+    }
     Ok(stated)
 }
 
@@ -61,11 +67,16 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         RelationList::Siblings if entry.scalar("derived") == Some("true") => {
             return Ok(Sent::Derived);
         }
-        RelationList::Parents => place.nullable(entry, IDENTIFIER, target)?.flatten(),
+        Parents => place.nullable(entry, IDENTIFIER, target)?.flatten(),
         RelationList::UnconnectedPreceding | RelationList::UnconnectedSucceeding => {
             Some(Target::Unconnected(unconnected(place, entry)?.into()))
         }
-        _ => place.required(entry, IDENTIFIER, target)?,
+        _ => match (place.required(entry, IDENTIFIER, target), unconnected_hint(list)) {
+            (Err(error), Some(hint)) if entry.contains_key("title") => {
+                return Err(Malformed(format!("{error}. {hint}")));
+            }
+            (target, _) => target?,
+        },
     };
     let mut provisional = place.nullable(entry, "provisionalInstance", object)?;
     if let Some(instance) = &mut provisional {
@@ -90,7 +101,18 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         type_id,
         provisional: provisional.map(Packed::from),
         remark,
+        is_old_style: false,
     })))
+}
+
+/// For an entry of a list of connected titles that has a title of its own.
+pub(super) fn unconnected_hint(list: RelationList) -> Option<String> {
+    let unconnected = match list {
+        Preceding => RelationList::UnconnectedPreceding,
+        Succeeding => RelationList::UnconnectedSucceeding,
+        _ => return None,
+    };
+    Some(format!("A title that is not in the catalogue belongs in {}", unconnected.name()))
 }
 
 fn target(place: &Place, value: Value) -> Result<Option<Target>, Malformed> {
@@ -119,20 +141,24 @@ fn unconnected(place: &Place, entry: &Record) -> Result<UnconnectedTitle, Malfor
 
 fn remark_wish(place: &Place, value: Value) -> Result<RemarkWish, Malformed> {
     let text = if value.is_null() { String::new() } else { scalar(place, value)? };
-    Ok(if text.is_empty() { RemarkWish::Remove } else { RemarkWish::Set(text) })
+    Ok(if text.trim().is_empty() { RemarkWish::Remove } else { RemarkWish::Set(text) })
 }
 
-/// Entries of the retired relationship type are titles.
-fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: RelationList) {
+/// Entries of the retired relationship type are titles. They join the set's list of those, or else `to`.
+fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: StatedList) {
     let Some(source) = stated.iter_mut().find(|stated| stated.list == from) else { return };
     let entries: Vec<_> = (source.entries)
         .extract_if(.., |entry| entry.type_id.as_deref() == Some(RETIRED_SUCCESSION))
-        .map(|entry| RelationEntry { type_id: None, remark: RemarkWish::Leave, ..entry })
+        .map(|entry| RelationEntry {
+            type_id: None,
+            remark: RemarkWish::Leave,
+            is_old_style: true,
+            ..entry
+        })
         .collect();
-    match stated.iter_mut().find(|stated| stated.list == to) {
+    match stated.iter_mut().find(|stated| stated.list == to.list) {
         Some(titles) => titles.entries.extend(entries),
-        None if entries.is_empty() => {}
-        None => stated.push(StatedList { list: to, entries, extent: Extent::Additions }),
+        None => stated.push(StatedList { entries, ..to }),
     }
 }
 

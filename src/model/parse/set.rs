@@ -6,7 +6,7 @@ use super::{
     authorities, hrids,
     instructions::{self, Patterns, Purpose},
     place::{Malformed, Place, object},
-    relations,
+    relations::{self, RELATIONS},
     settings::ParseSettings,
     shared,
 };
@@ -15,13 +15,12 @@ use crate::model::{
     key::Key,
     metrics::Entity,
     record::{Properties, Record, RecordKind},
+    relation::BOUND_INTO_PROPERTY,
     remark,
     request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet, SharedIdentity},
     scheme::Scheme,
     slips::Slips,
 };
-
-const RELATIONS: &str = "instanceRelations";
 
 pub(super) fn read(
     place: &Place,
@@ -96,6 +95,7 @@ fn holdings(place: &Place, value: Value, scheme: Scheme) -> Result<IncomingHoldi
         Ok(Incoming { bound_with, ..Incoming::new(RecordKind::Item, &item) })
     };
     let mut own = record(place, value)?;
+    own.remove(BOUND_INTO_PROPERTY);
     let items =
         place.optional(&mut own, "items", |at, all| at.array(all, item))?.unwrap_or_default();
     Ok(IncomingHoldings { own: Incoming::new(RecordKind::Holdings, &own), items })

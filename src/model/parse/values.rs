@@ -5,14 +5,14 @@ use serde_json::Value;
 
 use super::instructions::BLOCKS;
 use crate::model::{
+    failure::{Warning, WarningCode},
     record::{RecordKind, describe},
     schema::{ITEM_STATUSES, nearest},
 };
 
 const MOST_OF_A_LIST: usize = 10;
 
-/// A sentence for each.
-pub(super) fn ineffective(set: &Value) -> Vec<String> {
+pub(super) fn ineffective(set: &Value) -> Vec<Warning> {
     let mut found = Vec::new();
     for (kind, name) in RecordKind::ALL.into_iter().zip(BLOCKS) {
         let block = &set["processing"][name];
@@ -24,7 +24,8 @@ pub(super) fn ineffective(set: &Value) -> Vec<String> {
             own.extend(policy(&block["status"]));
             own.extend(statuses(&block["status"]["ifStatusWas"]).take(MOST_OF_A_LIST));
         }
-        found.extend(own.iter().map(|sentence| format!("processing.{name}.{sentence}")));
+        let placed = own.iter().map(|sentence| format!("processing.{name}.{sentence}"));
+        found.extend(placed.map(|sentence| WarningCode::UnknownValue.saying(sentence)));
     }
     found
 }

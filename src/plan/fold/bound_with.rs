@@ -208,7 +208,7 @@ fn bind(world: &mut World, item: &Row, list: &[&Key]) -> (HashSet<Uuid>, bool) {
 }
 
 fn create(world: &mut World, link: &Link) -> Option<RowId> {
-    let created = links::create(world, link);
+    let created = links::create(world, link, link.derived_id());
     created
         .map_err(|refusal| {
             world.count_refusal(BoundWithPart, Operation::Create, refusal, link.to_row())

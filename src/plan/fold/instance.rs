@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use super::{
-    authority::headings::{self, Resolutions},
+    authority::headings,
     pairs::Pairs,
     put::{Put, Wanted},
     shared::{self, roster::keep_identifiers_findable},
@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     model::{
-        authority::{LinkAction, LinkEvent},
+        authority::LinkEvent,
         governed::Governor,
         handle::Handle,
         instructions::Cause,
@@ -48,12 +48,7 @@ pub(super) enum Standing {
     Missing,
 }
 
-pub(super) fn put(
-    world: &mut World,
-    set: &RecordSet,
-    pairs: &Pairs,
-    resolutions: &Resolutions,
-) -> Top {
+pub(super) fn put(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Top {
     let mut next = set.instance.record.open();
     if !pairs.old.is_empty() {
         shared::instance::yield_names(&mut next, world.state());
@@ -85,17 +80,10 @@ pub(super) fn put(
         }
         next = merge::next_version(Instance, next, stored, &set.instructions.instance);
     }
-    let mut warnings = Vec::new();
     let mut events = match set.control {
-        Some(_) => headings::control(
-            &mut next,
-            stored.as_ref().map(|own| &own.json),
-            resolutions,
-            &mut warnings,
-        ),
+        Some(_) => headings::control(world, &mut next, stored.as_ref().map(|own| &own.json)),
         None => Vec::new(),
     };
-    warnings.into_iter().for_each(|warning| world.warn(warning));
 
     let differs = |world: &World, next: &mut Record| match (&stored, &pairs.owner) {
         (Some(stored), Some(_)) => {
@@ -158,9 +146,10 @@ pub(super) fn put(
         pairs.owner.iter().for_each(|_| world.rosters.merge(version, &next));
         caution.into_iter().for_each(|caution| world.caution(version.key(), caution));
     }
-    let note = |event: LinkEvent| {
-        let holds = standing == Standing::InPlace || event.action == LinkAction::Kept;
-        let event = if holds { event } else { LinkEvent { action: LinkAction::Failed, ..event } };
+    let note = |mut event: LinkEvent| {
+        if standing != Standing::InPlace {
+            event.fail_unless_unchanged();
+        }
         world.note(Note::Heading(event.into()), Some(Awaited::Write((Entity::Instance, id))))
     };
     let headings = events.into_iter().map(note).collect();

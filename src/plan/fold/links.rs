@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
+use uuid::Uuid;
+
 use super::world::{Judgement, World};
 use crate::{
     model::{
         failure::Refusal,
         handle::Handle,
-        link::Link,
+        link::{Link, LinkKind},
         metrics::Operation,
         record::Properties,
         row::{Held, Row, RowId},
@@ -37,21 +39,23 @@ pub(super) fn has(state: &State, link: &Link) -> bool {
     state.find(link.kind, Handle::link(link)).next().is_some()
 }
 
-pub(super) fn create(world: &mut World, link: &Link) -> Result<RowId, Refusal> {
-    // One that an earlier set has deleted comes back as it was.
-    let row =
-        world.before.find(link.kind, Handle::link(link)).next().cloned().unwrap_or_else(|| {
-            let mut id = link.derived_id();
-            if world.before.get(link.kind, id).is_some()
-                || world.facts.taken.contains(&Handle::id(link.kind, id))
-            {
-                // Staff have edited the row of that id into another relation.
-                id = world.new_id(id.as_bytes());
-            }
-            let mut row = link.to_row();
-            row.set_uuid("id", id);
-            Row::draft((link.kind.into(), id), &row, None)
-        });
+/// `id` follows from the link.
+pub(super) fn create(world: &mut World, link: &Link, mut id: Uuid) -> Result<RowId, Refusal> {
+    // One that an earlier set has deleted comes back as it was, if it was stated in the same style.
+    let is_old_style = |id| link.kind == LinkKind::Succession && id == link.old_style_id();
+    let mut deleted = world.before.find(link.kind, Handle::link(link));
+    let deleted = deleted.find(|row| is_old_style(row.id) == is_old_style(id)).cloned();
+    let row = deleted.unwrap_or_else(|| {
+        if world.before.get(link.kind, id).is_some()
+            || world.facts.taken.contains(&Handle::id(link.kind, id))
+        {
+            // Staff have edited the row of that id into another relation.
+            id = world.new_id(id.as_bytes());
+        }
+        let mut row = link.to_row();
+        row.set_uuid("id", id);
+        Row::draft((link.kind.into(), id), &row, None)
+    });
     let (id, author) = (row.key(), world.author(Slot::Edit(row.key()), Purpose::Stated));
     match world.judge(author.slot, &row) {
         Judgement::Refused(refusal) | Judgement::Untried(Some(refusal)) => return Err(refusal),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use uuid::Uuid;
 
 use super::{
-    authority::{self, headings::Resolutions, link_rows::Controlled},
+    authority::{self, link_rows::Controlled},
     bound_with::{self, Bindings},
     claims::Claims,
     drops::{self, Deletes},
@@ -29,7 +29,6 @@ use crate::model::{
 struct Upsert<'a, 'w> {
     world: &'a mut World<'w>,
     claims: Claims<'w>,
-    resolutions: Resolutions,
     bindings: Bindings<'w>,
     relations: Relations<'w>,
     controlled: Controlled,
@@ -45,9 +44,10 @@ pub(super) fn all<'w>(world: &mut World<'w>, submissions: &'w [Submission], posi
     let sets: Vec<(usize, &RecordSet)> = positions.iter().filter_map(readable).collect();
     let parts = sets.iter().flat_map(|(_, set)| set.listed_parts());
     world.given_ids = parts.filter_map(|(_, own)| own.signs.id).collect();
+    let claims = Claims::of(&Vec::from_iter(positions.iter().map(|&at| &submissions[at])), world);
+    authority::local::put_all(world, &sets);
     let mut upsert = Upsert {
-        claims: Claims::of(&Vec::from_iter(positions.iter().map(|&at| &submissions[at])), world),
-        resolutions: authority::put_all(world, &sets),
+        claims,
         world,
         bindings: Bindings::default(),
         relations: Relations::default(),
@@ -72,7 +72,7 @@ impl<'w> Upsert<'_, 'w> {
             None => Pairs::by_hrid(set, world.state()),
             Some(identity) => shared::pairing::pairs(set, identity, world, &self.claims.transfers),
         };
-        if let Some(failure) = authority::obstacle(world, set) {
+        if let Some(failure) = authority::obstacle(world, set, pairs.instance.as_deref()) {
             count_as_pending(world, set, &pairs);
             return Err(failure.into());
         }
@@ -88,7 +88,7 @@ impl<'w> Upsert<'_, 'w> {
         )?;
 
         world.account.echo = wants_echo.then(Echo::default);
-        let top = instance::put(world, set, &pairs, &self.resolutions);
+        let top = instance::put(world, set, &pairs);
         world.account.titles.insert(world.set, top.id);
         let givers = dropped.iter().filter(|own| own.kind == Item && own.causes.is_empty());
         let stock = stock::put(world, set, &pairs, &top, &givers.map(|own| own.row.id).collect());

@@ -23,7 +23,8 @@ async fn each_list_follows_the_table() {
         ("Bees", None, "Bees", Some(FIRST), "KEPT 1"),
         ("Wasps", Some("n2"), "Wasps", Some(SECOND), "UNLINKED 1, LINKED 2"),
         ("Wasps", None, "Wasps", None, "UNLINKED 1"),
-        ("Bees", Some("n9"), "Bees", None, "FAILED -, UNLINKED 1"),
+        ("Bees", Some("n9"), "Bees", Some(FIRST), "FAILED -, KEPT 1"),
+        ("Ants", Some("n9"), "Ants", None, "FAILED -, UNLINKED 1"),
     ];
     for (list, text, other) in lists {
         gateway.switch_tenant(&list.to_lowercase());
@@ -36,7 +37,10 @@ async fn each_list_follows_the_table() {
             let first = gateway.put(controlled(list, [entry("Bees", Some("n1"), TYPE)])).await;
             assert_eq!(
                 first.json["authorityLinks"],
-                json!([{"set": 0, "hrid": "a", "property": list, "authorityId": FIRST, "action": "LINKED"}])
+                json!([{
+                    "set": 0, "hrid": "a", "property": list, "authorityId": FIRST, "naturalId": "n1",
+                    "after": "Bees", "action": "LINKED",
+                }])
             );
             let reply =
                 gateway.put(controlled(list, [entry(sent, natural_id, CODE)])).await.expect(200);
@@ -75,7 +79,12 @@ async fn an_unchanged_reload_writes_nothing_and_resolves_in_batches() {
 #[tokio::test]
 async fn only_the_entry_that_was_linked_keeps_a_link_by_its_text() {
     let gateway = Gateway::start();
-    add_authorities(&gateway).await;
+    gateway
+        .insert(
+            AUTHORITIES,
+            json!({"id": FIRST, "naturalId": "n1", "source": "MARC", "personalName": "Brontë"}),
+        )
+        .await;
     let person = |name: &str, role: &str| json!({"name": name, "contributorNameTypeId": TYPE, "contributorTypeText": role});
     let linked =
         [person("Brontë", "editor"), person("Brontë", "author").with("authorityNaturalId", "n1")];
@@ -192,9 +201,13 @@ async fn the_log_and_the_loader_tell_what_changed() {
     let summary = desk.run(&format!("load second {target} --json")).expect(0).json();
     assert_eq!(summary["authorityLinkCounts"], json!({"KEPT": 1, "LINKED": 1}));
     assert_eq!(
-        summary["authorityLinks"],
-        json!([{"file": "second", "line": 1, "hrid": "a", "property": "subjects", "authorityId": SECOND, "action": "LINKED"}])
+        summary["authorityLinks"][0].clone().without("time"),
+        json!({
+            "file": "second", "line": 1, "tenant": "test", "hrid": "a", "property": "subjects", "authorityId": SECOND,
+            "naturalId": "n2", "before": "Wasps", "after": "Wasps", "action": "LINKED",
+        })
     );
+    assert_eq!(summary["authorityLinks"][1], Value::Null);
 
     let log = gateway.process.log();
     let line: Value =
@@ -209,7 +222,9 @@ async fn the_log_and_the_loader_tell_what_changed() {
 #[tokio::test]
 async fn a_link_stays_with_its_role_and_a_second_sending_writes_nothing() {
     let gateway = Gateway::start();
-    add_authorities(&gateway).await;
+    gateway
+        .insert(AUTHORITIES, json!({"naturalId": "n1", "source": "MARC", "personalName": "Ott"}))
+        .await;
     // Each is a name, a role, and `*` if it is linked.
     let people = |text: &str| {
         let person = |words: &str| {
@@ -223,7 +238,7 @@ async fn a_link_stays_with_its_role_and_a_second_sending_writes_nothing() {
         ("Ott author, Ott editor *", "Ott editor", "Ott editor *"),
         ("Ott author, Ott editor *", "Ott translator", "Ott translator *"),
         ("Ott editor *", "Ott author, Ott editor", "Ott author, Ott editor *"),
-        ("Ott author *", "Otto author *, Otto editor *", "Ott author *, Otto editor *"),
+        ("Ott author *", "Otto author *, Otto editor *", "Ott author *, Ott editor *"),
         ("Ott author *, Ott editor *", "Ott editor *", "Ott editor *"),
     ] {
         gateway.put_all([bare("a"), people(stored)]).await.expect(200);

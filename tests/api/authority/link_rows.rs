@@ -7,7 +7,10 @@ const TOPIC: u8 = 12;
 const AUTHOR: u8 = 1;
 
 fn about(natural_ids: &[&str]) -> Value {
-    controlled("subjects", natural_ids.iter().map(|id| subject(id, Some(id))))
+    controlled(
+        "subjects",
+        natural_ids.iter().map(|id| subject(if *id == "n1" { "Bees" } else { "Wasps" }, Some(id))),
+    )
 }
 
 /// `a` with both authorities as linked subjects.

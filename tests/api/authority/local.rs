@@ -3,24 +3,6 @@
 use super::*;
 use crate::support::relay::{Treatment, answer};
 
-fn body(key: &str, name: &str) -> Value {
-    json!({"key": key, "sourceFile": {"code": "loc", "name": "Local names"}, "corporateName": name})
-}
-
-/// The set `a` with these authorities, and a subject for each.
-fn keeping(authorities: impl IntoIterator<Item = Value>) -> Value {
-    let authorities = Vec::from_iter(authorities);
-    let subject = |own: &Value| json!({"value": own["corporateName"].as_str().unwrap_or("?"), "authorityKey": own["key"]});
-    bare("a")
-        .with("instance.subjects", Vec::from_iter(authorities.iter().map(subject)))
-        .with("authorities", authorities)
-}
-
-fn numbers(reply: &Reply) -> Vec<&str> {
-    let named = reply.json["authorities"].as_array().into_iter().flatten();
-    named.map(|own| own["naturalId"].as_str().unwrap_or("-")).collect()
-}
-
 #[tokio::test]
 async fn a_key_draws_one_number_and_a_changed_heading_updates_its_authority() {
     let (gateway, relay) = Gateway::relayed(&[]).await;
@@ -174,20 +156,5 @@ async fn an_outage_of_the_module_is_a_5xx_alone_and_leaves_the_set_pending_in_a_
         let reply = gateway.put_all([sent.clone(), bare("b")]).await.expect(207);
         assert_eq!(reply.counts()["INSTANCE CREATE PENDING"], 1);
         assert_eq!(gateway.stored().await.outline(), "b");
-    }
-}
-
-#[tokio::test]
-async fn a_property_that_folio_drops_causes_no_update() {
-    let (gateway, relay) = Gateway::relayed(&[]).await;
-    gateway.put(keeping([body("x", "Any").with("subjectHeadings", "a")])).await.expect(200);
-    for (name, value, writes) in [
-        ("colour", json!("red"), 0),
-        ("subjectHeadings", json!("abc"), 0),
-        ("sftCorporateName", json!(["Other"]), 1),
-    ] {
-        relay.take_calls();
-        gateway.put(keeping([body("x", "Any").with(name, value)])).await.expect(200);
-        assert_eq!(relay.take_writes().len(), writes);
     }
 }

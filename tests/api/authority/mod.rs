@@ -1,8 +1,12 @@
 //! Authority control and local authorities.
 
+mod control;
 mod headings;
+mod identifiers;
 mod link_rows;
 mod local;
+mod local_content;
+mod report;
 
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -11,14 +15,14 @@ use crate::support::{Gateway, Reply, fixtures::*};
 
 const AUTHORITIES: &str = "/authority-storage/authorities";
 const FILES: &str = "/authority-source-files";
-/// The authorities with the natural ids `n1` and `n2`.
+/// The authorities with the natural ids `n1` and `n2`, and the headings `Bees` and `Wasps`.
 const FIRST: &str = "a0000000-0000-4000-8000-000000000001";
 const SECOND: &str = "a0000000-0000-4000-8000-000000000002";
 
 async fn add_authorities(gateway: &Gateway) {
-    for (id, natural_id) in [(FIRST, "n1"), (SECOND, "n2")] {
+    for (id, natural_id, heading) in [(FIRST, "n1", "Bees"), (SECOND, "n2", "Wasps")] {
         let row =
-            json!({"id": id, "naturalId": natural_id, "source": "MARC", "topicalTerm": "Any"});
+            json!({"id": id, "naturalId": natural_id, "source": "MARC", "topicalTerm": heading});
         gateway.insert(AUTHORITIES, row).await;
     }
 }
@@ -32,6 +36,33 @@ fn controlled(list: &str, entries: impl IntoIterator<Item = Value>) -> Value {
     bare("a")
         .with(&format!("instance.{list}"), Vec::from_iter(entries))
         .with("processing.instance.authorityControl", true)
+}
+
+fn body(key: &str, name: &str) -> Value {
+    json!({"key": key, "sourceFile": {"code": "loc", "name": "Local names"}, "corporateName": name})
+}
+
+/// The set `a` with these authorities, and a subject for each.
+fn keeping(authorities: impl IntoIterator<Item = Value>) -> Value {
+    let authorities = Vec::from_iter(authorities);
+    let subject = |own: &Value| json!({"value": own["corporateName"].as_str().unwrap_or("?"), "authorityKey": own["key"]});
+    bare("a")
+        .with("instance.subjects", Vec::from_iter(authorities.iter().map(subject)))
+        .with("authorities", authorities)
+}
+
+fn numbers(reply: &Reply) -> Vec<&str> {
+    let named = reply.json["authorities"].as_array().into_iter().flatten();
+    named.map(|own| own["naturalId"].as_str().unwrap_or("-")).collect()
+}
+
+/// The subjects of an instance, with `*` on those that are linked.
+async fn subjects(gateway: &Gateway, hrid: &str) -> String {
+    let brief = |own: &Value| {
+        format!("{}{}", own["value"].as_str().unwrap(), own.get("authorityId").map_or("", |_| "*"))
+    };
+    let stored = gateway.stored().await.instances[hrid]["subjects"].clone();
+    Vec::from_iter(stored.as_array().unwrap().iter().map(brief)).join(", ")
 }
 
 /// Each as its action and the last digit of its authority.

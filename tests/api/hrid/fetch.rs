@@ -38,3 +38,25 @@ async fn an_hrid_may_look_like_a_uuid() {
     gateway.put(bare(UNKNOWN)).await.expect(200);
     gateway.fetch(UNKNOWN).await.expect(200);
 }
+
+#[tokio::test]
+async fn holdings_show_the_item_that_they_are_bound_into_and_a_put_ignores_it() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let volume =
+        item("i").with("barcode", "0042").with("boundWithHoldings", [json!({"hrid": "g"})]);
+    let sets = [set("host", [holdings("h", [volume])]), set("guest", [holdings("g", [])])];
+    gateway.put_all(sets).await.expect(200);
+    assert!(!gateway.fetch("host").await.text.contains("boundInto"));
+    let fetched = gateway.fetch("guest").await.json;
+    assert_eq!(
+        fetched["holdingsRecords"][0]["boundInto"],
+        json!([{"hrid": "i", "barcode": "0042", "instanceHrid": "host", "title": "Tide tables"}])
+    );
+
+    relay.take_calls();
+    let edited = |list| set("guest", [holdings("g", []).with("boundInto", list)]);
+    for sent in [fetched, edited(json!([])), edited(json!([{"hrid": "other"}]))] {
+        assert_eq!(gateway.put(sent).await.expect(200).warning_codes(), [""; 0]);
+    }
+    assert_eq!(relay.take_writes().len(), 0);
+}

@@ -111,3 +111,83 @@ async fn stored_old_style_rows_are_converted_by_an_upsert_with_title_lists() {
         .counted("INSTANCE_RELATIONSHIP", "DELETE COMPLETED 2");
     assert_eq!(gateway.stored().await.links(), ["a~after", "before~a"]);
 }
+
+#[tokio::test]
+async fn an_old_style_feed_removes_its_own_title_links_and_no_others() {
+    let gateway = Gateway::start();
+    let old_style = |hrid| provisional(hrid).with("instanceRelationshipTypeId", RETIRED);
+    let sent = |parents: Vec<Value>| stating("a", "parentInstances", parents);
+    let first = sent(vec![old_style("before"), old_style("typed"), old_style("wrong")])
+        .with("instanceRelations.childInstances", [old_style("after")]);
+    gateway
+        .put_all([stating("a", "precedingTitles", [provisional("typed")]), first])
+        .await
+        .expect(200);
+
+    let mistyped = related("wrong").with("instanceRelationshipTypeId", "cde80cc2");
+    let reply = gateway.put(sent(vec![old_style("before"), mistyped])).await.expect(207);
+    reply.counted(SUCCESSION, "DELETE SKIPPED 1");
+    gateway.put(gateway.fetch("a").await.json).await.expect(200).counted(SUCCESSION, "");
+    for (set, left) in [
+        (sent(vec![old_style("before")]), &["a~after", "before~a", "typed~a"][..]),
+        (sent(vec![]), &["a~after", "typed~a"]),
+        (stating("after", "parentInstances", []), &["typed~a"]),
+    ] {
+        gateway.put(set).await.expect(200).counted(SUCCESSION, "DELETE COMPLETED 1");
+        assert_eq!(gateway.stored().await.links(), left);
+    }
+}
+
+#[tokio::test]
+async fn a_blank_unconnected_title_is_an_error() {
+    let gateway = Gateway::start();
+    gateway.put(stating("a", UNCONNECTED, [almanac()])).await.expect(200);
+    let blanks = ["", " \t", "\u{a0}\u{200b}"].map(|title| json!({ "title": title }));
+    let reply = gateway.put(stating("a", UNCONNECTED, blanks)).await.expect(207);
+    reply.counted(SUCCESSION, "CREATE FAILED 3, DELETE SKIPPED 1");
+}
+
+#[tokio::test]
+async fn a_title_among_the_connected_ones_is_pointed_to_its_list() {
+    let gateway = Gateway::start();
+    for (list, hint) in
+        [("precedingTitles", UNCONNECTED), ("succeedingTitles", "unconnectedSucceedingTitles")]
+    {
+        let empty = almanac().with("instanceIdentifier.hrid", "");
+        for (entry, status) in [
+            (almanac(), 400),
+            (almanac().with("instanceIdentifier", Value::Null), 400),
+            (empty, 200),
+        ] {
+            let text = gateway.put(stating("a", list, [entry])).await.expect(status).text;
+            assert!(
+                text.contains(&format!("{list}[0]"))
+                    && text.contains(&format!("belongs in {hint}")),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_fetch_shows_the_other_instances_edition_and_year() {
+    let gateway = Gateway::start();
+    gateway.put(stating("a", "precedingTitles", [provisional("old")])).await.expect(200);
+    let printed = bare("old").with("instance.editions", ["2nd ed.", "Large print"]).with(
+        "instance.publication",
+        [json!({"place": "Hull"}), json!({"dateOfPublication": "[c1998]-2001"})],
+    );
+    for (set, year) in [
+        (printed.clone(), "1998"),
+        (printed.clone().with("instance.dates.date1", "1997"), "1997"),
+        (printed.with("instance.dates.date1", "199u"), "1998"),
+    ] {
+        gateway.put(set).await.expect(200);
+        let related =
+            &gateway.fetch("a").await.json["instanceRelations"]["precedingTitles"][0]["related"];
+        assert_eq!(
+            json!([related["edition"], related["year"]]),
+            json!(["2nd ed.; Large print", year])
+        );
+    }
+}

@@ -74,6 +74,48 @@ async fn a_volume_that_cannot_be_stored_is_an_error_and_a_conflict_is_not() {
 }
 
 #[tokio::test]
+async fn a_volume_or_note_that_is_not_stored_is_a_warning_and_holds_back_nothing() {
+    let gateway = Gateway::start();
+    let part = |name, text| provisional("p").with(name, text);
+    let sibling = |name, text| part(name, text).with("type", "other");
+    let old_style = part("volume", "1").with("instanceRelationshipTypeId", RETIRED);
+    for (list, entries, warning) in [
+        (
+            "parentInstances",
+            vec![part("volume", "12"), part("volume", "13")],
+            r#"p with more than one volume, and only the last is stored, not "12""#,
+        ),
+        ("siblings", vec![sibling("note", "A"), sibling("note", "B")], "more than one note"),
+        (
+            "parentInstances",
+            vec![part("volume", "13"), part("volume", "13"), part("note", " ")],
+            "",
+        ),
+        ("childInstances", vec![part("note", "A")], "childInstances[0].note is not stored"),
+        ("precedingTitles", vec![part("note", "A")], "precedingTitles[0].note is not stored"),
+        ("siblings", vec![sibling("volume", "1")], "siblings[0].volume is not stored"),
+        ("parentInstances", vec![old_style], "parentInstances[0].volume is not stored"),
+        (
+            "unconnectedPrecedingTitles",
+            vec![json!({"title": "Old", "note": "A"})],
+            "[0].note is not stored",
+        ),
+    ] {
+        gateway.put(set("c", [holdings("h", [])])).await.expect(200);
+        let sent = stating("c", list, entries).with("holdingsRecords", json!([]));
+        let reply =
+            gateway.put(sent).await.expect(200).counted("HOLDINGS_RECORD", "DELETE COMPLETED 1");
+        let mut warnings = reply.json["warnings"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter(|own| own["code"] == "VALUE_NOT_KEPT");
+        let message = warnings.next().map_or("", |own| own["message"].as_str().unwrap());
+        assert!(message.contains(warning) && message.is_empty() == warning.is_empty(), "{message}");
+    }
+}
+
+#[tokio::test]
 async fn a_second_multipart_parent_is_a_warning_from_either_end() {
     let gateway = Gateway::start();
     let work = |hrid| provisional(hrid).with("instanceRelationshipTypeId", STOCK_MULTIPART);

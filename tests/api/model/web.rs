@@ -156,6 +156,8 @@ struct Web {
     items: BTreeMap<u8, BTreeSet<u8>>,
     /// The owner, the list and the other end, from both ends, with the volume or note.
     entries: BTreeMap<(u8, &'static str, u8), &'static str>,
+    /// Those of them that were made by an entry of the retired type.
+    old_style: BTreeSet<(u8, &'static str, u8)>,
 }
 
 impl Web {
@@ -208,8 +210,10 @@ impl Web {
 
     fn relate(&mut self, set: &Set) {
         let mut wanted: BTreeMap<&str, Vec<u8>> = BTreeMap::new();
+        let had = self.entries.clone();
         for (list, entries) in &set.lists {
             for entry in entries {
+                let sent_in = *list;
                 let list = match *list {
                     "parentInstances" if entry.is_old_style => "precedingTitles",
                     "childInstances" if entry.is_old_style => "succeedingTitles",
@@ -219,6 +223,9 @@ impl Web {
                 let remark = entry.remark.filter(|_| !list.ends_with("Titles"));
                 for end in ends(set.number, list, entry.other) {
                     self.instances.insert(end.0);
+                    if list != sent_in && !had.contains_key(&end) {
+                        self.old_style.insert(end);
+                    }
                     let kept = self.entries.entry(end).or_default();
                     *kept = remark.unwrap_or(kept);
                 }
@@ -227,12 +234,26 @@ impl Web {
         for (list, _) in &set.lists {
             self.drop_unlisted(set.number, list, wanted.get(list).map_or(&[], Vec::as_slice));
         }
+        let has = |name| set.lists.iter().any(|(list, _)| *list == name);
+        for (source, list) in
+            [("parentInstances", "precedingTitles"), ("childInstances", "succeedingTitles")]
+        {
+            if has(source) && !has("precedingTitles") && !has("succeedingTitles") {
+                let mut staying = wanted.remove(list).unwrap_or_default();
+                staying.extend(
+                    (0..TITLES)
+                        .filter(|other| !self.old_style.contains(&(set.number, list, *other))),
+                );
+                self.drop_unlisted(set.number, list, &staying);
+            }
+        }
     }
 
     fn drop_unlisted(&mut self, owner: u8, list: &'static str, listed: &[u8]) {
         let unlisted = (0..TITLES).filter(|other| !listed.contains(other));
         for end in unlisted.flat_map(|other| ends(owner, list, other)) {
             self.entries.remove(&end);
+            self.old_style.remove(&end);
         }
     }
 

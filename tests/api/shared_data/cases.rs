@@ -53,3 +53,9 @@ fn slips_in_a_feed() {
 fn whole_requests() {
     replay(&["whole-request"]);
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn headings() {
+    replay(&["headings"]);
+}

@@ -56,6 +56,45 @@ async fn a_source_file_is_unique_in_four_ways_and_stays_while_it_has_authorities
 }
 
 #[tokio::test]
+async fn a_patch_needs_the_version_and_renumbers_only_a_source_file_without_authorities() {
+    let (storage, path) = (Storage::start(), format!("{FILES}/{ANY_TYPE}"));
+    storage
+        .post(FILES, &json!({"id": ANY_TYPE, "name": "Local", "code": "loc", "type": "Names"}))
+        .await
+        .expect(201);
+    storage.post(FILES, &json!({"name": "Other", "code": "other"})).await.expect(201);
+    let patch = async |body: Value| storage.send(Method::PATCH, &path, &body).await;
+    let draw = async || {
+        Reply::to(storage.request(Method::POST, &format!("{path}/hrid"))).await.json["hrid"].clone()
+    };
+    patch(json!({"name": "Ours"})).await.expect(422);
+    patch(json!({"_version": 0, "code": "l0c"})).await.expect(422);
+    assert_eq!(code(patch(json!({"_version": 0, "name": "Other"})).await), "104");
+    let renumbering = json!({"code": "own", "hridManagement": {"startNumber": 70}});
+    for (version, drawn) in [(0, "own70"), (1, "own71")] {
+        patch(renumbering.clone().with("_version", version)).await.expect(204);
+        assert_eq!(draw().await, drawn);
+    }
+    patch(json!({"_version": 1, "name": "Stale"})).await.expect(409);
+
+    let authority = json!({"source": "MARC", "naturalId": "own70", "sourceFileId": ANY_TYPE});
+    storage.post(AUTHORITIES, &authority).await.expect(201);
+    for name in ["code", "hridManagement"] {
+        patch(renumbering.clone().without(name).with("_version", 2)).await.expect(422);
+    }
+    patch(json!({"_version": 2, "name": "Ours", "selectable": false})).await.expect(204);
+    assert_eq!(
+        storage.get(&path).await.json,
+        json!({
+            "id": ANY_TYPE, "name": "Ours", "codes": ["own"], "type": "Names", "source": "local",
+            "selectable": false, "hridManagement": {"startNumber": 70}, "_version": 3,
+        })
+    );
+    let unknown = format!("{FILES}/{}", uuid::Uuid::nil());
+    storage.send(Method::PATCH, &unknown, &json!({"_version": 0})).await.expect(404);
+}
+
+#[tokio::test]
 async fn an_authority_has_one_heading_a_version_and_an_id_that_stays_taken() {
     let (storage, path) = (Storage::start(), format!("{AUTHORITIES}/{ANY_TYPE}"));
     let sent = json!({"id": ANY_TYPE, "source": "MARC", "naturalId": "n1", "personalName": "A", "genreTerm": "B"});

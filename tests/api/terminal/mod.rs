@@ -66,7 +66,7 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn command(&self, line: &str) -> Command {
+    pub(crate) fn command(&self, line: &str) -> Command {
         let words = shlex::split(line).unwrap();
         let mut command = Process::command(&Vec::from_iter(words.iter().map(String::as_str)));
         command.current_dir(self.0.path());
@@ -106,7 +106,7 @@ impl Ran {
     }
 
     #[track_caller]
-    fn says(self, text: &str) -> Self {
+    pub(crate) fn says(self, text: &str) -> Self {
         assert!(
             self.out.contains(text) || self.err.contains(text),
             "no {text:?} in\n{}\n{}",

@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Write};
 use console::{Style, style};
 use serde_json::Value;
 
-use super::text::{names, printable};
+use super::names::names;
 use crate::{
+    cli::terminal::printable,
     input::Entry,
     model::{
         listing::{ChangedProperty, ListedAction, ListedChange, Title},

@@ -3,25 +3,26 @@
 mod diff;
 mod failed;
 mod files;
+mod names;
 mod progress;
 mod report;
 mod resume;
 mod spool;
 mod summary;
-mod text;
 
 use std::{fs::File, io, process::ExitCode};
 
 use console::style;
 
 pub(super) use self::files::check_paths;
-use self::{progress::Progress, spool::Lists, summary::Summary, text::printable};
+use self::{progress::Progress, spool::Lists, summary::Summary};
 use super::{Load, outcome::Outcome, stop::Stop};
 use crate::{
     cli::{
         COULD_NOT_RUN,
+        access::Connection,
         error::Error,
-        terminal::{is_closed_pipe, unless_closed_pipe},
+        terminal::{is_closed_pipe, printable, unless_closed_pipe},
     },
     input::{Entry, Input},
 };
@@ -46,12 +47,19 @@ struct Files {
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn start(settings: &'a Load, input: &Input, target: &str) -> Result<Self, Error> {
+    pub(super) fn start(
+        settings: &'a Load,
+        input: &Input,
+        connection: &Connection,
+    ) -> Result<Self, Error> {
+        let target = &connection.name;
         let output = Self {
             settings,
             summary: Summary::new(settings, target),
             files: None,
-            lists: (settings.json || settings.report.is_some()).then(Lists::new).transpose()?,
+            lists: (settings.json || settings.report.is_some())
+                .then(|| Lists::new(connection.client.tenant(), settings.json))
+                .transpose()?,
             progress: Progress::new(input, settings.skip),
             notes_shown: 0,
         };

@@ -11,29 +11,65 @@ use serde_json::json;
 use crate::{
     cli::load::outcome::Outcome,
     input::{Entry, Origin},
-    model::authority::LinkAction,
+    model::{
+        authority::{LinkAction, LinkEvent},
+        report::OfSet,
+        tenant::Tenant,
+    },
 };
 
+const KEPT_LINKS: &str = "keptAuthorityLinks";
+
 pub(super) struct Lists {
-    pub(super) changes: Spool,
-    pub(super) errors: Spool,
-    pub(super) warnings: Spool,
-    /// Without those that were kept, which are only counted.
-    pub(super) authority_links: Spool,
+    tenant: Tenant,
+    changes: Spool,
+    errors: Spool,
+    warnings: Spool,
+    authority_links: Spool,
+    /// Far too many for a page, so only `--json` has them.
+    kept_links: Option<Spool>,
 }
 
 /// JSON Lines.
 pub(super) struct Spool(BufWriter<File>);
 
+/// It has all that its line in a gateway's log has.
+#[derive(Serialize)]
+struct LinkRow<'a> {
+    time: &'a str,
+    tenant: &'a str,
+    #[serde(flatten)]
+    event: &'a LinkEvent,
+}
+
 impl Lists {
-    pub(super) fn new() -> io::Result<Self> {
+    pub(super) fn new(tenant: &Tenant, with_kept_links: bool) -> io::Result<Self> {
         let spool = || tempfile::tempfile().map(|file| Spool(BufWriter::new(file)));
         Ok(Self {
+            tenant: tenant.clone(),
             changes: spool()?,
             errors: spool()?,
             warnings: spool()?,
             authority_links: spool()?,
+            kept_links: with_kept_links.then(spool).transpose()?,
         })
+    }
+
+    /// By their names.
+    pub(super) fn all(&mut self) -> Vec<(&str, &mut Spool)> {
+        let mut lists = vec![
+            ("errors", &mut self.errors),
+            ("warnings", &mut self.warnings),
+            ("authorityLinks", &mut self.authority_links),
+            ("changes", &mut self.changes),
+        ];
+        lists.extend(self.kept_links.as_mut().map(|spool| (KEPT_LINKS, spool)));
+        lists
+    }
+
+    /// Those of the page.
+    pub(super) fn shown(&mut self) -> Vec<(&str, &mut Spool)> {
+        self.all().into_iter().filter(|(name, _)| *name != KEPT_LINKS).collect()
     }
 
     pub(super) fn add(&mut self, entries: &[Entry], outcome: &Outcome) -> io::Result<()> {
@@ -42,9 +78,18 @@ impl Lists {
             row.as_object_mut().and_then(|row| row.remove("set"));
             self.changes.push(&entries[change.set].origin, &row)?;
         }
-        for event in outcome.authority_links.iter().filter(|it| it.value.action != LinkAction::Kept)
-        {
-            self.authority_links.push(&entries[event.set].origin, &event.value)?;
+        let time = format!("{:.3}", jiff::Timestamp::now());
+        for OfSet { set, value: event } in &outcome.authority_links {
+            let spool = match event.action {
+                LinkAction::Kept => self.kept_links.as_mut(),
+                _ => Some(&mut self.authority_links),
+            };
+            spool.map_or(Ok(()), |spool| {
+                spool.push(
+                    &entries[*set].origin,
+                    &LinkRow { time: &time, tenant: self.tenant.as_str(), event },
+                )
+            })?;
         }
         for problem in &outcome.problems {
             self.errors.push(&entries[problem.set].origin, &problem.value)?;

@@ -11,8 +11,8 @@ use indicatif::HumanCount;
 use serde::Serialize;
 
 use super::{
-    spool::Lists,
-    text::{names, printable},
+    names::names,
+    spool::{Lists, Spool},
 };
 use crate::{
     cli::load::{
@@ -20,6 +20,7 @@ use crate::{
         outcome::{Counts, Outcome},
         stop::Stop,
     },
+    cli::terminal::printable,
     input::{Entry, Origin},
     model::{
         authority::LinkAction,
@@ -203,23 +204,18 @@ impl Summary {
 
     /// One object. Its lists are streamed, as they may not fit in memory.
     pub(super) fn write_json(&self, output: &mut impl Write, lists: &mut Lists) -> io::Result<()> {
-        self.write_escaped(&mut BufWriter::new(output), lists, |json| json)
+        self.write_escaped(&mut BufWriter::new(output), lists.all(), |json| json)
     }
 
     pub(super) fn write_escaped(
         &self,
         output: &mut impl Write,
-        lists: &mut Lists,
+        lists: Vec<(&str, &mut Spool)>,
         escape: fn(String) -> String,
     ) -> io::Result<()> {
         let totals = escape(serde_json::to_string(self)?);
         output.write_all(totals.strip_suffix('}').unwrap_or(&totals).as_bytes())?;
-        for (name, spool) in [
-            ("errors", &mut lists.errors),
-            ("warnings", &mut lists.warnings),
-            ("authorityLinks", &mut lists.authority_links),
-            ("changes", &mut lists.changes),
-        ] {
+        for (name, spool) in lists {
             write!(output, ",\n\"{name}\":")?;
             spool.write_array(output, escape)?;
         }

@@ -95,6 +95,7 @@ impl Remote {
 
     /// Waits for the requests in flight that name any of the same records.
     pub(super) async fn turn(&self, work: &Work) -> Turn<'_> {
+        self.turns.let_pass(work.request().consulted().collect()).await;
         self.turns.wait(work.request().handles().collect()).await
     }
 

@@ -4,7 +4,10 @@ use std::{collections::HashSet, sync::LazyLock};
 
 use serde_json::Value;
 
-use crate::model::schema::{self, Kind, Shape};
+use crate::model::{
+    relation::BOUND_INTO_PROPERTY,
+    schema::{self, Kind, Shape},
+};
 
 /// A kind of object in a request.
 pub(in crate::model::parse) struct Section {
@@ -234,7 +237,7 @@ static AUTHORITY: Section = section(
 
 static SOURCE_FILE: Section = section(
     "authorities[].sourceFile",
-    Owner::Folio(&Shape::open(&[schema::text("codes")])),
+    Owner::Folio(&Shape::open(&[schema::text("id"), schema::text("codes")])),
     &[scalar("code").common(), scalar("name").common(), scalar("startNumber").common()],
 );
 
@@ -322,7 +325,7 @@ static STATUS: Section = section(
 static STATUS_NAME: Section = section("ifStatusWas[]", Owner::Gateway, &[scalar("name").common()]);
 
 /// What clients send or our replies give, and we do not read.
-pub(super) const UNREAD: [&str; 9] = [
+pub(super) const UNREAD: [&str; 10] = [
     "batchIndex",
     "related",
     "derived",
@@ -332,6 +335,7 @@ pub(super) const UNREAD: [&str; 9] = [
     "unchanged",
     "authorityLinks",
     "boundWithTitles",
+    BOUND_INTO_PROPERTY,
 ];
 
 /// Each term with its section. Those of a set come first.

@@ -1,237 +1,242 @@
-//! Pairs the incoming headings of an instance with the stored ones, so that links outlive a reload.
+//! Gives each heading of an instance its link, and the text that goes with it.
 
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 
-use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
 
-use crate::model::{
-    authority::{AUTHORITY_ID, Headings, LinkAction, LinkEvent, Reference},
-    failure::{Warning, WarningCode},
-    record::{Properties, Record, scalar_text},
+use super::{
+    by_id, by_natural_id,
+    pairing::{Sign, pair},
+};
+use crate::{
+    model::{
+        authority::{
+            AUTHORITY_ID, Established, Headings, LinkAction, LinkEvent, Reference, Wording,
+            heading_of, id_of_key, local,
+        },
+        failure::WarningCode,
+        record::{Properties, Record},
+    },
+    plan::{
+        facts::{AuthorityModule, Question},
+        fold::world::World,
+    },
 };
 
-/// What the authority module says to a reference.
-#[derive(Clone, Debug)]
-pub(crate) enum Resolution {
-    /// The authorities with that natural id: none, one or several.
-    Candidates(Vec<Uuid>),
-    /// One that a feed maintains, with each heading that it has during the request.
-    Local { id: Uuid, headings: Vec<String> },
-    /// The tenant lacks the module, or the authority was refused. A stored link must not suffer for it.
-    Unavailable,
-}
-
-pub(crate) type Resolutions = HashMap<Reference, Resolution>;
-
 /// What an incoming entry wants.
-#[derive(Clone, Copy)]
 enum Wish {
+    Authority(Uuid),
     /// It has no identifier.
     AsBefore,
-    Unlinked,
-    /// The stored heading stays, if the entry is linked to it already.
-    Authority(Uuid),
-    /// Its text is the local authority's own, and so replaces an earlier form.
-    AuthorityAndText(Uuid),
+    /// Its identifier is of no use, which must not cost it a link that it has.
+    Unresolved(Reference, Doubt),
+}
+
+#[derive(Clone, Copy)]
+enum Doubt {
+    Unknown,
+    Ambiguous,
+    NoModule,
 }
 
 impl Wish {
-    fn authority(self) -> Option<Uuid> {
+    fn authority(&self) -> Option<Uuid> {
         match self {
-            Self::Authority(id) | Self::AuthorityAndText(id) => Some(id),
-            Self::AsBefore | Self::Unlinked => None,
+            Self::Authority(id) => Some(*id),
+            Self::AsBefore | Self::Unresolved(..) => None,
         }
     }
 }
 
-/// What an entry is known by.
-#[derive(PartialEq, Eq, Hash)]
-struct Sign {
-    authority: Option<Uuid>,
-    text: String,
-    /// Its other properties, such as a contributor's role.
-    details: String,
-}
-
-/// The parts of a sign that two entries must share.
-#[derive(Clone, Copy)]
-struct Likeness {
-    authority: bool,
-    text: bool,
-    details: bool,
-}
-
-const CLOSEST_FIRST: [Likeness; 6] = [
-    Likeness { authority: true, text: true, details: true },
-    Likeness { authority: false, text: true, details: true },
-    Likeness { authority: true, text: false, details: true },
-    Likeness { authority: true, text: true, details: false },
-    Likeness { authority: false, text: true, details: false },
-    Likeness { authority: true, text: false, details: false },
-];
-
-impl Sign {
-    fn reduced(&self, to: Likeness) -> (Option<Uuid>, Option<&str>, Option<&str>) {
-        let authority = self.authority.filter(|_| to.authority);
-        (authority, to.text.then_some(&self.text), to.details.then_some(&self.details))
-    }
+#[derive(Default)]
+struct Authority {
+    natural_id: Option<String>,
+    heading: Option<Established>,
 }
 
 /// One list of one instance.
-struct Pairing<'a> {
+struct Linker<'a, 'w> {
+    world: &'a mut World<'w>,
     list: Headings,
-    /// The entries, and the authority of each.
-    stored: Vec<(&'a Record, Option<Uuid>)>,
-    events: Vec<(Option<Uuid>, LinkAction)>,
-    warnings: &'a mut Vec<Warning>,
+    authorities: HashMap<Uuid, Authority>,
+    /// What all its events have in common.
+    event: LinkEvent,
+    events: Vec<LinkEvent>,
 }
 
-/// Sets the `authorityId` of each heading in `next`, and takes out the references.
-pub(crate) fn control(
+/// Sets the `authorityId` and the text of each heading in `next`, and takes out the references.
+pub(in crate::plan::fold) fn control(
+    world: &mut World,
     next: &mut Record,
     stored: Option<&Record>,
-    resolutions: &Resolutions,
-    warnings: &mut Vec<Warning>,
 ) -> Vec<LinkEvent> {
-    let hrid = next.text("hrid").map(str::to_owned);
     let mut events = Vec::new();
     for list in Headings::ALL {
-        let stored = stored.into_iter().flat_map(|stored| list.entries(stored));
-        let stored = stored.map(|entry| (entry, entry.uuid(AUTHORITY_ID))).collect();
-        let mut pairing = Pairing { list, stored, events: Vec::new(), warnings };
-        pairing.link(list.entries_mut(next).collect(), resolutions);
-        events.extend(pairing.events.into_iter().map(|(authority_id, action)| LinkEvent {
-            hrid: hrid.clone(),
-            property: Some(list),
-            authority_id,
-            action,
-        }));
+        let event = LinkEvent::of(next, Some(list), LinkAction::Kept);
+        let mut linker =
+            Linker { world, list, authorities: HashMap::new(), event, events: Vec::new() };
+        let stored = Vec::from_iter(stored.into_iter().flat_map(|stored| list.entries(stored)));
+        linker.link(list.entries_mut(next).collect(), &stored);
+        // What failed or went comes before what stands.
+        linker.events.sort_by_key(|own| {
+            (own.action != LinkAction::Failed, own.action != LinkAction::Unlinked)
+        });
+        events.extend(linker.events);
     }
     Reference::remove_all(next);
     events
 }
 
-impl Pairing<'_> {
-    fn link(&mut self, incoming: Vec<&mut Record>, resolutions: &Resolutions) {
-        let wishes: Vec<Wish> =
-            incoming.iter().map(|entry| self.wish(entry, resolutions)).collect();
-        let sign = |(entry, wish): (&&mut Record, &Wish)| self.sign(entry, wish.authority());
-        let signs: Vec<Sign> = incoming.iter().zip(&wishes).map(sign).collect();
-        let partners = self.pair(&wishes, &signs);
-        let kept = partners.iter().flatten().map(|&position| self.stored[position].1);
-        let mut seen: HashSet<Uuid> =
-            kept.chain(signs.iter().map(|own| own.authority)).flatten().collect();
-        let gone = self.stored.iter().filter_map(|(_, id)| id.filter(|id| seen.insert(*id)));
-        self.events.extend(gone.map(|authority| (Some(authority), LinkAction::Unlinked)));
+impl Linker<'_, '_> {
+    fn link(&mut self, incoming: Vec<&mut Record>, stored: &[&Record]) {
+        let list = self.list;
+        let old = Vec::from_iter(
+            stored
+                .iter()
+                .map(|entry| Sign::of(list, entry, list.text(entry), entry.uuid(AUTHORITY_ID))),
+        );
+        let linked: HashSet<Uuid> = old.iter().filter_map(|sign| sign.authority).collect();
+        let wishes = Vec::from_iter(incoming.iter().map(|entry| wish(self.world, entry, &linked)));
+        linked
+            .iter()
+            .copied()
+            .chain(wishes.iter().filter_map(Wish::authority))
+            .for_each(|id| self.look_up(id));
+        let new = Vec::from_iter(incoming.iter().zip(&wishes).map(|(entry, wish)| {
+            let heading = wish.authority().and_then(|id| self.heading(id));
+            let text = Established::word(heading, list, list.text(entry), None).text;
+            Sign::of(list, entry, &text, wish.authority())
+        }));
+        let partners = pair(list, &new, &old, |id| self.heading(id));
 
-        let text = self.list.text_property();
-        for ((entry, wish), partner) in incoming.into_iter().zip(wishes).zip(partners) {
-            match (partner.map(|position| self.stored[position]), wish) {
-                (Some((stored, Some(authority))), _) => {
-                    let kept = stored.get_key_value(text);
-                    let kept = kept.filter(|_| matches!(wish, Wish::Authority(_)));
-                    entry.extend(kept.map(|(name, value)| (name.clone(), value.clone())));
-                    entry.set_uuid(AUTHORITY_ID, authority);
-                    self.events.push((Some(authority), LinkAction::Kept));
-                }
-                (_, Wish::Authority(id) | Wish::AuthorityAndText(id)) => {
-                    entry.set_uuid(AUTHORITY_ID, id);
-                    self.events.push((Some(id), LinkAction::Linked));
-                }
-                (_, Wish::Unlinked) => drop(entry.remove(AUTHORITY_ID)),
-                (_, Wish::AsBefore) => {}
+        // An entry that changes its authority, or gains one, has no partner but may have been there.
+        let namesakes: HashMap<&str, usize> =
+            old.iter().map(|sign| sign.text.as_str()).zip(0..).collect();
+        let (mut seen, mut successors) = (HashSet::new(), HashMap::new());
+        for (at, (entry, wish)) in incoming.into_iter().zip(wishes).enumerate() {
+            let namesake = |sign: &Sign| namesakes.get(sign.text.as_str()).copied();
+            let as_sent = || Sign::of(list, entry, list.text(entry), None);
+            let earlier =
+                partners[at].or_else(|| namesake(&new[at]).or_else(|| namesake(&as_sent())));
+            let kept = partners[at].and_then(|partner| old[partner].authority);
+            seen.extend(kept.or(wish.authority()));
+            self.settle(entry, wish, kept, earlier.map(|at| list.text(stored[at])));
+            successors.extend(earlier.map(|at| (at, list.text(entry).to_owned())));
+        }
+        for (at, sign) in old.iter().enumerate() {
+            if let Some(id) = sign.authority.filter(|id| seen.insert(*id)) {
+                let (before, after) =
+                    (Some(list.text(stored[at]).to_owned()), successors.remove(&at));
+                self.events.push(LinkEvent {
+                    before,
+                    after,
+                    ..self.event_of(id, LinkAction::Unlinked)
+                });
             }
         }
     }
 
-    /// The position of each incoming entry's stored partner.
-    fn pair(&self, wishes: &[Wish], signs: &[Sign]) -> Vec<Option<usize>> {
-        let stored: Vec<Sign> = self.stored.iter().map(|(own, id)| self.sign(own, *id)).collect();
-        // Of entries with the same text, a linked one is the first to find a partner.
-        let mut open: BTreeSet<(bool, usize)> =
-            stored.iter().enumerate().map(|(at, sign)| (sign.authority.is_none(), at)).collect();
-        // Storage may drop a repeat of an entry, so repeats share their partner.
-        let mut firsts = HashMap::new();
-        let first = |(at, sign): (usize, _)| match sign {
-            &Sign { authority: Some(_), .. } => *firsts.entry(sign).or_insert(at),
-            _ => at,
-        };
-        let firsts: Vec<usize> = signs.iter().enumerate().map(first).collect();
-
-        let mut partners = vec![None; wishes.len()];
-        for likeness in CLOSEST_FIRST {
-            let mut free: HashMap<_, VecDeque<_>> = HashMap::new();
-            for &candidate in &open {
-                free.entry(stored[candidate.1].reduced(likeness)).or_default().push_back(candidate);
-            }
-            for (at, (wish, sign)) in wishes.iter().zip(signs).enumerate() {
-                let takes_part = match wish {
-                    Wish::Authority(_) | Wish::AuthorityAndText(_) => likeness.authority,
-                    Wish::AsBefore => !likeness.authority,
-                    Wish::Unlinked => false,
-                };
-                if takes_part && firsts[at] == at && partners[at].is_none() {
-                    let found = free.get_mut(&sign.reduced(likeness)).and_then(VecDeque::pop_front);
-                    partners[at] = found.filter(|found| open.remove(found)).map(|(_, at)| at);
-                }
-            }
+    /// `kept` is the authority of its partner, and `before` the text that it had.
+    fn settle(&mut self, entry: &mut Record, wish: Wish, kept: Option<Uuid>, before: Option<&str>) {
+        let sent = self.list.text(entry).to_owned();
+        if let Wish::Unresolved(reference, doubt) = &wish {
+            entry.remove(AUTHORITY_ID);
+            self.fail(reference, *doubt, &sent, before);
         }
-        firsts.into_iter().map(|first| partners[first]).collect()
+        let Some(id) = kept.or(wish.authority()) else { return };
+        entry.set_uuid(AUTHORITY_ID, id);
+        // An entry without an identifier must be known again when it comes with this same text.
+        let may_follow =
+            wish.authority().is_some() || self.heading(id).is_some_and(|own| own.recognises(&sent));
+        let Wording { text, is_doubtful } = match may_follow {
+            true => Established::word(self.heading(id), self.list, &sent, kept.and(before)),
+            false => Wording { text: sent.clone(), is_doubtful: false },
+        };
+        if is_doubtful && (kept.is_none() || before != Some(&text)) {
+            self.world.warn(WarningCode::HeadingReplaced.saying(format!(
+                "\"{sent}\" in {} is unlike its authority's heading, and becomes \"{text}\". Check its identifier.",
+                self.list.name()
+            )));
+        }
+        let is_replaced = text != sent;
+        if is_replaced {
+            entry.insert(self.list.text_property().to_owned(), text.as_str().into());
+        }
+        self.events.push(LinkEvent {
+            before: before.map(str::to_owned),
+            after: Some(text),
+            sent: is_replaced.then_some(sent),
+            ..self.event_of(id, if kept.is_some() { LinkAction::Kept } else { LinkAction::Linked })
+        });
     }
 
-    fn sign(&self, entry: &Record, authority: Option<Uuid>) -> Sign {
-        let is_detail =
-            |name: &str| name != self.list.text_property() && !name.starts_with("authority");
-        let details =
-            entry.iter().filter(|(name, _)| is_detail(name)).filter_map(|(name, value)| {
-                let value = scalar_text(value).filter(|text| !["", "false"].contains(text))?;
-                Some(format!("{name}={}\n", value.to_lowercase()))
-            });
-        Sign { authority, text: self.text(entry), details: details.collect() }
-    }
-
-    fn wish(&mut self, entry: &Record, resolutions: &Resolutions) -> Wish {
-        let Some(reference) = Reference::of(entry) else {
-            return entry.uuid(AUTHORITY_ID).map_or(Wish::AsBefore, Wish::Authority);
+    fn fail(&mut self, reference: &Reference, doubt: Doubt, text: &str, before: Option<&str>) {
+        let (code, problem) = match doubt {
+            Doubt::Unknown => (WarningCode::UnknownAuthority, "No authority has"),
+            Doubt::Ambiguous => (WarningCode::AmbiguousAuthority, "Several authorities have"),
+            Doubt::NoModule => (WarningCode::UnknownAuthority, "No authority is available for"),
         };
-        let (code, problem, wish) = match resolutions.get(&reference) {
-            Some(Resolution::Local { id, headings })
-                if headings.iter().any(|own| own.nfc().eq(self.text(entry).chars())) =>
-            {
-                return Wish::AuthorityAndText(*id);
-            }
-            Some(Resolution::Local { id, .. }) => return Wish::Authority(*id),
-            Some(Resolution::Candidates(ids)) => {
-                let is_linked = |id: &&Uuid| self.stored.iter().any(|(_, own)| *own == Some(**id));
-                match (&ids[..], ids.iter().find(is_linked)) {
-                    // Among several, a cataloguer has chosen.
-                    ([id], _) | (_, Some(id)) => return Wish::Authority(*id),
-                    ([], _) => (WarningCode::UnknownAuthority, "No authority has", Wish::Unlinked),
-                    _ => (
-                        WarningCode::AmbiguousAuthority,
-                        "Several authorities have",
-                        Wish::Unlinked,
-                    ),
-                }
-            }
-            Some(Resolution::Unavailable) | None => {
-                (WarningCode::UnknownAuthority, "No authority is available for", Wish::AsBefore)
-            }
-        };
-        let (kind, value) = match &reference {
+        let (kind, value) = match reference {
             Reference::Key(key) => ("key", key),
-            Reference::NaturalId(id) => ("natural id", id),
+            Reference::NaturalId(id) => ("natural id", &id.sent),
         };
-        let (text, list) = (self.text(entry), self.list.name());
-        self.warnings
-            .push(code.saying(format!("{problem} the {kind} \"{value}\" of \"{text}\" in {list}")));
-        self.events.push((None, LinkAction::Failed));
-        wish
+        let list = self.list.name();
+        self.world
+            .warn(code.saying(format!("{problem} the {kind} \"{value}\" of \"{text}\" in {list}")));
+        self.events.push(LinkEvent {
+            natural_id: Some(value.clone()),
+            before: before.map(str::to_owned),
+            after: Some(text.to_owned()),
+            action: LinkAction::Failed,
+            ..self.event.clone()
+        });
     }
 
-    /// MARC and PICA feeds differ in how they compose accents.
-    fn text(&self, entry: &Record) -> String {
-        entry.scalar(self.list.text_property()).unwrap_or_default().nfc().collect()
+    fn look_up(&mut self, id: Uuid) {
+        self.authorities.entry(id).or_insert_with(|| {
+            let Some(record) = by_id(self.world, id).map(|row| row.text.open()) else {
+                self.world.target.questions.insert(Question::Authority(id));
+                return Authority::default();
+            };
+            let natural_id = local::natural_id(&record).map(str::to_owned);
+            Authority { natural_id, heading: Established::of(&record, self.list) }
+        });
+    }
+
+    fn heading(&self, id: Uuid) -> Option<&Established> {
+        self.authorities.get(&id)?.heading.as_ref()
+    }
+
+    fn event_of(&self, id: Uuid, action: LinkAction) -> LinkEvent {
+        let natural_id = self.authorities.get(&id).and_then(|own| own.natural_id.clone());
+        LinkEvent { authority_id: Some(id), natural_id, action, ..self.event.clone() }
+    }
+}
+
+/// `linked` are the authorities of the stored list.
+fn wish(world: &World, entry: &Record, linked: &HashSet<Uuid>) -> Wish {
+    let by_uuid = entry.uuid(AUTHORITY_ID).map(Wish::Authority);
+    let Some(reference) = Reference::of(entry) else { return by_uuid.unwrap_or(Wish::AsBefore) };
+    if !matches!(world.facts.authorities, AuthorityModule::Present) {
+        return by_uuid.unwrap_or(Wish::Unresolved(reference, Doubt::NoModule));
+    }
+    let candidates = match &reference {
+        // One whose heading the module has dropped is none to link to.
+        Reference::Key(key) => Vec::from_iter(
+            by_id(world, id_of_key(key))
+                .filter(|row| heading_of(&row.text.open()).is_some())
+                .map(|row| row.id),
+        ),
+        Reference::NaturalId(id) => id
+            .handles()
+            .map(|own| by_natural_id(world, own))
+            .find(|ids| !ids.is_empty())
+            .unwrap_or_default(),
+    };
+    match (&candidates[..], candidates.iter().find(|id| linked.contains(id))) {
+        // Among several, a cataloguer has chosen.
+        ([id], _) | (_, Some(id)) => Wish::Authority(*id),
+        ([], _) => Wish::Unresolved(reference, Doubt::Unknown),
+        _ => Wish::Unresolved(reference, Doubt::Ambiguous),
     }
 }

@@ -2,14 +2,19 @@
 //!
 //! Every instance under control is checked, changed or not. That is how a resend finishes what a failure left.
 
-use std::collections::{BTreeMap, HashSet};
+use std::{
+    cell::LazyCell,
+    collections::{BTreeMap, HashMap, HashSet},
+};
 
 use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::{
     model::{
-        authority::{Headings, LINK_ROWS, LinkAction, LinkEvent, ends_of_row},
+        authority::{
+            AUTHORITY_NATURAL_ID, Headings, LINK_ROWS, LinkAction, LinkEvent, ends_of_row,
+        },
         failure::Transaction,
         metrics::Entity,
         record::{Properties, Record, RecordKind::Instance},
@@ -53,9 +58,9 @@ impl Controlled {
             let links = Vec::from_iter(Headings::links(&record));
             let is_backed = |row: &Value| {
                 let (list, authority) = ends_of_row(row);
-                links
-                    .iter()
-                    .any(|&(own, id)| authority == Some(id) && list.is_none_or(|list| list == own))
+                links.iter().any(|&(own, id, _)| {
+                    authority == Some(id) && list.is_none_or(|list| list == own)
+                })
             };
             let obsolete: Vec<Value> = rest.extract_if(.., |row| !is_backed(row)).collect();
             remove(world, &instance, &obsolete, rest, &headings);
@@ -75,9 +80,19 @@ pub(in crate::plan::fold) fn can_remove(world: &mut World, instance: &Row) -> bo
 }
 
 pub(in crate::plan::fold) fn remove_all(world: &mut World, instance: &Row) {
-    let unlink = |(list, id)| note(world, instance, (Some(list), Some(id)), LinkAction::Unlinked);
-    let headings: Vec<usize> = Headings::links(&instance.text.open()).map(unlink).collect();
-    let rows = rows_of(world, instance);
+    let (record, rows) = (instance.text.open(), rows_of(world, instance));
+    let natural_ids: HashMap<_, _> =
+        rows.iter().map(|row| (ends_of_row(row).1, natural_id(row))).collect();
+    let unlink = |(list, id, text): (_, _, &str)| {
+        let event = LinkEvent {
+            authority_id: Some(id),
+            natural_id: natural_ids.get(&Some(id)).cloned().flatten(),
+            before: Some(text.to_owned()),
+            ..LinkEvent::of(&record, Some(list), LinkAction::Unlinked)
+        };
+        note(world, instance, event)
+    };
+    let headings: Vec<usize> = Headings::links(&record).map(unlink).collect();
     remove(world, instance, &rows, Vec::new(), &headings);
 }
 
@@ -107,9 +122,13 @@ fn remove(
             listed.insert(event.authority_id);
         }
     }
-    for ends in obsolete.iter().map(ends_of_row).filter(|(_, authority)| listed.insert(*authority))
-    {
-        note(world, instance, ends, action);
+    let record = LazyCell::new(|| instance.text.open());
+    for row in obsolete {
+        let (list, authority_id) = ends_of_row(row);
+        if listed.insert(authority_id) {
+            let event = LinkEvent::of(&record, list, action);
+            note(world, instance, LinkEvent { authority_id, natural_id: natural_id(row), ..event });
+        }
     }
     let object = |members: [(&str, Value); 2]| {
         Record::from_iter(members.map(|(name, value)| (name.to_owned(), value)))
@@ -128,17 +147,10 @@ fn remove(
     }
 }
 
-fn note(
-    world: &mut World,
-    instance: &Row,
-    (property, authority_id): (Option<Headings>, Option<Uuid>),
-    action: LinkAction,
-) -> usize {
-    let event = LinkEvent {
-        hrid: instance.hrid.as_deref().map(str::to_owned),
-        property,
-        authority_id,
-        action,
-    };
+fn natural_id(row: &Value) -> Option<String> {
+    row[AUTHORITY_NATURAL_ID].as_str().map(str::to_owned)
+}
+
+fn note(world: &mut World, instance: &Row, event: LinkEvent) -> usize {
     world.note(Note::Heading(event.into()), Some(Awaited::Write(instance.key())))
 }

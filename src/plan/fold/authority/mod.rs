@@ -2,135 +2,59 @@
 
 pub(super) mod headings;
 pub(super) mod link_rows;
+pub(super) mod local;
+mod pairing;
 
-use std::collections::HashSet;
+use std::{cell::LazyCell, collections::HashSet};
 
 use uuid::Uuid;
 
-use self::headings::{Resolution, Resolutions};
-use super::world::{Judgement, World};
+use super::world::World;
 use crate::{
     model::{
-        authority::{LocalAuthority, Reference, heading_of, id_of_key},
-        failure::{Failure, Transaction},
-        local_authority,
+        authority::Headings,
+        failure::{Failure, Refusal, Transaction},
+        handle::Handle,
         metrics::Entity,
         request::RecordSet,
-        row::Row,
+        row::{Held, Row},
     },
-    plan::{
-        account::{Awaited, Note},
-        facts::{AuthorityModule, Slot},
-        write::Purpose,
-    },
+    plan::facts::AuthorityModule,
 };
 
-/// Puts the local authorities of all sets in place first, and finds those that headings refer to.
-pub(super) fn put_all(world: &mut World, sets: &[(usize, &RecordSet)]) -> Resolutions {
-    let (mut resolutions, mut named) = (Resolutions::new(), HashSet::new());
-    let controls =
-        || sets.iter().filter_map(|(position, set)| Some((*position, set.control.as_ref()?)));
-    for (set, control) in controls() {
-        world.set = set;
-        for (position, local) in control.authorities.iter().enumerate() {
-            let local = match local {
-                Ok(_) if matches!(world.facts.authorities, AuthorityModule::Down(_)) => continue,
-                Ok(local) => local,
-                Err(failure) => {
-                    world.fail(*failure.clone());
-                    continue;
-                }
-            };
-            let id = id_of_key(&local.key);
-            if put(world, local, position) && named.insert(id) {
-                world.note(
-                    Note::Authority(local.key.clone()),
-                    Some(Awaited::Write((Entity::Authority, id))),
-                );
-            }
-            let known = resolutions
-                .entry(Reference::Key(local.key.clone()))
-                .or_insert(Resolution::Unavailable);
-            match (known, heading(world, id)) {
-                (Resolution::Local { headings, .. }, heading) => headings.extend(heading),
-                (known, Some(heading)) => {
-                    *known = Resolution::Local { id, headings: vec![heading] }
-                }
-                (_, None) => {}
-            }
-        }
-    }
-    let is_present = matches!(world.facts.authorities, AuthorityModule::Present);
-    for reference in controls().filter(|_| is_present).flat_map(|(_, control)| &control.references)
-    {
-        resolutions.entry(reference.clone()).or_insert_with(|| resolve(world, reference));
-    }
-    resolutions
+/// As the request leaves it.
+fn by_id<'w>(world: &'w World, id: Uuid) -> Option<&'w Held> {
+    let looked_up = || world.facts.known_authorities.get(Entity::Authority, id);
+    world.state().get(Entity::Authority, id).or_else(looked_up)
 }
 
-fn heading(world: &World, id: Uuid) -> Option<String> {
-    heading_of(&world.state().get(Entity::Authority, id)?.text.open()).map(str::to_owned)
-}
-
-fn resolve(world: &World, reference: &Reference) -> Resolution {
-    match reference {
-        Reference::Key(key) => match world.state().get(Entity::Authority, id_of_key(key)) {
-            Some(row) => {
-                Resolution::Local { id: row.id, headings: Vec::from_iter(heading(world, row.id)) }
-            }
-            None => Resolution::Candidates(Vec::new()),
-        },
-        Reference::NaturalId(text) => Resolution::Candidates(
-            world
-                .facts
-                .natural_ids
-                .get(&crate::model::fold::case_and_accents(text))
-                .cloned()
-                .unwrap_or_default(),
-        ),
-    }
-}
-
-/// Returns whether it is as its set wants it.
-fn put(world: &mut World, local: &LocalAuthority, position: usize) -> bool {
-    let row = (Entity::Authority, id_of_key(&local.key));
-    let stored = world.state().get(row.0, row.1).cloned().map(|own| (own.text.open(), own));
-    if let Some((record, stored)) = &stored
-        && (stored.is_draft() || local_authority::natural_id(record).is_some())
-        && local_authority::is_current(&local.content, record)
-    {
-        world.contest(stored);
-        return true;
-    }
-    let next = Row::draft(
-        row,
-        &local_authority::next_version(local, stored.as_ref().map(|(record, _)| record)),
-        None,
-    );
-    let author = world.author(
-        Slot::Listed { set: world.set, entity: row.0, position },
-        Purpose::Authority(local.source_file.clone().into()),
-    );
-    let judgement = match world.facts.authorities {
-        AuthorityModule::Absent => {
-            Judgement::Refused(local_authority::invalid("The tenant has no module for authorities"))
-        }
-        _ => world.judge(author.slot, &next),
-    };
-    world.settle(next, author, judgement, |refusal, _| {
-        let mut entity = local.content.clone();
-        entity.insert("key".to_owned(), local.key.as_str().into());
-        refusal.of(
-            row.0,
-            if stored.is_some() { Transaction::Update } else { Transaction::Create },
-            entity,
-        )
-    })
+fn by_natural_id(world: &World, natural_id: Handle) -> Vec<Uuid> {
+    let looked_up = world.facts.known_authorities.find(Entity::Authority, natural_id);
+    let others = looked_up.filter(|row| world.state().get(row.entity, row.id).is_none());
+    world.state().find(Entity::Authority, natural_id).chain(others).map(|row| row.id).collect()
 }
 
 /// The reason to write nothing of a set: that could erase links.
-pub(super) fn obstacle(world: &World, set: &RecordSet) -> Option<Failure> {
-    let AuthorityModule::Down(refusal) = &world.facts.authorities else { return None };
-    set.control.as_ref()?.needs().next()?;
+pub(super) fn obstacle(world: &World, set: &RecordSet, stored: Option<&Row>) -> Option<Failure> {
+    let control = set.control.as_ref()?;
+    let refusal = match &world.facts.authorities {
+        AuthorityModule::Down(refusal) if control.needs().next().is_some() => refusal,
+        _ if world.facts.unread_authorities.is_empty() => return None,
+        _ => link_in_doubt(world, set, stored?)?,
+    };
     Some(refusal.clone().of(Entity::Instance, Transaction::Get, set.instance.record.clone()))
+}
+
+/// Only its authority can tell whether a link whose text the set lacks is one of another entry.
+fn link_in_doubt<'w>(world: &World<'w>, set: &RecordSet, stored: &Row) -> Option<&'w Refusal> {
+    let sent = set.instance.record.open();
+    let texts = LazyCell::new(|| {
+        let of_list = |list: Headings| list.entries(&sent).map(move |own| (list, list.text(own)));
+        HashSet::<_>::from_iter(Headings::ALL.into_iter().flat_map(of_list))
+    });
+    Headings::links(&stored.text.open()).find_map(|(list, id, text)| {
+        let refusal = world.facts.unread_authorities.get(&id)?;
+        (list.entries(&sent).next().is_some() && !texts.contains(&(list, text)))
+            .then_some(&**refusal)
+    })
 }

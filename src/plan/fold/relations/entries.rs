@@ -36,7 +36,7 @@ pub(super) fn wrong_type(list: RelationList, entry: &RelationEntry) -> Option<Re
 /// Why a link is not created, although storage would take it.
 pub(super) fn flaw(link: &Link) -> Option<Refusal> {
     let text = match &link.title {
-        Some(unconnected) if unconnected.title.is_none() => "An unconnected title needs a title",
+        Some(unconnected) if unconnected.is_blank() => "An unconnected title needs a title",
         None if link.upper == link.lower => "An instance cannot be related to itself",
         _ => return None,
     };

@@ -11,7 +11,7 @@ use super::{
     doubts,
     entries::{self, CREATE_FAILED},
     provisional::{self, Offer},
-    remarks::Remarks,
+    remarks::{Remarks, warn_of_lost},
 };
 use crate::{
     model::{
@@ -79,37 +79,66 @@ impl<'a> Relations<'a> {
         }
         for &Stated { position, set, owner } in &stated {
             world.set = position;
-            let Some(owner) = owner else {
-                let entries = set
-                    .relations
-                    .iter()
-                    .flat_map(|list| list.entries.iter().map(|_| list.list.kind()));
-                entries.for_each(|kind| world.count(kind, Operation::Create, Outcome::Skipped));
-                continue;
-            };
-            let has_titles =
-                set.relations.iter().any(|own| own.list.kind() == LinkKind::Succession);
-            let must_stay = if has_titles && !set.slips.has_keys() {
-                self.modernise(world, owner)
-            } else {
-                HashSet::new()
-            };
-            for list in &set.relations {
-                let offers = offers.drain(..list.entries.len()).collect();
-                let (mut unlisted, is_whole) = self.add_listed(world, owner, list, offers);
-                unlisted.retain(|row| list.extent == Extent::Whole && !must_stay.contains(&row.id));
-                for row in unlisted {
-                    // The old may be what a failed or misspelt entry meant.
-                    if is_whole && !set.slips.has_keys() {
-                        unlink(world, &mut self.remarks, owner, &row);
-                    } else {
-                        world.count(row.entity, Operation::Delete, Outcome::Skipped);
-                    }
+            match owner {
+                Some(owner) => self.apply_set(world, set, owner, &mut offers),
+                None => {
+                    let lists = set.relations.iter();
+                    let kinds =
+                        lists.flat_map(|list| list.entries.iter().map(|_| list.list.kind()));
+                    kinds.for_each(|kind| world.count(kind, Operation::Create, Outcome::Skipped));
                 }
             }
         }
         self.remarks.finish(world);
         doubts::warn(world, &self.created, &stated.iter().filter_map(|own| own.owner).collect());
+    }
+
+    fn apply_set(
+        &mut self,
+        world: &mut World,
+        set: &RecordSet,
+        owner: Uuid,
+        offers: &mut VecDeque<Offer>,
+    ) {
+        let has_titles = set.relations.iter().any(|own| {
+            own.list.kind() == LinkKind::Succession
+                && (own.extent == Extent::Whole || !own.entries.is_empty())
+        });
+        let must_stay = if has_titles && !set.slips.has_keys() {
+            let is_old_style =
+                set.relations.iter().any(|own| matches!(own.extent, Extent::OldStyle(_)));
+            self.modernise(
+                world,
+                owner,
+                if is_old_style { Link::old_style_id } else { Link::derived_id },
+            )
+        } else {
+            HashSet::new()
+        };
+        let mut incomplete = Vec::new();
+        for list in &set.relations {
+            let offers = offers.drain(..list.entries.len()).collect();
+            let (mut unlisted, mut is_whole) = self.add_listed(world, owner, list, offers);
+            match list.extent {
+                Extent::Whole => unlisted.retain(|row| !must_stay.contains(&row.id)),
+                Extent::Additions => unlisted.clear(),
+                Extent::OldStyle(source) => {
+                    unlisted.retain(|row| {
+                        row.link.as_ref().is_some_and(|own| own.old_style_id() == row.id)
+                    });
+                    is_whole &= !incomplete.contains(&source);
+                }
+            }
+            incomplete.extend((!is_whole).then_some(list.list));
+            for row in unlisted {
+                // The old may be what a failed or misspelt entry meant.
+                if is_whole && !set.slips.has_keys() {
+                    unlink(world, &mut self.remarks, owner, &row);
+                } else {
+                    world.count(row.entity, Operation::Delete, Outcome::Skipped);
+                }
+            }
+        }
     }
 
     /// Returns the stored rows that the list lacks, and whether all its entries are in.
@@ -128,17 +157,23 @@ impl<'a> Relations<'a> {
             {
                 let link = resolve(world, owner, stated.list, entry, &offer);
                 is_whole &= link.is_some();
-                wanted.extend(link.map(|link| (link, &entry.remark)));
+                wanted.extend(link.map(|link| (link, entry)));
             }
         }
         let all = Vec::from_iter(wanted.iter().map(|(link, _)| link.clone()));
         let (missing, unlisted) =
             links::difference(&all, list_of(world.state(), owner, stated.list));
+        let old_style: HashSet<&Link> =
+            wanted.iter().filter(|(_, entry)| entry.is_old_style).map(|(link, _)| link).collect();
+        let id = |link: &Link| {
+            if old_style.contains(link) { link.old_style_id() } else { link.derived_id() }
+        };
         let refused: HashSet<Link> =
-            missing.into_iter().filter(|link| !self.create(world, link)).collect();
+            missing.into_iter().filter(|link| !self.create(world, link, id(link))).collect();
         wanted.retain(|(link, _)| !refused.contains(link));
-        for (link, remark) in &wanted {
-            match remark {
+        warn_of_lost(world, owner, stated.list, &wanted);
+        for (link, entry) in &wanted {
+            match &entry.remark {
                 RemarkWish::Leave => {}
                 RemarkWish::Remove => self.remarks.edit(world, owner, link, None),
                 RemarkWish::Set(text) => self.remarks.edit(world, owner, link, Some(text)),
@@ -151,8 +186,8 @@ impl<'a> Relations<'a> {
         (unlisted, is_whole && refused.is_empty())
     }
 
-    fn create(&mut self, world: &mut World, link: &Link) -> bool {
-        match links::create(world, link) {
+    fn create(&mut self, world: &mut World, link: &Link, id: Uuid) -> bool {
+        match links::create(world, link, id) {
             Ok(row) => world.count_write(row, Operation::Create),
             Err(refusal) => {
                 world.count_refusal(
@@ -170,7 +205,12 @@ impl<'a> Relations<'a> {
 
     /// Turns relationships of the retired preceding-succeeding type into title links.
     /// Returns the rows that must stay, as their title links are not in.
-    fn modernise(&mut self, world: &mut World, owner: Uuid) -> HashSet<Uuid> {
+    fn modernise(
+        &mut self,
+        world: &mut World,
+        owner: Uuid,
+        id: fn(&Link) -> Uuid,
+    ) -> HashSet<Uuid> {
         let rows = [RelationList::Parents, RelationList::Children]
             .into_iter()
             .flat_map(|list| list_of(world.state(), owner, list));
@@ -183,7 +223,7 @@ impl<'a> Relations<'a> {
         };
         let mut old: Vec<(Held, Link)> = rows.filter_map(title_link).collect();
         old.retain(|(row, title)| {
-            !((links::has(world.state(), title) || self.create(world, title))
+            !((links::has(world.state(), title) || self.create(world, title, id(title)))
                 && links::delete(world, row))
         });
         old.into_iter().map(|(row, _)| row.id).collect()

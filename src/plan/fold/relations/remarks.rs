@@ -6,10 +6,11 @@ use uuid::Uuid;
 
 use crate::{
     model::{
-        failure::Transaction,
-        link::Link,
+        failure::{Transaction, WarningCode},
+        link::{Link, RelationList},
         metrics::{Entity, Operation, Outcome},
         record::RecordKind::Instance,
+        relation::{RelationEntry, RemarkWish},
         remark,
         row::Row,
     },
@@ -126,6 +127,33 @@ impl Remarks {
                     Note::Count(Entity::Instance, Operation::Update, Outcome::Completed);
             }
             world.target.late.insert(id, (next, author));
+        }
+    }
+}
+
+/// A link keeps one text, which is that of its last entry.
+pub(super) fn warn_of_lost(
+    world: &mut World,
+    owner: Uuid,
+    list: RelationList,
+    entries: &[(Link, &RelationEntry)],
+) {
+    let Some(name) = list.remark_property() else { return };
+    let (mut last, mut named) = (HashMap::new(), HashSet::new());
+    for (link, entry) in entries.iter().rev().filter(|(_, own)| own.remark != RemarkWish::Leave) {
+        let kept = *last.entry(link).or_insert(&entry.remark);
+        if let RemarkWish::Set(lost) = &entry.remark
+            && *kept != entry.remark
+            && named.insert(link)
+        {
+            let other = link.upper.filter(|id| *id != owner).or(link.lower);
+            let other = other.and_then(|id| world.state().get(Instance, id)).map(|row| row.name());
+            world.warn(WarningCode::ValueNotKept.saying(format!(
+                "{} lists {} with more than one {name}, and only the last is stored, not \"{lost}\". \
+                 Write them together in one entry.",
+                list.name(),
+                other.unwrap_or_default()
+            )));
         }
     }
 }

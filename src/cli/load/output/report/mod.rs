@@ -10,9 +10,9 @@ use std::{
 use indicatif::HumanCount;
 
 use super::{
+    names::names,
     spool::Lists,
     summary::{COLUMNS, Summary},
-    text::names,
 };
 
 const PAGE: &str = include_str!("page.html");
@@ -35,7 +35,7 @@ pub(super) fn write(file: File, summary: &Summary, lists: &mut Lists) -> io::Res
     let (before, after) = page.split_once("{{data}}").unwrap_or((&page, ""));
     let mut output = BufWriter::new(file);
     output.write_all(before.as_bytes())?;
-    summary.write_escaped(&mut output, lists, |json| json.replace('<', "\\u003c"))?;
+    summary.write_escaped(&mut output, lists.shown(), |json| json.replace('<', "\\u003c"))?;
     output.write_all(after.as_bytes())?;
     output.flush()
 }

@@ -18,6 +18,9 @@
  * @property {Property[]} [properties]
  * @property {string | null} [property] Of an authority link.
  * @property {string | null} [authorityId]
+ * @property {string} [naturalId]
+ * @property {string} [before] Its heading.
+ * @property {string} [after]
  * @property {string} [text] What a search looks through, made at the first search.
  * @typedef {object} Report
  * @property {boolean} dryRun
@@ -210,7 +213,9 @@ const filters = [
 ];
 if (Object.keys(report.authorityLinkCounts).length > 0) {
   for (const row of report.authorityLinks) {
-    [row.entity, row.label] = ["INSTANCE", `${row.property ?? "link row"}: ${row.authorityId ?? "no authority found"}`];
+    const authority = row.authorityId ? (row.naturalId ?? row.authorityId) : "no authority found";
+    const label = `${row.property ?? "link row"}: ${row.after ?? row.before ?? ""} (${authority})`;
+    [row.entity, row.label] = ["INSTANCE", label];
   }
   const kept = element("p", "muted", `${number(report.authorityLinkCounts.KEPT ?? 0)} more were kept.`);
   filters.push(addList("Authority links", report.authorityLinks, report, kept));

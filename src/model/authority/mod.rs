@@ -1,16 +1,26 @@
 //! Authority records, and the headings of an instance that are linked to them.
 
+mod established;
+mod event;
+pub(crate) mod local;
+mod natural_id;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
+pub(crate) use self::{
+    established::{Established, Wording},
+    event::{LinkAction, LinkEvent},
+    natural_id::NaturalId,
+};
 use super::{
     failure::Failure,
     record::{Properties, Record, parse_uuid},
 };
 
 pub(crate) const AUTHORITY_ID: &str = "authorityId";
-const NATURAL_ID: &str = "authorityNaturalId";
+pub(crate) const AUTHORITY_NATURAL_ID: &str = "authorityNaturalId";
 const KEY: &str = "authorityKey";
 
 /// The properties of an authority that can be its heading, in the order in which FOLIO prefers them.
@@ -33,6 +43,11 @@ pub(crate) const HEADING_TYPES: [&str; 17] = [
     "chronSubdivision",
     "formSubdivision",
 ];
+
+/// mod-entities-links 3 drops the others without an error.
+pub(crate) fn is_heading_type_of_all_releases(name: &str) -> bool {
+    !["namedEvent", "chronTerm", "mediumPerfTerm"].contains(&name) && !name.ends_with("Subdivision")
+}
 
 /// A list of an instance whose entries can be linked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -66,6 +81,10 @@ impl Headings {
         }
     }
 
+    pub(crate) fn text(self, entry: &Record) -> &str {
+        entry.scalar(self.text_property()).unwrap_or_default()
+    }
+
     /// The list that FOLIO maps the MARC field of a linking rule to.
     pub(crate) fn of_rule(rule: u64) -> Option<Self> {
         match rule {
@@ -86,10 +105,12 @@ impl Headings {
         list.into_iter().flatten().filter_map(Value::as_object_mut)
     }
 
-    /// The authority of each linked entry of an instance.
-    pub(crate) fn links(instance: &Record) -> impl Iterator<Item = (Self, Uuid)> {
+    /// The list, the authority and the text of each linked entry of an instance.
+    pub(crate) fn links(instance: &Record) -> impl Iterator<Item = (Self, Uuid, &str)> {
         Self::ALL.into_iter().flat_map(|list| {
-            list.entries(instance).filter_map(move |entry| Some((list, entry.uuid(AUTHORITY_ID)?)))
+            let entries = list.entries(instance);
+            entries
+                .filter_map(move |entry| Some((list, entry.uuid(AUTHORITY_ID)?, list.text(entry))))
         })
     }
 }
@@ -98,16 +119,16 @@ impl Headings {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Reference {
     Key(String),
-    NaturalId(String),
+    NaturalId(NaturalId),
 }
 
 impl Reference {
-    pub(crate) const PROPERTIES: [&str; 2] = [KEY, NATURAL_ID];
+    pub(crate) const PROPERTIES: [&str; 2] = [KEY, AUTHORITY_NATURAL_ID];
 
     pub(crate) fn of(entry: &Record) -> Option<Self> {
         let text = |name| entry.scalar(name).filter(|text| !text.trim().is_empty());
         let by_key = text(KEY).map(|key| Self::Key(key.to_owned()));
-        by_key.or_else(|| text(NATURAL_ID).map(|sent| Self::NaturalId(natural_id(sent.trim()))))
+        by_key.or_else(|| text(AUTHORITY_NATURAL_ID).map(NaturalId::read).map(Self::NaturalId))
     }
 
     pub(crate) fn all_of(instance: &Record) -> impl Iterator<Item = Self> {
@@ -122,14 +143,6 @@ impl Reference {
             }
         }
     }
-}
-
-/// MARC's `$0` is the natural id, or a URL that ends in it.
-fn natural_id(sent: &str) -> String {
-    let url = url::Url::parse(sent).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    let last = url.as_ref().and_then(|url| url.path_segments()?.rfind(|part| !part.is_empty()));
-    last.map_or(sent.into(), |last| percent_encoding::percent_decode_str(last).decode_utf8_lossy())
-        .into_owned()
 }
 
 /// What a set or a delete asks for. Without it, headings are plain data.
@@ -152,16 +165,19 @@ impl Control {
 #[derive(Debug)]
 pub(crate) struct LocalAuthority {
     pub(crate) key: String,
-    pub(crate) source_file: SourceFile,
+    /// One with a natural id of its own needs none.
+    pub(crate) source_file: Option<SourceFile>,
     /// Its heading, and whatever else the feed says of it.
     pub(crate) content: Record,
 }
 
+/// It has an id, a code or both. With a code and a name, it is created if it is missing.
 #[derive(Clone, Debug)]
 pub(crate) struct SourceFile {
+    pub(crate) id: Option<Uuid>,
     /// The prefix of its natural ids.
-    pub(crate) code: String,
-    pub(crate) name: String,
+    pub(crate) code: Option<String>,
+    pub(crate) name: Option<String>,
     pub(crate) start_number: i32,
 }
 
@@ -171,8 +187,9 @@ pub(crate) fn id_of_key(key: &str) -> Uuid {
     Uuid::new_v5(&NAMESPACE, key.as_bytes())
 }
 
-pub(crate) fn heading_of(authority: &Record) -> Option<&str> {
-    HEADING_TYPES.into_iter().find_map(|name| authority.scalar(name))
+/// Its type and its text.
+pub(crate) fn heading_of(authority: &Record) -> Option<(&'static str, &str)> {
+    HEADING_TYPES.into_iter().find_map(|name| Some((name, authority.scalar(name)?)))
 }
 
 /// The list of the rows by which FOLIO finds an instance to update when an authority changes.
@@ -182,39 +199,6 @@ pub(crate) const LINK_ROWS: &str = "links";
 pub(crate) fn ends_of_row(row: &Value) -> (Option<Headings>, Option<Uuid>) {
     let list = row["linkingRuleId"].as_u64().and_then(Headings::of_rule);
     (list, row[AUTHORITY_ID].as_str().and_then(parse_uuid))
-}
-
-/// An entry of a reply's `authorityLinks`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct LinkEvent {
-    /// `None` for a new instance whose HRID storage assigns.
-    pub(crate) hrid: Option<String>,
-    /// `None` for a link row under a rule that we don't know.
-    pub(crate) property: Option<Headings>,
-    /// `None` for an identifier that could not be resolved.
-    pub(crate) authority_id: Option<Uuid>,
-    pub(crate) action: LinkAction,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
-pub(crate) enum LinkAction {
-    Kept,
-    Linked,
-    Unlinked,
-    Failed,
-}
-
-impl LinkAction {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Kept => "KEPT",
-            Self::Linked => "LINKED",
-            Self::Unlinked => "UNLINKED",
-            Self::Failed => "FAILED",
-        }
-    }
 }
 
 /// An entry of a reply's `authorities`.

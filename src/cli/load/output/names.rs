@@ -1,20 +1,6 @@
-//! Text for a terminal.
+//! What entities are called.
 
 use crate::model::metrics::Entity;
-
-/// Records' text without the control characters that a terminal would obey, and not endless.
-pub(super) fn printable(text: &str) -> String {
-    const LONGEST: usize = 600;
-    let mut shown = String::new();
-    for (count, c) in text.chars().enumerate() {
-        match c {
-            _ if count == LONGEST => return shown + "…",
-            _ if c.is_control() => shown.extend(c.escape_default()),
-            _ => shown.push(c),
-        }
-    }
-    shown
-}
 
 /// For one, and as a heading.
 pub(super) fn names(entity: Entity) -> (&'static str, &'static str) {
