@@ -272,12 +272,12 @@ async fn authorities(reader: Reader<'_>, sets: &[&RecordSet], facts: &mut Facts)
     known.extend(found);
 
     // Each call reads the module's whole table, so only what is still in doubt is asked for again:
-    // in other cases, which modules before 5 tell apart, and whether a new natural id is free.
+    // other spellings, and whether a new natural id is free.
     let is_unknown = |id: &&NaturalId| {
         id.handles().all(|own| known.find(Entity::Authority, own).next().is_none())
     };
     let mut texts =
-        Vec::from_iter(named.into_iter().filter(is_unknown).flat_map(NaturalId::other_cases));
+        Vec::from_iter(named.into_iter().filter(is_unknown).flat_map(NaturalId::other_spellings));
     let own = State::from_iter(own);
     for stated in controls().flat_map(|control| control.authorities.iter().flatten()) {
         let has = |text: &&str| {
@@ -285,9 +285,7 @@ async fn authorities(reader: Reader<'_>, sets: &[&RecordSet], facts: &mut Facts)
             holders.any(|row| row.id == id_of_key(&stated.key))
         };
         if let Some(given) = local::natural_id(&stated.content).filter(|text| !has(text)) {
-            texts.extend(
-                NaturalId::exactly(given).other_cases().into_iter().chain([given.to_owned()]),
-            );
+            texts.extend(NaturalId::exactly(given).other_spellings());
         }
     }
     let texts = Vec::from_iter(texts.iter().map(String::as_str));

@@ -23,7 +23,7 @@ use crate::{
         record::{Properties, Record, StoredRecord},
         row::{Held, Row},
     },
-    plan::{Fate, Purpose, Write},
+    plan::{Fate, Write},
 };
 
 /// After so long, another request's claim is taken for that of one which has crashed.
@@ -97,13 +97,14 @@ impl<'a> Registrar<'a> {
             return Err(self.refuse_type(kind));
         }
         let given = natural_id(&next);
-        let mut stored = match (&write.before, &write.author.purpose) {
-            (Some(before), _) => before.text.open(),
-            (None, purpose) => {
+        let file = write.author.purpose.numbering().and_then(|own| own.file.as_ref());
+        let mut stored = match &write.before {
+            Some(before) => before.text.open(),
+            None => {
                 // No `$0` must find one that may turn out to have no heading.
                 let at_once = given.filter(|_| is_heading_type_of_all_releases(kind));
                 let mut first = replacing(&Record::new(), &next, at_once.unwrap_or(&self.claim));
-                if let Purpose::Authority(Some(file)) = purpose {
+                if let Some(file) = file {
                     first.set_uuid("sourceFileId", self.source_file(file, given.is_none()).await?);
                 }
                 let created = self
@@ -127,8 +128,8 @@ impl<'a> Registrar<'a> {
             }
             stored = self.replace(id, &stored, &next, &claim).await?;
         }
-        let file = match (stored.uuid("sourceFileId"), &write.author.purpose) {
-            (None, Purpose::Authority(Some(file))) => self.source_file(file, true).await?,
+        let file = match (stored.uuid("sourceFileId"), file) {
+            (None, Some(file)) => self.source_file(file, true).await?,
             (file, _) => file.unwrap_or_default(),
         };
         stored.set_uuid("sourceFileId", file);
@@ -261,7 +262,9 @@ impl<'a> Registrar<'a> {
                     )));
                 }
                 (Some(file), _) => return Ok(file.id),
-                (None, Some(refusal)) => return Err(refused(refusal)),
+                (None, Some(refusal)) => {
+                    return Err(refused(name_taken(wanted, files).unwrap_or(refusal)));
+                }
                 (None, None) if wanted.code.is_none() || wanted.name.is_none() => {
                     return Err(refused(no_such_file(wanted)));
                 }
@@ -275,6 +278,19 @@ impl<'a> Registrar<'a> {
             }
         }
     }
+}
+
+fn name_taken(wanted: &SourceFile, files: &[StoredRecord]) -> Option<Refusal> {
+    let name = wanted.name.as_deref()?;
+    let code = files
+        .iter()
+        .find(|file| file.json.text("name") == Some(name))?
+        .json
+        .list("codes")
+        .first()?;
+    let text =
+        format!("The source file \"{name}\" has the code {code}. Use that code, or another name.");
+    Some(Refusal::invalid("Another source file has this name", text))
 }
 
 fn no_such_file(wanted: &SourceFile) -> Refusal {

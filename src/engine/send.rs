@@ -44,7 +44,7 @@ impl<'a> Sender<'a> {
             (Entity::Authority, _) => {
                 // One after the other, so that numbers follow the feed's order.
                 let mut writes = groups.concat();
-                writes.sort_by_key(|write| write.author.set);
+                writes.sort_by_key(|write| write.author.purpose.numbering().map(|own| own.turn));
                 let (fates, ended) = self.registrar.write_all(&writes).await;
                 ended.unwrap_or_else(|outage| {
                     plan.do_without_authorities(unreachable_module(&outage))

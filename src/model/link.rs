@@ -191,6 +191,10 @@ impl Link {
         Self { type_id: Some(RETIRED_SUCCESSION.to_owned()), ..self.clone() }.derived_id()
     }
 
+    pub(crate) fn is_old_style_id(&self, id: Uuid) -> bool {
+        self.kind == LinkKind::Succession && self.title.is_none() && self.old_style_id() == id
+    }
+
     /// The title link that an old-style succession stands for.
     pub(crate) fn modernised(&self) -> Option<Self> {
         (self.type_id.as_deref() == Some(RETIRED_SUCCESSION)).then(|| Self {

@@ -31,8 +31,17 @@ pub(crate) struct RelationEntry {
     pub(crate) type_id: Option<String>,
     pub(crate) provisional: Option<Packed>,
     pub(crate) remark: RemarkWish,
-    /// A title that came as a parent or child of the retired type.
-    pub(crate) is_old_style: bool,
+    pub(crate) style: Style,
+}
+
+/// How an entry came, which decides who may remove its title link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    Listed,
+    /// As a fetch gave it, so it says nothing new.
+    Fetched,
+    /// As a parent or child of the retired type.
+    Old,
 }
 
 /// What an entry says of its volume or note.
@@ -55,10 +64,10 @@ pub(crate) struct StatedList {
 pub(crate) enum Extent {
     /// Stored relations that the list lacks are deleted.
     Whole,
-    /// The set has no such list. Its entries are old-style ones from among the parents or children.
+    /// None is deleted, since an entry that names no instance may have meant one.
     Additions,
-    /// As `Additions`, in a set that has no other way to state titles. So the stored links that
-    /// were stated in the old style go, if this list of the set lacks them.
+    /// The set has no such list. Its entries are old-style ones from among the parents or children,
+    /// and the stored links that were stated in that style go if it lacks them.
     OldStyle(RelationList),
 }
 

@@ -21,5 +21,5 @@ pub(crate) use self::{
     facts::{AuthorityModule, Facts, Finding, Question},
     settings::{Settings, WhenGoverned, WhenUnchanged},
     whole::{Next, Plan, Scope},
-    write::{Fate, Purpose, Write},
+    write::{Fate, Write},
 };

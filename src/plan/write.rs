@@ -31,8 +31,7 @@ pub(crate) struct Author {
 pub(crate) enum Purpose {
     /// What a set says, or drops.
     Stated,
-    /// A local authority, with the source file that numbers it if it is new.
-    Authority(Option<Box<SourceFile>>),
+    Authority(Box<Numbering>),
     Provisional,
     /// Statistical codes on a record that is kept.
     Codes,
@@ -43,6 +42,14 @@ pub(crate) enum Purpose {
     Touch(&'static str),
     /// Puts back what a plan has changed that no longer holds.
     Restore,
+}
+
+/// How a local authority gets its number, if it is new.
+#[derive(Clone, Debug)]
+pub(crate) struct Numbering {
+    pub(crate) file: Option<SourceFile>,
+    /// The set that states it first, and its position there.
+    pub(crate) turn: (usize, usize),
 }
 
 /// Writes of one stage share their calls. A stage begins when the one before it has ended.
@@ -109,6 +116,13 @@ pub(crate) enum Fate {
 }
 
 impl Purpose {
+    pub(crate) fn numbering(&self) -> Option<&Numbering> {
+        match self {
+            Self::Authority(numbering) => Some(numbering),
+            _ => None,
+        }
+    }
+
     /// For a write that no metric counts.
     pub(super) fn refused(&self, row: &Row, refusal: &Refusal) -> Warning {
         let purpose = match self {

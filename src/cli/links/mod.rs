@@ -19,6 +19,7 @@ use self::{
     table::{Action, Counts},
 };
 use super::{
+    COULD_NOT_RUN,
     error::Error,
     terminal::{is_closed_pipe, printable},
 };
@@ -54,11 +55,15 @@ pub(super) struct Links {
 }
 
 impl Links {
-    fn wants(&self, LoggedLink { time, tenant, event }: &LoggedLink) -> bool {
+    fn wants(&self, LoggedLink { time, tenant, event, .. }: &LoggedLink) -> bool {
         self.from.as_ref().is_none_or(|from| from.0.start <= *time)
             && self.until.as_ref().is_none_or(|until| *time < until.0.end)
             && (self.action.is_empty() || self.action.contains(&Action::of(event)))
-            && self.tenant.as_ref().zip(tenant.as_ref()).is_none_or(|(wanted, own)| wanted == own)
+            && self
+                .tenant
+                .as_ref()
+                .zip(tenant.as_ref())
+                .is_none_or(|(wanted, own)| wanted.eq_ignore_ascii_case(own))
     }
 }
 
@@ -67,6 +72,7 @@ struct Tally {
     /// All that were read, wanted or not.
     links: usize,
     faults: u64,
+    unread_files: usize,
 }
 
 pub(super) fn run(settings: &Links) -> Result<ExitCode, Error> {
@@ -79,14 +85,22 @@ pub(super) fn run(settings: &Links) -> Result<ExitCode, Error> {
         return Err(Error::Usage("--from is later than --until".to_owned()));
     }
     let (sorted, mut tally) = (Sorted::new()?, Tally::default());
-    for (file, path) in settings.logs.iter().enumerate() {
+    for path in &settings.logs {
         let mut stored = Ok(());
-        link_log::read(path, &mut |finding| {
+        let read = link_log::read(path, &mut |finding| {
             if stored.is_ok() {
-                stored = take(finding, file, settings, &sorted, &mut tally);
+                stored = take(finding, settings, &sorted, &mut tally);
             }
-        })?;
+        });
         stored?;
+        // A pattern of file names easily takes in one too many.
+        if let Err(error) = read {
+            say(&printable(&format!("error: {error}")));
+            tally.unread_files += 1;
+        }
+    }
+    if tally.unread_files == settings.logs.len() {
+        return Ok(COULD_NOT_RUN.into());
     }
     let write = if settings.csv { table::write_csv } else { table::write_table };
     match write(&sorted, io::stdout().lock()) {
@@ -94,12 +108,15 @@ pub(super) fn run(settings: &Links) -> Result<ExitCode, Error> {
         Err(Error::Io(error)) if is_closed_pipe(&error) => {}
         Err(error) => return Err(error),
     }
-    Ok(ExitCode::from(u8::from(tally.faults > 0)))
+    Ok(ExitCode::from(if tally.unread_files > 0 {
+        COULD_NOT_RUN
+    } else {
+        u8::from(tally.faults > 0)
+    }))
 }
 
 fn take(
     finding: Finding,
-    file: usize,
     settings: &Links,
     sorted: &Sorted,
     tally: &mut Tally,
@@ -107,7 +124,7 @@ fn take(
     match finding {
         Finding::Link(link) => {
             if settings.wants(&link) {
-                sorted.add(tally.links, file, &link)?;
+                sorted.add(tally.links, &link)?;
             }
             tally.links += 1;
         }

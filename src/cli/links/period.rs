@@ -26,9 +26,13 @@ fn read(text: &str) -> Result<Range<Timestamp>, jiff::Error> {
     let local = |time: DateTime| TimeZone::system().to_timestamp(time);
     if !text.contains(['T', 't', ' ']) {
         let day: Date = text.parse()?;
-        return Ok(local(day.into())?..local(day.tomorrow()?.into())?);
+        let start_of =
+            |day: Result<Date, _>| day.and_then(|day| local(day.into())).unwrap_or(Timestamp::MAX);
+        return Ok(start_of(Ok(day))..start_of(day.tomorrow()));
     }
     let start = text.parse().or_else(|_| local(text.parse()?))?;
-    // Times are shown to the second.
-    Ok(start..start.checked_add(SignedDuration::from_secs(1))?)
+    let clock =
+        text.split(['T', 't', ' ', '+', '-']).find(|part| part.contains(':')).unwrap_or_default();
+    let seconds = if clock.matches(':').count() == 1 { 60 } else { 1 };
+    Ok(start..start.checked_add(SignedDuration::from_secs(seconds))?)
 }

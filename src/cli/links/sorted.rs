@@ -7,14 +7,12 @@ use crate::input::link_log::LoggedLink;
 
 const SCHEMA: &str = "
     PRAGMA journal_mode = OFF;
-    CREATE TABLE link (number INTEGER PRIMARY KEY, file INTEGER, time INTEGER, tenant TEXT, event TEXT);
+    CREATE TABLE link (number INTEGER PRIMARY KEY, position INTEGER, time INTEGER, tenant TEXT, event TEXT);
     BEGIN;";
 
-/// Logs overlap, so what an earlier file has is left out. Within one file, a repeat is another entry.
+/// Logs overlap, so a link may have been read several times.
 const IN_ORDER: &str = "
-    SELECT time, tenant, event
-    FROM (SELECT *, min(file) OVER (PARTITION BY time, tenant, event) AS first FROM link)
-    WHERE file = first ORDER BY time, number";
+    SELECT time, tenant, event FROM link GROUP BY time, position, tenant, event ORDER BY time, min(number)";
 
 pub(super) struct Sorted(Connection);
 
@@ -26,10 +24,15 @@ impl Sorted {
     }
 
     /// `number` rises from link to link.
-    pub(super) fn add(&self, number: usize, file: usize, link: &LoggedLink) -> Result<()> {
+    pub(super) fn add(&self, number: usize, link: &LoggedLink) -> Result<()> {
         let event = serde_json::json!(link.event).to_string();
-        let values =
-            params![number as i64, file as i64, link.time.as_microsecond(), link.tenant, event];
+        let values = params![
+            number as i64,
+            link.position as i64,
+            link.time.as_microsecond(),
+            link.tenant,
+            event
+        ];
         self.0.prepare_cached("INSERT INTO link VALUES (?, ?, ?, ?, ?)")?.execute(values).map(drop)
     }
 
@@ -46,6 +49,7 @@ impl Sorted {
             Ok(LoggedLink {
                 time: Timestamp::from_microsecond(row.get(0)?).unwrap_or_default(),
                 tenant: row.get(1)?,
+                position: 0,
                 event: event.map_err(|error| rusqlite::Error::UserFunctionError(error.into()))?,
             })
         };

@@ -48,7 +48,7 @@ impl Action {
     }
 }
 
-fn cells(LoggedLink { time, tenant, event }: LoggedLink, zone: &TimeZone) -> [String; 9] {
+fn cells(LoggedLink { time, tenant, event, .. }: LoggedLink, zone: &TimeZone) -> [String; 9] {
     let (action, id) = (Action::of(&event), event.authority_id.map(|id| id.to_string()));
     [
         Some(zone.to_datetime(time).strftime("%F %T").to_string()),

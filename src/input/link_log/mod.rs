@@ -8,7 +8,10 @@ use std::{io, path::Path};
 use jiff::Timestamp;
 use serde::Deserializer;
 
-use self::{document::Document, lines::Lines};
+use self::{
+    document::Document,
+    lines::{Line, Lines},
+};
 use super::{InputError, decode, name, open};
 use crate::model::{
     authority::LinkEvent,
@@ -16,10 +19,11 @@ use crate::model::{
 };
 
 const WANTED: &str = "Links are read from the gateway's JSON log and from what load --json prints.";
-/// How a result begins, as `load` prints it and with its keys sorted.
-const RESULT_STARTS: [&[u8]; 2] = [br#"{"dryRun":"#, br#"{"authorityLinkCounts":"#];
-/// Where Docker and journald put a line of the log.
-const WRAPPERS: [&str; 2] = ["log", "MESSAGE"];
+/// What only a result has near its start.
+const OF_A_RESULT: [&str; 2] = [r#"{"dryRun":"#, r#""authorityLinkCounts":"#];
+/// What only a link's line in the log has, in case a part of that is gone.
+const OF_A_LINK: [&str; 3] =
+    [r#""message":"authority l"#, r#""natural_id":"#, r#""authority_id":"#];
 
 pub(crate) enum Finding {
     Link(Box<LoggedLink>),
@@ -39,6 +43,8 @@ pub(crate) struct LoggedLink {
     pub(crate) time: Timestamp,
     pub(crate) tenant: Option<String>,
     pub(crate) event: LinkEvent,
+    /// Among those of its result, which may be equal in all else.
+    pub(crate) position: usize,
 }
 
 /// Fails for a file that cannot be opened, or is of another kind.
@@ -79,83 +85,79 @@ enum Content {
 
 impl Log<'_> {
     fn read(&mut self) -> io::Result<()> {
-        while let Some(line) = self.lines.next()? {
+        while let Some(Line { number, text }) = self.lines.next()? {
             // Whatever collects a log may put its own words first.
-            let start = line.iter().position(|byte| *byte == b'{').unwrap_or(line.len());
-            let (json, number) = (&line[start..], self.lines.number);
-            if json.trim_ascii_end() == b"{"
-                || RESULT_STARTS.iter().any(|own| json.starts_with(own))
-            {
-                self.lines.put_back(json);
-                self.read_document(number);
-            } else {
-                self.read_line(&String::from_utf8_lossy(&line), number);
+            let (prefix, json) =
+                text.split_at(text.iter().position(|own| *own == b'{').unwrap_or(text.len()));
+            let is_opening =
+                json.trim_ascii_end() == b"{" && !prefix.iter().any(u8::is_ascii_alphanumeric);
+            let lossy = String::from_utf8_lossy(json);
+            if is_opening || OF_A_RESULT.iter().any(|sign| lossy.contains(sign)) {
+                self.read_document(Line { number, text: json.to_vec() });
+                continue;
+            }
+            match serde_json::Deserializer::from_slice(json).into_iter().next() {
+                Some(Ok(members)) => self.note_members(members, number),
+                _ => self.note_broken(&text, prefix, number),
             }
         }
         Ok(())
     }
 
-    fn read_line(&mut self, line: &str, number: u64) {
-        let is_about_link = line.contains(LinkEvent::LOG_MESSAGE);
-        let (prefix, json) = line.split_at(line.find('{').unwrap_or(line.len()));
-        let is_text = ["INFO", "WARN", "ERROR"].iter().any(|level| prefix.contains(level));
-        // A line that was cut off has the next one right behind it.
-        let last = json.rfind(r#"{"timestamp":"#).filter(|at| *at > 0).map(|at| json.split_at(at));
-        match (serde_json::from_str(json.trim_end_matches([' ', ','])), last) {
-            (Ok(members), _) => self.note_members(members, number),
-            (Err(_), Some((cut, next))) => {
-                cut.split(r#"{"timestamp":"#).for_each(|cut| self.note_broken(cut, number));
-                self.read_line(next, number);
-            }
-            (Err(_), None) if is_text => {
-                self.see(Content::TextLog);
-                if is_about_link {
-                    self.unreadable(
-                        number,
-                        "a link that is logged as text, not as JSON".to_owned(),
-                    );
-                }
-            }
-            (Err(_), None) => self.note_broken(line, number),
-        }
-    }
-
-    fn note_broken(&mut self, text: &str, number: u64) {
-        if text.contains(&format!(r#""message":"{}""#, LinkEvent::LOG_MESSAGE)) {
+    fn note_broken(&mut self, bytes: &[u8], prefix: &[u8], number: u64) {
+        let text = String::from_utf8_lossy(bytes).replace('\0', "");
+        let is_text = ["INFO", "WARN", "ERROR"]
+            .iter()
+            .any(|level| String::from_utf8_lossy(prefix).contains(level));
+        let cause = if OF_A_LINK.iter().any(|sign| text.contains(sign)) {
             self.see(Content::Ours);
-            self.unreadable(number, "a link whose line is not valid JSON".to_owned());
-        } else if text.contains(char::is_alphanumeric) {
-            self.see(Content::Other);
-        }
+            match str::from_utf8(bytes) {
+                Ok(text) if !text.trim_matches('\0').contains('\0') => {
+                    "a link whose line is not valid JSON"
+                }
+                _ => "a link in another encoding than the file's start. Save the log as UTF-8.",
+            }
+        } else if is_text && text.contains(LinkEvent::LOG_MESSAGE) {
+            self.see(Content::TextLog);
+            "a link that is logged as text, not as JSON"
+        } else {
+            let other = if text.contains(char::is_alphanumeric) {
+                Content::Other
+            } else {
+                Content::Nothing
+            };
+            return self.see(if is_text { Content::TextLog } else { other });
+        };
+        self.unreadable(number, cause.to_owned());
     }
 
     fn note_members(&mut self, members: Record, number: u64) {
-        if let Some(line) = WRAPPERS.into_iter().find_map(|name| members.text(name)) {
-            return self.read_line(line, number);
-        }
         let is_ours =
             ["timestamp", "level", "message"].iter().all(|name| members.contains_key(*name));
         self.see(if is_ours { Content::Ours } else { Content::Other });
         if members.text("message") == Some(LinkEvent::LOG_MESSAGE) {
             self.see(Content::Ours);
-            match link(&members.clone(), members) {
+            match link(&members.clone(), members, 0) {
                 Ok(link) => (self.found)(Finding::Link(link)),
                 Err(cause) => self.unreadable(number, cause),
             }
         }
     }
 
-    fn read_document(&mut self, number: u64) {
+    fn read_document(&mut self, first: Line) {
+        let number = first.number;
         let (mut members, mut links, mut fault) = (Record::new(), 0, None);
-        let on_row = &mut |members: &Record, row| match link(members, row) {
+        let on_row = &mut |members: &Record, row| match link(members, row, links) {
             Ok(link) => {
                 links += 1;
                 (self.found)(Finding::Link(link));
             }
             Err(cause) => fault = Some(cause),
         };
-        let read = serde_json::Deserializer::from_reader(&mut self.lines)
-            .deserialize_map(Document { members: &mut members, on_row });
+        let read = self.lines.run_on(first, |text| {
+            serde_json::Deserializer::from_reader(text)
+                .deserialize_map(Document { members: &mut members, on_row })
+        });
         let is_result = members.contains_key("dryRun") && members.contains_key("target");
         if members.get("dryRun").is_some_and(|own| *own == true) {
             let place = self.place(number);
@@ -200,11 +202,11 @@ impl Log<'_> {
 }
 
 /// `around` are the members of the row's result, or of its own line in a log.
-fn link(around: &Record, row: Record) -> Result<Box<LoggedLink>, String> {
+fn link(around: &Record, row: Record, position: usize) -> Result<Box<LoggedLink>, String> {
     let time = row.text("time").or(around.text("timestamp")).or(around.text("started"));
     let time = time.and_then(|text| text.parse().ok()).ok_or("a link without a valid time")?;
     let tenant = row.text("tenant").map(str::to_owned);
     let event = serde_json::from_value(row.into())
         .map_err(|error| format!("a link with a flaw: {error}"))?;
-    Ok(Box::new(LoggedLink { time, tenant, event }))
+    Ok(Box::new(LoggedLink { time, tenant, event, position }))
 }

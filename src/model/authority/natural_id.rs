@@ -19,24 +19,32 @@ pub(crate) struct NaturalId {
     pub(crate) sent: String,
     /// The surest first.
     readings: Vec<String>,
+    /// Those that hardly any authority has: a whole URL, or spaces.
+    rare_readings: Vec<String>,
 }
 
 impl NaturalId {
     pub(crate) fn read(sent: &str) -> Self {
         let sent = sent.trim();
         let bare = without_source(sent).trim_end_matches(['.', ',', ' ']);
-        let readings = match url_in(bare) {
-            Some(url) => within(&url),
-            None => Vec::from_iter(
-                [sent.to_owned(), bare.split_whitespace().collect()].into_iter().chain(lccn(bare)),
-            ),
+        let (readings, rare) = match url_in(bare) {
+            Some(url) => (within(&url), sent),
+            None => (iter::once(sent.to_owned()).chain(normalised(bare)).collect(), bare),
         };
-        Self { sent: sent.to_owned(), readings: distinct(readings) }
+        Self {
+            sent: sent.to_owned(),
+            readings: distinct(readings),
+            rare_readings: vec![rare.to_owned()],
+        }
     }
 
-    /// One that is known to be spelt as its authority has it.
+    /// One that an authority is to have.
     pub(crate) fn exactly(text: &str) -> Self {
-        Self { sent: text.to_owned(), readings: vec![text.to_owned()] }
+        Self {
+            sent: text.to_owned(),
+            readings: Vec::new(),
+            rare_readings: vec![text.to_owned(), text.replace(' ', "")],
+        }
     }
 
     pub(crate) fn readings(&self) -> impl Iterator<Item = &str> {
@@ -44,14 +52,20 @@ impl NaturalId {
     }
 
     pub(crate) fn handles(&self) -> impl Iterator<Item = Handle> {
-        self.readings().map(Handle::natural_id)
+        self.readings.iter().chain(&self.rare_readings).map(|own| Handle::natural_id(own))
     }
 
-    /// What else to ask a module for that tells the cases apart.
-    pub(crate) fn other_cases(&self) -> Vec<String> {
-        let cases = self.readings().flat_map(|own| {
+    /// What to ask for if no authority has a reading. Modules before 5 tell the cases apart.
+    pub(crate) fn other_spellings(&self) -> Vec<String> {
+        let all = self.readings.iter().chain(&self.rare_readings);
+        let cases = all.filter(|own| !own.is_empty()).flat_map(|own| {
             let (first, rest) = own.split_at(own.ceil_char_boundary(1));
-            [own.to_lowercase(), own.to_uppercase(), first.to_uppercase() + &rest.to_lowercase()]
+            let cases = [
+                own.to_lowercase(),
+                own.to_uppercase(),
+                first.to_uppercase() + &rest.to_lowercase(),
+            ];
+            iter::once(own.clone()).chain(cases.into_iter().filter(|_| !own.contains('/')))
         });
         distinct(cases.filter(|case| !self.readings.contains(case)).collect())
     }
@@ -73,7 +87,7 @@ fn url_in(text: &str) -> Option<Url> {
         domain.len() > 1 && domain.bytes().all(|c| c.is_ascii_alphabetic())
     });
     let url = Url::parse(&format!("{}{text}", if lacks_scheme { "http://" } else { "" }));
-    url.ok().filter(|url| matches!(url.scheme(), "http" | "https"))
+    url.ok().filter(|url| matches!(url.scheme(), "http" | "https" | "info"))
 }
 
 fn within(url: &Url) -> Vec<String> {
@@ -86,21 +100,31 @@ fn within(url: &Url) -> Vec<String> {
     {
         id = stem;
     }
-    // FAST's addresses leave out the prefix and the zeros.
-    let is_fast = segments.next() == Some("fast") && id.bytes().all(|c| c.is_ascii_digit());
+    // These addresses leave out the prefix.
+    let prefix = match segments.next().map(str::to_ascii_lowercase).as_deref() {
+        Some("fast") => "fst",
+        Some("aat") => "aat",
+        _ => "",
+    };
+    let prefixed = id.starts_with(|c: char| c.is_ascii_digit()).then(|| format!("{prefix}{id}"));
     let parameter = url.query_pairs().filter(|(name, _)| ["ui", "term"].contains(&&**name)).last();
-    (is_fast.then(|| format!("fst{id:0>8}")).into_iter())
-        .chain(iter::once(id.split_whitespace().collect()))
-        .chain(parameter.map(|(_, value)| value.into_owned()))
-        .collect()
+    let ids = prefixed
+        .into_iter()
+        .chain([id.to_owned()])
+        .chain(parameter.map(|(_, value)| value.into_owned()));
+    ids.flat_map(|id| normalised(&id)).collect()
 }
 
-/// The Library of Congress prints `n79021164` as `n 79-21164`.
-fn lccn(text: &str) -> Option<String> {
+/// Without spaces, and then with the zeros that FAST and the Library of Congress leave out in print.
+fn normalised(id: &str) -> Vec<String> {
     static PRINTED: LazyLock<Result<Regex, regex::Error>> =
-        LazyLock::new(|| Regex::new(r"(?-u)^([a-zA-Z]{1,3}) *(\d\d|\d{4})-(\d{1,6})$"));
-    let (_, [prefix, year, serial]) = PRINTED.as_ref().ok()?.captures(text)?.extract();
-    Some(format!("{prefix}{year}{serial:0>6}"))
+        LazyLock::new(|| Regex::new(r"(?i-u)^(?:(fst)|([a-z]{1,3}(?:\d\d|\d{4}))-)(\d{1,8})$"));
+    let id: String = id.split_whitespace().collect();
+    let padded = PRINTED.as_ref().ok().and_then(|printed| printed.captures(&id)).map(|parts| {
+        let (_, [prefix, serial]) = parts.extract();
+        format!("{prefix}{serial:0>width$}", width = if parts.get(1).is_some() { 8 } else { 6 })
+    });
+    iter::once(id).chain(padded).collect()
 }
 
 #[cfg(test)]
@@ -119,7 +143,10 @@ mod tests {
             ("https://id.example/names/n1.HTML#top", &["n1"]),
             ("id.example/names/n%201.madsxml.xml.", &["n1"]),
             ("http://id.example/sourceID/LC|n1", &["n1"]),
-            ("http://id.example/fast/916005", &["fst00916005", "916005"]),
+            ("HTTP://ID.EXAMPLE/FAST/916005", &["fst916005", "fst00916005", "916005"]),
+            ("http://id.example/aat/300", &["aat300", "300"]),
+            ("https://id.example/n79-21164", &["n79-21164", "n79021164"]),
+            ("info:lc/authorities/names/n1", &["n1"]),
             ("https://id.example/record/ui?ui=D010600", &["ui", "D010600"]),
             ("10.5/x", &["10.5/x"]),
             ("(DLC)", &["(DLC)"]),
@@ -130,9 +157,14 @@ mod tests {
     }
 
     #[test]
-    fn the_other_cases_are_lower_upper_and_capitalised() {
-        assert_eq!(NaturalId::read("LOC1").other_cases(), ["loc1", "Loc1"]);
-        assert_eq!(NaturalId::read("é1").other_cases(), ["É1"]);
-        assert_eq!(NaturalId::read("4711").other_cases(), [""; 0]);
+    fn the_other_spellings_are_the_cases_and_the_text_as_it_came() {
+        assert_eq!(NaturalId::read("LOC1").other_spellings(), ["loc1", "Loc1"]);
+        assert_eq!(NaturalId::read("é1").other_spellings(), ["É1"]);
+        assert_eq!(NaturalId::read("(X)47 11").other_spellings(), ["(x)47 11", "47 11"]);
+        assert_eq!(
+            NaturalId::read("http://id.example/7").other_spellings(),
+            ["http://id.example/7"]
+        );
+        assert_eq!(NaturalId::read("4711").other_spellings(), [""; 0]);
     }
 }

@@ -94,7 +94,8 @@ fn naming(other: &StoredRecord) -> Value {
         None => json!({ "uuid": other.id }),
     };
     let mut related = excerpt(other, ["title", "hrid", "identifiers"]);
-    let editions = Vec::from_iter(other.json.list("editions").iter().filter_map(Value::as_str));
+    let editions = other.json.list("editions").iter().filter_map(Value::as_str);
+    let editions = Vec::from_iter(editions.filter(|text| !text.trim().is_empty()));
     let edition = (!editions.is_empty()).then(|| editions.join("; "));
     for (name, text) in [("edition", edition), ("year", year(&other.json))] {
         text.into_iter().for_each(|text| related[name] = text.into());
@@ -102,15 +103,15 @@ fn naming(other: &StoredRecord) -> Value {
     json!({ "instanceIdentifier": identifier, "related": related })
 }
 
-/// The coded date, or else the first year in an imprint such as `[c1998]`.
+/// The coded date, or else the first year in an imprint such as `[c1998]` or `5760 [1999]`.
 fn year(instance: &Record) -> Option<String> {
     let coded = instance.get("dates").map(|dates| &dates["date1"]);
     let imprints = instance.list("publication").iter().map(|own| &own["dateOfPublication"]);
     let texts = coded.into_iter().chain(imprints).filter_map(Value::as_str);
-    let mut numbers = texts.flat_map(|text| text.split(|c: char| !c.is_ascii_digit()));
-    numbers
-        .find(|number| number.len() == 4 && !["0000", "9999"].contains(number))
-        .map(str::to_owned)
+    let numbers = texts.flat_map(|text| text.split(|c: char| !c.is_ascii_digit()));
+    let mut years =
+        numbers.filter(|digits| matches!(digits.len(), 4 | 8)).map(|digits| &digits[..4]);
+    years.find(|year| ("1000".."2200").contains(year)).map(str::to_owned)
 }
 
 fn excerpt(instance: &StoredRecord, names: [&str; 3]) -> Value {

@@ -85,15 +85,8 @@ fn authority(place: &Place, value: Value) -> Result<LocalAuthority, Malformed> {
         }
         named => named,
     };
-    match place.optional(&mut content, NATURAL_ID, natural_id)? {
-        Some(given) => drop(content.insert(NATURAL_ID.to_owned(), given.into())),
-        None if source_file.is_none() => {
-            return Err(place
-                .property("sourceFile")
-                .error("is missing, and there is no naturalId"));
-        }
-        None => {}
-    }
+    let given = place.optional(&mut content, NATURAL_ID, natural_id)?;
+    content.extend(given.map(|given| (NATURAL_ID.to_owned(), given.into())));
     // FOLIO would silently keep the first.
     let headings =
         Vec::from_iter(HEADING_TYPES.into_iter().filter(|name| content.contains_key(*name)));
@@ -111,6 +104,11 @@ fn authority(place: &Place, value: Value) -> Result<LocalAuthority, Malformed> {
 fn source_file(place: &Place, value: Value) -> Result<SourceFile, Malformed> {
     let file = &mut object(place, value)?;
     drop_blanks(file);
+    // Where FOLIO has it.
+    if let Some(start) = file.get("hridManagement").and_then(|own| own.get("startNumber")).cloned()
+    {
+        file.entry("startNumber").or_insert(start);
+    }
     let start = place.optional(file, "startNumber", |at, value| {
         let number = scalar_text(&value).and_then(|text| text.parse::<i32>().ok());
         let wanted = format!("a number from 0 to {}", i32::MAX);

@@ -13,7 +13,7 @@ use crate::model::{
     },
     packed::Packed,
     record::{Properties, Record},
-    relation::{BOUND_WITH_PROPERTY, Extent, RelationEntry, RemarkWish, StatedList, Target},
+    relation::{BOUND_WITH_PROPERTY, Extent, RelationEntry, RemarkWish, StatedList, Style, Target},
     remark,
 };
 
@@ -26,16 +26,14 @@ pub(super) fn read(place: &Place, value: Value) -> Result<Vec<StatedList>, Malfo
     for list in RelationList::ALL {
         let read_entry = |at: &Place, value| entry(at, value, list);
         let sent = place.optional(lists, list.name(), |at, all| at.array(all, read_entry))?;
-        let sent = sent.map(|sent| sent.into_iter().filter_map(Sent::unless_derived).collect());
-        if let Some(entries) = sent.and_then(unless_leftovers) {
-            stated.push(StatedList { list, entries, extent: Extent::Whole });
-        }
+        let Some(sent) = sent else { continue };
+        let has_lone_title = sent.iter().any(|own| matches!(own, Sent::LoneTitle));
+        let extent = if has_lone_title { Extent::Additions } else { Extent::Whole };
+        let entries = unless_leftovers(sent.into_iter().filter_map(Sent::unless_derived).collect());
+        stated.extend(entries.map(|entries| StatedList { list, entries, extent }));
     }
-    let has_titles = stated.iter().any(|own| matches!(own.list, Preceding | Succeeding));
-    for (from, to) in [(Parents, Preceding), (Children, Succeeding)] {
-        let extent = if has_titles { Extent::Additions } else { Extent::OldStyle(from) };
-        move_successions(&mut stated, from, StatedList { list: to, entries: Vec::new(), extent });
-    }
+    move_successions(&mut stated, Parents, Preceding);
+    move_successions(&mut stated, Children, Succeeding);
     Ok(stated)
 }
 
@@ -50,19 +48,24 @@ enum Sent {
     Entry(Option<RelationEntry>),
     /// A sibling's sibling, as a fetch lists it.
     Derived,
+    /// A title that names no instance.
+    LoneTitle,
 }
 
 impl Sent {
     fn unless_derived(self) -> Option<Option<RelationEntry>> {
         match self {
             Self::Entry(entry) => Some(entry),
+            Self::LoneTitle => Some(None),
             Self::Derived => None,
         }
     }
 }
 
 fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malformed> {
+    let counts_in = counted_in(&value, list);
     let entry = &mut object(place, value)?;
+    let hint = unconnected_hint(counts_in).filter(|_| has_title(entry));
     let target = match list {
         RelationList::Siblings if entry.scalar("derived") == Some("true") => {
             return Ok(Sent::Derived);
@@ -71,13 +74,14 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         RelationList::UnconnectedPreceding | RelationList::UnconnectedSucceeding => {
             Some(Target::Unconnected(unconnected(place, entry)?.into()))
         }
-        _ => match (place.required(entry, IDENTIFIER, target), unconnected_hint(list)) {
-            (Err(error), Some(hint)) if entry.contains_key("title") => {
-                return Err(Malformed(format!("{error}. {hint}")));
-            }
-            (target, _) => target?,
-        },
+        _ => place.required(entry, IDENTIFIER, target).map_err(|error| match &hint {
+            Some(hint) => Malformed(format!("{error}. {hint}")),
+            None => error,
+        })?,
     };
+    if target.is_none() && hint.is_some() {
+        return Ok(Sent::LoneTitle);
+    }
     let mut provisional = place.nullable(entry, "provisionalInstance", object)?;
     if let Some(instance) = &mut provisional {
         remark::remove_all(instance);
@@ -101,8 +105,23 @@ fn entry(place: &Place, value: Value, list: RelationList) -> Result<Sent, Malfor
         type_id,
         provisional: provisional.map(Packed::from),
         remark,
-        is_old_style: false,
+        style: if entry.contains_key("related") { Style::Fetched } else { Style::Listed },
     })))
+}
+
+/// The list that an entry counts in.
+pub(super) fn counted_in(entry: &Value, list: RelationList) -> RelationList {
+    let is_retired =
+        entry[TYPE_PROPERTY].as_str().is_some_and(|id| id.eq_ignore_ascii_case(RETIRED_SUCCESSION));
+    match list {
+        Parents if is_retired => Preceding,
+        Children if is_retired => Succeeding,
+        list => list,
+    }
+}
+
+pub(super) fn has_title(entry: &Record) -> bool {
+    entry.scalar("title").is_some_and(|title| !title.trim().is_empty())
 }
 
 /// For an entry of a list of connected titles that has a title of its own.
@@ -144,21 +163,21 @@ fn remark_wish(place: &Place, value: Value) -> Result<RemarkWish, Malformed> {
     Ok(if text.trim().is_empty() { RemarkWish::Remove } else { RemarkWish::Set(text) })
 }
 
-/// Entries of the retired relationship type are titles. They join the set's list of those, or else `to`.
-fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: StatedList) {
+/// Entries of the retired relationship type are titles.
+fn move_successions(stated: &mut Vec<StatedList>, from: RelationList, to: RelationList) {
     let Some(source) = stated.iter_mut().find(|stated| stated.list == from) else { return };
     let entries: Vec<_> = (source.entries)
         .extract_if(.., |entry| entry.type_id.as_deref() == Some(RETIRED_SUCCESSION))
         .map(|entry| RelationEntry {
             type_id: None,
             remark: RemarkWish::Leave,
-            is_old_style: true,
+            style: Style::Old,
             ..entry
         })
         .collect();
-    match stated.iter_mut().find(|stated| stated.list == to.list) {
+    match stated.iter_mut().find(|stated| stated.list == to) {
         Some(titles) => titles.entries.extend(entries),
-        None => stated.push(StatedList { entries, ..to }),
+        None => stated.push(StatedList { list: to, entries, extent: Extent::OldStyle(from) }),
     }
 }
 

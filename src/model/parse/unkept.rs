@@ -2,27 +2,27 @@
 
 use serde_json::Value;
 
-use super::relations::{IDENTIFIER, RELATIONS, unconnected_hint};
+use super::relations::{IDENTIFIER, RELATIONS, counted_in, has_title, unconnected_hint};
 use crate::model::{
     failure::{Warning, WarningCode},
-    link::{RETIRED_SUCCESSION, RelationList, TYPE_PROPERTY},
+    link::RelationList,
     record::scalar_text,
     relation::BOUND_WITH_PROPERTY,
 };
 
 const MOST: usize = 10;
 /// Each with the entries that keep it.
-const REMARKS: [(&str, &str); 2] = [("volume", "a parent or child"), ("note", "a sibling")];
+const REMARKS: [(&str, &str); 2] = [
+    ("volume", "a parent or child that is no preceding or succeeding title"),
+    ("note", "a sibling"),
+];
 
 pub(super) fn in_relations(set: &Value) -> Vec<Warning> {
     let of_instance = RelationList::ALL.into_iter().flat_map(|list| {
         entries(&set[RELATIONS][list.name()]).flat_map(move |(at, entry)| {
             let place = move || format!("{RELATIONS}.{}[{at}]", list.name());
-            let type_id = entry[TYPE_PROPERTY].as_str().unwrap_or_default();
-            let kept = list
-                .remark_property()
-                .filter(|_| !type_id.eq_ignore_ascii_case(RETIRED_SUCCESSION));
-            remarks(entry, kept, place).chain(lone_title(entry, list, place))
+            let list = counted_in(entry, list);
+            remarks(entry, list.remark_property(), place).chain(lone_title(entry, list, place))
         })
     });
     let of_items = entries(&set["holdingsRecords"]).flat_map(|(holdings, own)| {
@@ -58,14 +58,16 @@ fn remarks(
     let lost =
         REMARKS.into_iter().filter(move |(name, _)| kept != Some(name) && !is_blank(&entry[name]));
     lost.map(move |(name, keeper)| {
-        format!("{}.{name} is not stored: only {keeper} has a {name}.", place())
+        format!("{}.{name} is not stored: a {name} is kept only for {keeper}.", place())
     })
 }
 
-/// A title whose `instanceIdentifier` is there, but empty.
 fn lone_title(entry: &Value, list: RelationList, place: impl Fn() -> String) -> Option<String> {
-    let identifier = entry.get(IDENTIFIER).filter(|own| own.is_object())?;
-    let names_nothing = is_blank(&identifier["hrid"]) && is_blank(&identifier["uuid"]);
-    let hint = unconnected_hint(list).filter(|_| names_nothing && !is_blank(&entry["title"]))?;
-    Some(format!("{} is not stored, as its {IDENTIFIER} is empty. {hint}.", place()))
+    let names_nothing = ["hrid", "uuid"].iter().all(|name| is_blank(&entry[IDENTIFIER][name]));
+    let hint = unconnected_hint(list)
+        .filter(|_| names_nothing && entry.as_object().is_some_and(has_title))?;
+    Some(format!(
+        "{} names no instance, so it is not stored and its list deletes nothing. {hint}.",
+        place()
+    ))
 }

@@ -9,7 +9,7 @@ use crate::{
     model::{
         failure::Refusal,
         handle::Handle,
-        link::{Link, LinkKind},
+        link::Link,
         metrics::Operation,
         record::Properties,
         row::{Held, Row, RowId},
@@ -39,12 +39,16 @@ pub(super) fn has(state: &State, link: &Link) -> bool {
     state.find(link.kind, Handle::link(link)).next().is_some()
 }
 
+/// Whether it is a title link that an entry of the retired relationship type has made.
+pub(super) fn is_old_style(row: &Row) -> bool {
+    row.link.as_ref().is_some_and(|link| link.is_old_style_id(row.id))
+}
+
 /// `id` follows from the link.
 pub(super) fn create(world: &mut World, link: &Link, mut id: Uuid) -> Result<RowId, Refusal> {
     // One that an earlier set has deleted comes back as it was, if it was stated in the same style.
-    let is_old_style = |id| link.kind == LinkKind::Succession && id == link.old_style_id();
     let mut deleted = world.before.find(link.kind, Handle::link(link));
-    let deleted = deleted.find(|row| is_old_style(row.id) == is_old_style(id)).cloned();
+    let deleted = deleted.find(|row| is_old_style(row) == link.is_old_style_id(id)).cloned();
     let row = deleted.unwrap_or_else(|| {
         if world.before.get(link.kind, id).is_some()
             || world.facts.taken.contains(&Handle::id(link.kind, id))

@@ -32,6 +32,10 @@ async fn subdivisions_follow_the_feed_and_a_second_sending_writes_nothing() {
         ("BEES.*", "bees*", "BEES.*"),
         ("BEES.*", "Bees*", "Bees*"),
         ("Honey", "Beas*, Bees*", "Bees*"),
+        ("Bees--Maps*, Bees*", "Bees*, Bees.", "Bees*, Bees.*"),
+        ("Bees--Maps*", "Bees.*, Beas*", "Bees.*, Bees*"),
+        ("BEES*", "Bees--Maps*, Beas--Maps*", "Bees--Maps*"),
+        ("Bees--Law, Bees--Maps*", "Bees--Law, Bees--Law", "Bees--Law"),
     ] {
         gateway.put_all([bare("a"), about(first)]).await.expect(200);
         gateway.put(about(second)).await.expect(200);
@@ -41,6 +45,49 @@ async fn subdivisions_follow_the_feed_and_a_second_sending_writes_nothing() {
             (&again.json["unchanged"]["INSTANCE"], again.warning_codes().len()),
             (&json!(1), 0)
         );
+    }
+}
+
+#[tokio::test]
+async fn no_list_of_near_repeats_is_written_a_second_time() {
+    const SETS: usize = 400;
+    let gateway = Gateway::start();
+    add_authorities(&gateway).await;
+    let ants = json!({"naturalId": "n3", "source": "MARC", "topicalTerm": "Ants", "sftTopicalTerm": ["Emmets"]});
+    gateway.insert(AUTHORITIES, ants).await;
+    let texts = [
+        "Bees",
+        "Bees.",
+        "BEES",
+        "Beas",
+        "Bees--Maps",
+        "Beas--Maps",
+        "Bees--Law",
+        "Ants",
+        "Emmets",
+        "Emmets--Maps",
+        "Ants--Maps",
+    ];
+    let ids = [Some("n1"), Some("n1"), Some("n3"), Some("n9"), None, None];
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut any_set = |n| {
+        let count = random.usize(1..=4);
+        let entry = |_| subject(texts[random.usize(..texts.len())], ids[random.usize(..ids.len())]);
+        controlled("subjects", (0..count).map(entry)).with("instance.hrid", format!("a{n}"))
+    };
+    gateway.put_all((0..SETS).map(&mut any_set)).await.expect(200);
+    let sets = Vec::from_iter((0..SETS).map(any_set));
+    let before = gateway.stored().await.instances;
+    gateway.put_all(sets.clone()).await.expect(200);
+    let first = gateway.stored().await.instances;
+    gateway.put_all(sets.clone()).await.expect(200);
+    let second = gateway.stored().await.instances;
+    assert_eq!(second.len(), SETS);
+    for set in &sets {
+        let hrid = set["instance"]["hrid"].as_str().unwrap();
+        let [before, first, second] =
+            [&before, &first, &second].map(|all| all[hrid]["subjects"].to_string());
+        assert_eq!(first, second, "{} over {before}", set["instance"]["subjects"]);
     }
 }
 

@@ -6,7 +6,9 @@ use crate::support::relay::{Treatment, answer};
 #[tokio::test]
 async fn each_spelling_finds_its_authority() {
     let gateway = Gateway::start();
-    for natural_id in ["n79021164", "(DE-588)4711-2", "4711-2", "sh 85012001"] {
+    for natural_id in
+        ["n79021164", "(DE-588)4711-2", "4711-2", "sh 85012001", "http://id.example/77"]
+    {
         let row = json!({"naturalId": natural_id, "source": "MARC", "topicalTerm": "Any"});
         gateway.insert(AUTHORITIES, row).await;
     }
@@ -18,7 +20,8 @@ async fn each_spelling_finds_its_authority() {
         ("id.example/names/n79021164.html", "n79021164"),
         ("(DE-588)4711-2", "(DE-588)4711-2"),
         ("(DE-101)4711-2", "4711-2"),
-        ("sh 85012001", "sh 85012001"),
+        ("(DLC)sh 85012001", "sh 85012001"),
+        ("http://id.example/77", "http://id.example/77"),
     ] {
         let sets = [bare("a"), controlled("subjects", [subject("Any", Some(sent))])];
         let link = &gateway.put_all(sets).await.expect(200).json["authorityLinks"][0];

@@ -134,7 +134,7 @@ async fn an_authority_that_fails_does_not_touch_other_sets() {
     let pointing =
         bare("b").with("instance.series", [json!({"value": "Any", "authorityKey": "x"})]);
     let failing =
-        bare("c").with("authorities", [body("y", "Fatal"), body("x", "Any").without("sourceFile")]);
+        bare("c").with("authorities", [body("y", "Fatal"), body("z", "Any").without("sourceFile")]);
     let reply = gateway
         .put_all([pointing, failing])
         .await

@@ -37,7 +37,7 @@ async fn a_natural_id_of_the_feed_draws_no_number_and_is_given_to_no_other() {
     let more = keeping([body("z", "Any"), given("w", "loc2"), given("y", "own8"), body("x", "x")]);
     assert_eq!(numbers(&gateway.put(more).await.expect(200)), ["loc3", "loc2", "own8", "loc1"]);
     let doubles = keeping([
-        given("v", "OWN8"),
+        given("v", "OWN 8"),
         given("u", "own9"),
         given("t", "own9"),
         given("s", "pending:1"),
@@ -56,16 +56,22 @@ async fn a_source_file_that_exists_is_named_by_its_id_or_its_code() {
         from("code", json!({"code": "OWN", "name": ""})),
         from("id", json!({"id": TYPE})),
         body("flat", "Any").without("sourceFile").with("sourceFileId", TYPE),
-        from("new", json!({"id": CODE, "code": "new", "name": "New"})),
+        from(
+            "new",
+            json!({"id": CODE, "code": "new", "name": "New", "hridManagement": {"startNumber": 5}}),
+        ),
         from("no code", json!({"code": "none"})),
         from("no id", json!({"id": UNKNOWN})),
+        body("code", "Any").without("sourceFile").with("source", "Own"),
+        from("same name", json!({"code": "two", "name": "Own"})),
         from("only a name", json!({"name": "Own"})),
     ]);
     let reply = gateway.put(sent).await.expect(207);
-    assert_eq!(numbers(&reply), ["own1", "own2", "own3", "new1"]);
+    assert_eq!(numbers(&reply), ["own1", "own2", "own3", "new5"]);
     for text in [
         r#"No source file has the code \"none\""#,
         "No source file has the id",
+        "Use that code",
         "needs a code or an id",
     ] {
         assert!(reply.text.contains(text), "{text}");
@@ -158,4 +164,16 @@ async fn a_heading_that_the_module_drops_is_an_error_and_costs_no_link_heading_o
         .expect(207);
     assert_eq!(stored(&gateway, &mended).await["corporateName"], "Flood Trust");
     assert_eq!(subjects(&gateway, "a").await, "Flood Trust*");
+}
+
+#[tokio::test]
+async fn one_key_with_two_headings_and_a_misspelt_natural_id_are_warnings() {
+    let gateway = Gateway::start();
+    let sets = [
+        keeping([body("x", "Ferries")]),
+        keeping([body("x", "Smith family")]).with("instance.hrid", "b"),
+    ];
+    assert_eq!(gateway.put_all(sets).await.expect(200).warning_codes(), ["VALUE_NOT_KEPT"]);
+    let misspelt = keeping([body("y", "Any").with("naturalID", "own7")]);
+    assert_eq!(gateway.put(misspelt).await.expect(200).warning_codes(), ["UNKNOWN_KEY"]);
 }

@@ -61,7 +61,13 @@ async fn a_log_and_the_results_of_loads_tell_the_same() {
             results.push(desk.run(&command).expect(0));
         }
     }
+    let wrap = |line: &str| format!("{}\n", json!({"log": format!("{line}\n")}));
+    desk.write(
+        "docker",
+        String::from_iter(results.iter().flat_map(|ran| ran.out.lines()).map(wrap)),
+    );
     desk.write("log", gateway.process.log());
+    desk.write("twice", gateway.process.log().repeat(2));
     desk.write(
         "results",
         String::from_iter(results.iter().rev().map(|ran| [&*ran.err, &*ran.out].concat())),
@@ -71,7 +77,9 @@ async fn a_log_and_the_results_of_loads_tell_the_same() {
         String::from_iter(results.iter().map(|ran| format!("{:#}\n", ran.json()))),
     );
     desk.write("compact", String::from_iter(results.iter().map(|ran| ran.json().to_string())));
-    for files in ["log", "log log", "results", "reformatted", "compact", "results compact"] {
+    for files in
+        ["log", "log twice", "docker", "results", "reformatted", "compact", "results compact"]
+    {
         let ran = desk.run(&format!("links {files} --csv")).expect(0);
         assert_eq!(rows(&ran), ROWS, "{files}");
         assert!(ran.out.ends_with(&format!("{FIRST},test\n")), "{files}: {}", ran.out);
@@ -87,12 +95,15 @@ async fn a_log_and_the_results_of_loads_tell_the_same() {
     assert_eq!(heading.find("after"), changed.find("Bees--Maps"));
     assert!(changed.ends_with(&format!("CHANGED   {FIRST}")));
 
-    let whole = &results[1].out;
-    desk.write("cut", &whole[..whole.len() - 4]);
-    assert_eq!(
-        rows(&desk.run("links cut --csv").expect(1).says("what began in line 1 is cut off")),
-        ROWS[..1]
-    );
+    // A load that was cut off costs none that follows it, nor does a dry run.
+    for whole in [&results[0].out, &results[1].out] {
+        for end in [whole.find("],\n\"changes").unwrap(), whole.find("LINKED\"}").unwrap(), 70] {
+            desk.write("cut", [&whole[..end], &results[5].out].concat());
+            let ran = desk.run("links cut --csv").expect(1).says("what began in line 1");
+            let is_read = *whole == results[1].out && whole[end..].starts_with(']');
+            assert_eq!(rows(&ran), [ROWS[0], ROWS[2]][usize::from(!is_read)..]);
+        }
+    }
 }
 
 #[test]
@@ -110,7 +121,9 @@ fn the_period_has_both_its_days_in_local_time() {
         ("UTC0", "--from 2026-03-02 --until 2026-03-08", "bc"),
         ("CET-1", "--from 2026-03-02 --until 2026-03-08", "ab"),
         ("CET-1", "--from 2026-03-09T01:00", "d"),
-        ("CET-1", "--until 2026-03-08T23:59:59Z", "abc"),
+        ("CET-1", "--until 2026-03-08T23:59Z", "abc"),
+        ("CET-1", "--until 2026-03-08T23:59:58Z", "ab"),
+        ("CET-1", "--until 9999-12-31", "abcd"),
     ] {
         let mut command = desk.command(&format!("links log --csv {flags}"));
         assert_eq!(
@@ -134,6 +147,7 @@ fn a_log_is_read_as_people_keep_it() {
     for content in [
         each(|line| format!("\u{feff}{line}\r\n\r\n")),
         each(|line| format!("{line}\r")),
+        each(|line| format!("{}\n", json!({"timestamp": 1, "level": "info", "message": line}))),
         each(|line| format!("starting {{\n[pod/gateway-1] 10:00 INFO {line}\n")),
         each(|line| format!("{}\n", json!({"log": format!("{line}\n"), "stream": "stderr"}))),
         each(|line| format!("{:#}\n", serde_json::from_str::<Value>(line).unwrap())),
@@ -163,10 +177,25 @@ fn what_cannot_be_read_is_named_and_costs_only_itself() {
         .says("line 3: a link without");
     assert_eq!(hrids(&ran), "ac");
 
+    let legacy = Vec::from_iter(line("2026-03-02T10:00:00Z", "é").chars().map(|c| c as u8));
+    let wide = Vec::from_iter(b.encode_utf16().flat_map(u16::to_le_bytes));
+    for (damaged, cause) in
+        [(legacy, "as UTF-8"), (wide, "as UTF-8"), (b[20..].into(), "not valid JSON")]
+    {
+        desk.write("mixed", [format!("{}\n", a.repeat(9)).into_bytes(), damaged].concat());
+        assert_eq!(
+            hrids(&desk.run("links mixed --csv").expect(1).says("line 2: a link").says(cause)),
+            "a"
+        );
+    }
+
     desk.write("feed", lines([&bare("a")]));
     desk.write("text", "2026-03-02T10:00:00Z  INFO request{id=1}: authority link hrid=\"a\"\n");
     desk.write("empty", "");
-    desk.run("links log feed").expect(2).says("cannot read feed: it is neither");
+    assert_eq!(
+        hrids(&desk.run("links feed log --csv").expect(2).says("cannot read feed: it is neither")),
+        "ac"
+    );
     desk.run("links text").expect(2).says("--log-format json");
     desk.run("links missing").expect(2).says("cannot read missing");
     desk.run("links empty").expect(0).says("No links were found");

@@ -105,11 +105,37 @@ async fn stored_old_style_rows_are_converted_by_an_upsert_with_title_lists() {
     assert_eq!(gateway.stored().await.links(), ["a>after", "before>a"]);
 
     let sent = stating("a", "precedingTitles", [related("before")])
-        .with("instanceRelations.childInstances", json!([]));
+        .with("instanceRelations.parentInstances", json!([]));
     (gateway.put(sent).await.expect(200))
         .counted(SUCCESSION, "CREATE COMPLETED 2")
         .counted("INSTANCE_RELATIONSHIP", "DELETE COMPLETED 2");
     assert_eq!(gateway.stored().await.links(), ["a~after", "before~a"]);
+
+    // The one that no title list has stated is still an old-style feed's.
+    let dropping =
+        stating("a", "parentInstances", []).with("instanceRelations.childInstances", json!([]));
+    gateway.put(dropping).await.expect(200);
+    assert_eq!(gateway.stored().await.links(), ["before~a"]);
+}
+
+#[tokio::test]
+async fn a_link_that_a_title_list_has_stated_is_not_the_old_styles_to_remove() {
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    let old_style = provisional("a").with("instanceRelationshipTypeId", RETIRED);
+    let dropping = stating("b", "parentInstances", []);
+    let listing = stating("a", "succeedingTitles", [related("b")]);
+    for batch in [[listing.clone(), dropping.clone()], [dropping.clone(), listing]] {
+        gateway.put(stating("b", "precedingTitles", [])).await.expect(200);
+        gateway.put(stating("b", "parentInstances", [old_style.clone()])).await.expect(200);
+        gateway.put_all(batch.clone()).await.expect(200);
+        relay.take_calls();
+        gateway.put_all(batch).await.expect(200);
+        gateway.put(dropping.clone()).await.expect(200);
+        assert_eq!(
+            (gateway.stored().await.links(), relay.take_writes().len()),
+            (vec!["a~b".to_owned()], 0)
+        );
+    }
 }
 
 #[tokio::test]
@@ -150,6 +176,15 @@ async fn a_blank_unconnected_title_is_an_error() {
 #[tokio::test]
 async fn a_title_among_the_connected_ones_is_pointed_to_its_list() {
     let gateway = Gateway::start();
+    let kept = provisional("p").with("instanceRelationshipTypeId", RETIRED);
+    let lone = json!({"title": "Almanac", "instanceIdentifier": {}, "instanceRelationshipTypeId": RETIRED});
+    for list in ["parentInstances", "precedingTitles"] {
+        let meant = kept.clone().with("instanceIdentifier.hrid", "q");
+        gateway.put(stating("a", list, [kept.clone(), meant])).await.expect(200);
+        let reply = gateway.put(stating("a", list, [kept.clone(), lone.clone()])).await.expect(200);
+        assert!(reply.text.contains(&format!("belongs in {UNCONNECTED}")));
+        assert_eq!(gateway.stored().await.links(), ["p~a", "q~a"]);
+    }
     for (list, hint) in
         [("precedingTitles", UNCONNECTED), ("succeedingTitles", "unconnectedSucceedingTitles")]
     {
@@ -173,9 +208,9 @@ async fn a_title_among_the_connected_ones_is_pointed_to_its_list() {
 async fn a_fetch_shows_the_other_instances_edition_and_year() {
     let gateway = Gateway::start();
     gateway.put(stating("a", "precedingTitles", [provisional("old")])).await.expect(200);
-    let printed = bare("old").with("instance.editions", ["2nd ed.", "Large print"]).with(
+    let printed = bare("old").with("instance.editions", ["2nd ed.", " ", "Large print"]).with(
         "instance.publication",
-        [json!({"place": "Hull"}), json!({"dateOfPublication": "[c1998]-2001"})],
+        [json!({"place": "Hull"}), json!({"dateOfPublication": "5758 [c1998]-2001"})],
     );
     for (set, year) in [
         (printed.clone(), "1998"),

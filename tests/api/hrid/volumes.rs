@@ -82,7 +82,7 @@ async fn a_volume_or_note_that_is_not_stored_is_a_warning_and_holds_back_nothing
     for (list, entries, warning) in [
         (
             "parentInstances",
-            vec![part("volume", "12"), part("volume", "13")],
+            vec![part("volume", "13"), part("volume", "12"), part("volume", "13")],
             r#"p with more than one volume, and only the last is stored, not "12""#,
         ),
         ("siblings", vec![sibling("note", "A"), sibling("note", "B")], "more than one note"),

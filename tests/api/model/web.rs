@@ -210,7 +210,7 @@ impl Web {
 
     fn relate(&mut self, set: &Set) {
         let mut wanted: BTreeMap<&str, Vec<u8>> = BTreeMap::new();
-        let had = self.entries.clone();
+        let mut listed = BTreeSet::new();
         for (list, entries) in &set.lists {
             for entry in entries {
                 let sent_in = *list;
@@ -223,7 +223,9 @@ impl Web {
                 let remark = entry.remark.filter(|_| !list.ends_with("Titles"));
                 for end in ends(set.number, list, entry.other) {
                     self.instances.insert(end.0);
-                    if list != sent_in && !had.contains_key(&end) {
+                    if list == sent_in {
+                        listed.insert(end);
+                    } else if !self.entries.contains_key(&end) {
                         self.old_style.insert(end);
                     }
                     let kept = self.entries.entry(end).or_default();
@@ -231,6 +233,7 @@ impl Web {
                 }
             }
         }
+        self.old_style.retain(|end| !listed.contains(end));
         for (list, _) in &set.lists {
             self.drop_unlisted(set.number, list, wanted.get(list).map_or(&[], Vec::as_slice));
         }
@@ -238,7 +241,7 @@ impl Web {
         for (source, list) in
             [("parentInstances", "precedingTitles"), ("childInstances", "succeedingTitles")]
         {
-            if has(source) && !has("precedingTitles") && !has("succeedingTitles") {
+            if has(source) && !has(list) {
                 let mut staying = wanted.remove(list).unwrap_or_default();
                 staying.extend(
                     (0..TITLES)

@@ -42,13 +42,19 @@ fn subdivisions_follow_the_feed() {
          Dykes 19th century | Dykes--19th century--Maps | =
          Dykes 19th century | Dikes--19th century--Maps | Dykes--19th century--Maps
          Dykes--History | Dykes--Histroy--Maps | Dykes--History--Maps
-         North Sea History | North Sea--Maps | North Sea History--Maps
+         North Sea History | North Sea--Maps | North Sea History--Maps ?
+         Dykes History War, 1861-1865 | Dykes--History--War, 1861-1866--Maps | Dykes--History--War, 1861-1865--Maps
+         Hull (N.Y.) Maps | Hul (N.Y.)--Maps | Hull (N.Y.)--Maps
+         Dykes History | Dykes--Italy--History | =
+         Hull (England) | England--Hull | =
+         Tides | Tydes/tables | Tides/tables
+         Regatta | Regata (3rd : 1984) | Regatta (3rd : 1984)
          Lind, Ada, 1900-1980 | Lind, Ada, 1900---Letters | Lind, Ada, 1900-1980--Letters
          Lind, Ada, 1900- | Lint, Ada, 1900---Letters | Lind, Ada, 1900---Letters
          C++ (Language) | C (Language) | C++ (Language)
          Écluses | E\u{301}cluses--Cartes | =
          Écluses | Ecluses--Cartes | Écluses--Cartes
-         潮汐 | 潮夕--表 | 潮汐--表",
+         潮汐 | 潮夕--表 | 潮汐--表 ?",
     );
 }
 
@@ -63,6 +69,7 @@ fn a_numbering_follows_the_feed() {
          Harbour studies | Hafenschriften Bd. 7 | Harbour studies Bd. 7 ?
          Harbour studies | Port papers (Hull ; Leith) 7 | Harbour studies 7 ?
          Papers. Series A | Papers. Series B ; 3 | Papers. Series A ; 3
+         Port papers (Hull) | Port papers. Series B ; 4 | Port papers (Hull). Series B ; 4
          Coast 2000 | Cost 2000 ; 3 | Coast 2000 ; 3",
     );
 }
@@ -76,10 +83,12 @@ fn a_title_after_a_name_follows_the_feed() {
          Lind, Ada, 1900-1980 | Lint, Ada, 1900-1980 Poems | Lind, Ada, 1900-1980 Poems
          Lind, Ada, 1900-1980 | Lind, Ada, 1900- Poems | Lind, Ada, 1900-1980 Poems
          Lind, Ada, 1900-1980 | Lind, Ada. Poems | Lind, Ada, 1900-1980. Poems
-         Lind, Ada, 1900-1980 | Lind, Ada, 1900-2001 | Lind, Ada, 1900-1980
-         Lind, Ada, 1900-1980 | Lind, Ada | Lind, Ada, 1900-1980 ?
+         Lind, Ada, 1900-1980 | Lind, Ada, 1900-2001 | Lind, Ada, 1900-1980 ?
+         Lind, Ada, 1900-1980 | Lind, Ada | Lind, Ada, 1900-1980
+         Lindqvist, Adelheid, 1900-1980 | Lindkvist, A., 1900-1980. Poems | Lindqvist, Adelheid, 1900-1980. Poems ?
+         Lindqvist, Adelheid, 1900-1980 | Lindqvist, A. Poems | Lindqvist, Adelheid, 1900-1980 ?
          Lind, Ada M. | Lint, Ada M., editor | Lind, Ada M., editor
-         Lind, Ada | Lind, A. M. | Lind, Ada
+         Lind, Ada | Lind, A. M. | Lind, Ada ?
          U.S. Tide Office | US Tide Office | =
          Harbour Ferry Guild | Harbour Ferry Union | Harbour Ferry Guild",
     );
@@ -89,11 +98,12 @@ fn a_title_after_a_name_follows_the_feed() {
 fn a_see_from_form_shows_where_the_heading_ends() {
     check(
         Subjects,
-        &["Hive Press Ltd", "Skeps--Makers", "Lind, A.", "Hive Press--History"],
+        &["Hive Press Ltd", "Skeps--Makers", "Lind, A.", "Hive Press--History", "Lind, Ada, 1900-1980"],
         "Hive Press | Hive Press Ltd--History | Hive Press--History
          Hive Press | Hive Press--History | =
          Apiary Books | Hive Press Ltd. Annual report | Apiary Books. Annual report
          Apiary Books | Skeps--Makers--Wales | Apiary Books--Wales
+         Lind, Ada Maria, 1900-1980 | Lind, Ada, 1900-1980. Poems | Lind, Ada Maria, 1900-1980. Poems
          Oakes, Ada | Lind, A. M. | Oakes, Ada ?",
     );
 }
@@ -101,7 +111,19 @@ fn a_see_from_form_shows_where_the_heading_ends() {
 #[test]
 fn a_kept_link_keeps_its_spelling_until_the_feed_has_the_authoritys() {
     let tides = established(&json!({"topicalTerm": "Tides"}), Subjects);
+    let hull = established(&json!({"topicalTerm": "Hull (N.Y.) History"}), Subjects);
+    let town = established(&json!({"topicalTerm": "Hull (N.Y.)"}), Subjects);
     for (authority, stored, sent, expected) in [
+        (
+            &hull,
+            "Hull (N.Y.) History--Maps",
+            "Hull (N.Y.)--History--Maps",
+            "Hull (N.Y.)--History--Maps",
+        ),
+        (&town, "Hull (N.Y.)", "HULL (N.Y.). Council", "Hull (N.Y.). Council"),
+        (&town, "Hull (N.Y.)", "Hull (N.Y.), issuing body", "Hull (N.Y.), issuing body"),
+        (&tides, "TIDES.", "Tides.", "Tides."),
+        (&tides, "Tides", "Tides.", "Tides"),
         (&tides, "Tides.", "TIDES", "Tides."),
         (&tides, "Tides.", "tydes--Maps", "Tides--Maps"),
         (&tides, "tides--Maps", "Tides--Maps", "Tides--Maps"),
@@ -126,6 +148,7 @@ fn a_uniform_title_does_not_get_its_authors_name_nor_a_subject_lose_its_topic() 
         (&work, AlternativeTitles, None, "See poems", "See poems"),
         (&work, AlternativeTitles, Some("See poems"), "Sea poems. Welsh", "Sea poems. Welsh"),
         (&work, AlternativeTitles, Some("Sea poems"), "See poems", "Sea poems"),
+        (&work, AlternativeTitles, Some("Cerddi. Parts"), "Cerddi. Score", "Cerddi. Score"),
         (&form, Subjects, None, "Tides--Charts", "Tides--Charts"),
         (&form, Subjects, Some("Tides--Maps"), "Dykes--Maps", "Dykes--Maps"),
     ] {

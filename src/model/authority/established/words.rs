@@ -1,5 +1,7 @@
 //! A heading as words, so that case and punctuation make no difference, and the places where it divides.
 
+use std::iter;
+
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 use crate::model::authority::Headings;
@@ -83,8 +85,7 @@ impl<'a> Words<'a> {
         &self.key[offset(from)..offset(to)]
     }
 
-    /// Whether a number follows the place.
-    pub(super) fn is_number(&self, place: usize) -> bool {
+    fn is_number(&self, place: usize) -> bool {
         self.words
             .get(place)
             .is_some_and(|next| self.text[next.start..].starts_with(char::is_numeric))
@@ -102,6 +103,19 @@ impl<'a> Words<'a> {
 
     pub(super) fn divisions(&self) -> impl Iterator<Item = usize> + Clone {
         (1..=self.len()).filter(|&place| self.divides_at(place))
+    }
+
+    /// The key of what stands between one division and the next.
+    pub(super) fn parts(&self) -> impl Iterator<Item = &str> {
+        iter::once(0)
+            .chain(self.divisions())
+            .zip(self.divisions())
+            .map(|(from, to)| self.key_between(from, to))
+    }
+
+    /// The text from the word after the place on.
+    pub(super) fn text_from(&self, place: usize) -> &'a str {
+        self.words.get(place).map_or("", |next| &self.text[next.start..])
     }
 
     /// The place up to which the key is so long.
@@ -129,10 +143,23 @@ impl<'a> Words<'a> {
         }
         let (last, gap) = (&self.words[place - 1], self.gap(place));
         let closing = || {
-            let rest = gap.trim_start_matches([')', ']', '"', '\'', '-', '?', '!']);
+            let marks = gap.split(' ').next().unwrap_or_default();
+            let bracket = marks.rfind([')', ']']).map_or(0, |at| at + 1);
+            let rest = gap[bracket..].trim_start_matches(['"', '\'', '-', '?', '!']);
             gap.len()
                 - rest.strip_prefix('.').filter(|own| own.starts_with(',')).unwrap_or(rest).len()
         };
         self.text.split_at(last.end + last.division.unwrap_or_else(closing))
     }
+}
+
+/// A heading without its dashes and its last full stop, as FOLIO has an authority's.
+pub(super) fn plain(heading: &str) -> String {
+    let spaced =
+        DASHES.iter().fold(heading.nfc().collect::<String>(), |text, dash| text.replace(dash, " "));
+    Vec::from_iter(without_stop(&spaced).split_whitespace()).join(" ")
+}
+
+pub(super) fn without_stop(heading: &str) -> &str {
+    heading.trim_end_matches(['.', ',', ' '])
 }

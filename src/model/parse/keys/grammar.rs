@@ -231,13 +231,21 @@ static UNCONNECTED: Section = section(
 
 static AUTHORITY: Section = section(
     "authorities[]",
-    Owner::Folio(&Shape::open(&[schema::text("sourceFileId"), schema::text("naturalId")])),
-    &[scalar("key").common(), nested("sourceFile", &SOURCE_FILE).common()],
+    Owner::Folio(&Shape::open(&[schema::text("sourceFileId")])),
+    &[
+        scalar("key").common(),
+        scalar("naturalId").common(),
+        nested("sourceFile", &SOURCE_FILE).common(),
+    ],
 );
 
 static SOURCE_FILE: Section = section(
     "authorities[].sourceFile",
-    Owner::Folio(&Shape::open(&[schema::text("id"), schema::text("codes")])),
+    Owner::Folio(&Shape::open(&[
+        schema::text("id"),
+        schema::text("codes"),
+        schema::text("hridManagement"),
+    ])),
     &[scalar("code").common(), scalar("name").common(), scalar("startNumber").common()],
 );
 

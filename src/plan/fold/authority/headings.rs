@@ -5,48 +5,20 @@ use std::collections::{HashMap, HashSet};
 use uuid::Uuid;
 
 use super::{
-    by_id, by_natural_id,
+    by_id,
     pairing::{Sign, pair},
+    wish::{Doubt, Wish},
 };
 use crate::{
     model::{
         authority::{
-            AUTHORITY_ID, Established, Headings, LinkAction, LinkEvent, Reference, Wording,
-            heading_of, id_of_key, local,
+            AUTHORITY_ID, Established, Headings, LinkAction, LinkEvent, Reference, Wording, local,
         },
         failure::WarningCode,
         record::{Properties, Record},
     },
-    plan::{
-        facts::{AuthorityModule, Question},
-        fold::world::World,
-    },
+    plan::{facts::Question, fold::world::World},
 };
-
-/// What an incoming entry wants.
-enum Wish {
-    Authority(Uuid),
-    /// It has no identifier.
-    AsBefore,
-    /// Its identifier is of no use, which must not cost it a link that it has.
-    Unresolved(Reference, Doubt),
-}
-
-#[derive(Clone, Copy)]
-enum Doubt {
-    Unknown,
-    Ambiguous,
-    NoModule,
-}
-
-impl Wish {
-    fn authority(&self) -> Option<Uuid> {
-        match self {
-            Self::Authority(id) => Some(*id),
-            Self::AsBefore | Self::Unresolved(..) => None,
-        }
-    }
-}
 
 #[derive(Default)]
 struct Authority {
@@ -96,35 +68,65 @@ impl Linker<'_, '_> {
                 .map(|entry| Sign::of(list, entry, list.text(entry), entry.uuid(AUTHORITY_ID))),
         );
         let linked: HashSet<Uuid> = old.iter().filter_map(|sign| sign.authority).collect();
-        let wishes = Vec::from_iter(incoming.iter().map(|entry| wish(self.world, entry, &linked)));
+        let wishes =
+            Vec::from_iter(incoming.iter().map(|entry| Wish::of(self.world, entry, &linked)));
         linked
             .iter()
             .copied()
             .chain(wishes.iter().filter_map(Wish::authority))
             .for_each(|id| self.look_up(id));
-        let new = Vec::from_iter(incoming.iter().zip(&wishes).map(|(entry, wish)| {
-            let heading = wish.authority().and_then(|id| self.heading(id));
-            let text = Established::word(heading, list, list.text(entry), None).text;
-            Sign::of(list, entry, &text, wish.authority())
+        let afresh = Vec::from_iter(incoming.iter().zip(&wishes).map(|(entry, wish)| {
+            Established::word(
+                wish.authority().and_then(|id| self.heading(id)),
+                list,
+                list.text(entry),
+                None,
+            )
         }));
+        let sign =
+            |at: usize| Sign::of(list, incoming[at], &afresh[at].text, wishes[at].authority());
+        let new = Vec::from_iter((0..incoming.len()).map(sign));
         let partners = pair(list, &new, &old, |id| self.heading(id));
+        // Where one of two repeats corrects the stored spelling, both do.
+        let corrects = |at: &usize| {
+            let sent = list.text(incoming[*at]);
+            let reworded = partners[*at].and_then(|partner| {
+                let before = list.text(stored[partner]);
+                self.reword(old[partner].authority?, &wishes[*at], sent, Some(before))
+            });
+            reworded.is_some_and(|own| own.text == afresh[*at].text)
+        };
+        let is_repeated = new.iter().collect::<HashSet<_>>().len() < new.len();
+        let corrected: HashSet<&Sign> =
+            (0..new.len()).filter(|at| is_repeated && corrects(at)).map(|at| &new[at]).collect();
 
         // An entry that changes its authority, or gains one, has no partner but may have been there.
         let namesakes: HashMap<&str, usize> =
             old.iter().map(|sign| sign.text.as_str()).zip(0..).collect();
+        let mut owners: HashMap<Sign, &Sign> =
+            new.iter().map(|sign| (sign.unlinked(&sign.text), sign)).collect();
         let (mut seen, mut successors) = (HashSet::new(), HashMap::new());
-        for (at, (entry, wish)) in incoming.into_iter().zip(wishes).enumerate() {
-            let namesake = |sign: &Sign| namesakes.get(sign.text.as_str()).copied();
-            let as_sent = || Sign::of(list, entry, list.text(entry), None);
-            let earlier =
-                partners[at].or_else(|| namesake(&new[at]).or_else(|| namesake(&as_sent())));
+        for (at, ((entry, wish), afresh)) in
+            incoming.into_iter().zip(wishes).zip(afresh).enumerate()
+        {
+            let namesake = |text: &str| namesakes.get(text).copied();
+            let earlier = partners[at]
+                .or_else(|| namesake(&new[at].text).or_else(|| namesake(list.text(entry))));
+            let before = earlier.map(|at| list.text(stored[at]));
             let kept = partners[at].and_then(|partner| old[partner].authority);
+            let wording = kept
+                .filter(|_| !corrected.contains(&new[at]))
+                .and_then(|id| self.reword(id, &wish, list.text(entry), before));
+            // Two entries with one text would be one, and the next sending would add the other again.
+            let wording = wording.filter(|own| {
+                *owners.entry(new[at].unlinked(&own.text)).or_insert(&new[at]) == &new[at]
+            });
             seen.extend(kept.or(wish.authority()));
-            self.settle(entry, wish, kept, earlier.map(|at| list.text(stored[at])));
+            self.settle(entry, wish, kept, before, wording.unwrap_or(afresh));
             successors.extend(earlier.map(|at| (at, list.text(entry).to_owned())));
         }
         for (at, sign) in old.iter().enumerate() {
-            if let Some(id) = sign.authority.filter(|id| seen.insert(*id)) {
+            if let Some(id) = sign.authority.filter(|id| !seen.contains(id)) {
                 let (before, after) =
                     (Some(list.text(stored[at]).to_owned()), successors.remove(&at));
                 self.events.push(LinkEvent {
@@ -136,8 +138,24 @@ impl Linker<'_, '_> {
         }
     }
 
+    /// The text of an entry that keeps its link. One without an identifier follows its authority
+    /// only if it will be known again when it comes with this same text.
+    fn reword(&self, id: Uuid, wish: &Wish, sent: &str, before: Option<&str>) -> Option<Wording> {
+        let heading = self.heading(id);
+        let may_follow =
+            wish.authority().is_some() || heading.is_some_and(|own| own.recognises(sent));
+        may_follow.then(|| Established::word(heading, self.list, sent, before))
+    }
+
     /// `kept` is the authority of its partner, and `before` the text that it had.
-    fn settle(&mut self, entry: &mut Record, wish: Wish, kept: Option<Uuid>, before: Option<&str>) {
+    fn settle(
+        &mut self,
+        entry: &mut Record,
+        wish: Wish,
+        kept: Option<Uuid>,
+        before: Option<&str>,
+        Wording { text, is_doubtful }: Wording,
+    ) {
         let sent = self.list.text(entry).to_owned();
         if let Wish::Unresolved(reference, doubt) = &wish {
             entry.remove(AUTHORITY_ID);
@@ -145,13 +163,6 @@ impl Linker<'_, '_> {
         }
         let Some(id) = kept.or(wish.authority()) else { return };
         entry.set_uuid(AUTHORITY_ID, id);
-        // An entry without an identifier must be known again when it comes with this same text.
-        let may_follow =
-            wish.authority().is_some() || self.heading(id).is_some_and(|own| own.recognises(&sent));
-        let Wording { text, is_doubtful } = match may_follow {
-            true => Established::word(self.heading(id), self.list, &sent, kept.and(before)),
-            false => Wording { text: sent.clone(), is_doubtful: false },
-        };
         if is_doubtful && (kept.is_none() || before != Some(&text)) {
             self.world.warn(WarningCode::HeadingReplaced.saying(format!(
                 "\"{sent}\" in {} is unlike its authority's heading, and becomes \"{text}\". Check its identifier.",
@@ -210,33 +221,5 @@ impl Linker<'_, '_> {
     fn event_of(&self, id: Uuid, action: LinkAction) -> LinkEvent {
         let natural_id = self.authorities.get(&id).and_then(|own| own.natural_id.clone());
         LinkEvent { authority_id: Some(id), natural_id, action, ..self.event.clone() }
-    }
-}
-
-/// `linked` are the authorities of the stored list.
-fn wish(world: &World, entry: &Record, linked: &HashSet<Uuid>) -> Wish {
-    let by_uuid = entry.uuid(AUTHORITY_ID).map(Wish::Authority);
-    let Some(reference) = Reference::of(entry) else { return by_uuid.unwrap_or(Wish::AsBefore) };
-    if !matches!(world.facts.authorities, AuthorityModule::Present) {
-        return by_uuid.unwrap_or(Wish::Unresolved(reference, Doubt::NoModule));
-    }
-    let candidates = match &reference {
-        // One whose heading the module has dropped is none to link to.
-        Reference::Key(key) => Vec::from_iter(
-            by_id(world, id_of_key(key))
-                .filter(|row| heading_of(&row.text.open()).is_some())
-                .map(|row| row.id),
-        ),
-        Reference::NaturalId(id) => id
-            .handles()
-            .map(|own| by_natural_id(world, own))
-            .find(|ids| !ids.is_empty())
-            .unwrap_or_default(),
-    };
-    match (&candidates[..], candidates.iter().find(|id| linked.contains(id))) {
-        // Among several, a cataloguer has chosen.
-        ([id], _) | (_, Some(id)) => Wish::Authority(*id),
-        ([], _) => Wish::Unresolved(reference, Doubt::Unknown),
-        _ => Wish::Unresolved(reference, Doubt::Ambiguous),
     }
 }

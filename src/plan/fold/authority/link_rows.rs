@@ -4,16 +4,17 @@
 
 use std::{
     cell::LazyCell,
-    collections::{BTreeMap, HashMap, HashSet},
+    collections::{BTreeMap, HashSet},
 };
 
 use serde_json::{Value, json};
 use uuid::Uuid;
 
+use super::by_id;
 use crate::{
     model::{
         authority::{
-            AUTHORITY_NATURAL_ID, Headings, LINK_ROWS, LinkAction, LinkEvent, ends_of_row,
+            AUTHORITY_NATURAL_ID, Headings, LINK_ROWS, LinkAction, LinkEvent, ends_of_row, local,
         },
         failure::Transaction,
         metrics::Entity,
@@ -81,12 +82,12 @@ pub(in crate::plan::fold) fn can_remove(world: &mut World, instance: &Row) -> bo
 
 pub(in crate::plan::fold) fn remove_all(world: &mut World, instance: &Row) {
     let (record, rows) = (instance.text.open(), rows_of(world, instance));
-    let natural_ids: HashMap<_, _> =
-        rows.iter().map(|row| (ends_of_row(row).1, natural_id(row))).collect();
     let unlink = |(list, id, text): (_, _, &str)| {
+        let authority = by_id(world, id).map(|row| row.text.open());
+        world.target.questions.extend(authority.is_none().then_some(Question::Authority(id)));
         let event = LinkEvent {
             authority_id: Some(id),
-            natural_id: natural_ids.get(&Some(id)).cloned().flatten(),
+            natural_id: authority.as_ref().and_then(local::natural_id).map(str::to_owned),
             before: Some(text.to_owned()),
             ..LinkEvent::of(&record, Some(list), LinkAction::Unlinked)
         };

@@ -4,6 +4,7 @@ pub(super) mod headings;
 pub(super) mod link_rows;
 pub(super) mod local;
 mod pairing;
+mod wish;
 
 use std::{cell::LazyCell, collections::HashSet};
 

@@ -1,6 +1,6 @@
 //! Pairs the incoming entries of a list of headings with the stored ones, so that links outlive a reload.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
@@ -48,6 +48,11 @@ impl Sign {
         Self { authority, text: text.nfc().collect(), details: details.collect() }
     }
 
+    /// That of the same entry with this text and no link.
+    pub(super) fn unlinked(&self, text: &str) -> Self {
+        Self { authority: None, text: text.nfc().collect(), details: self.details.clone() }
+    }
+
     fn reduced(&self, to: Likeness) -> (Option<Uuid>, Option<&str>, Option<&str>) {
         let authority = self.authority.filter(|_| to.authority);
         (authority, to.text.then_some(&self.text), to.details.then_some(&self.details))
@@ -71,6 +76,8 @@ pub(super) fn pair<'a>(
         _ => at,
     };
     let firsts: Vec<usize> = incoming.iter().enumerate().map(first).collect();
+
+    let named: HashSet<&Sign> = incoming.iter().filter(|sign| sign.authority.is_some()).collect();
 
     let mut partners = vec![None; incoming.len()];
     for likeness in CLOSEST_FIRST {
@@ -97,12 +104,26 @@ pub(super) fn pair<'a>(
         forms.for_each(|form| _ = by_form.entry(form).or_insert(id));
         entries.push_back(at);
     }
-    for (sign, partner) in incoming.iter().zip(&mut partners) {
-        if !by_form.is_empty() && sign.authority.is_none() && partner.is_none() {
+    let linked = |(sign, partner): (_, &Option<usize>)| {
+        partner.map(|at| (sign, stored[at].authority.map(|_| at)))
+    };
+    let mut found: HashMap<&Sign, _> =
+        incoming.iter().zip(&partners).rev().filter_map(linked).collect();
+    for (sign, partner) in
+        incoming.iter().zip(&mut partners).filter(|(own, _)| own.authority.is_none())
+    {
+        let by_its_form = || {
             let mut longest_first = Established::forms_in(&sign.text, list).into_iter().rev();
-            *partner =
-                longest_first.find_map(|form| left.get_mut(by_form.get(&*form)?)?.pop_front());
+            longest_first.find_map(|form| left.get_mut(by_form.get(&*form)?)?.pop_front())
+        };
+        // Once linked, a repeat is one entry with the first, or with a twin that names the authority.
+        if partner.is_none() && (!by_form.is_empty() || found.contains_key(sign)) {
+            *partner = *found.entry(sign).or_insert_with(by_its_form);
         }
+        partner.take_if(|at| {
+            let twin = Sign { authority: stored[*at].authority, ..sign.unlinked(&sign.text) };
+            named.contains(&twin)
+        });
     }
     firsts.into_iter().map(|first| partners[first]).collect()
 }

@@ -34,13 +34,13 @@ pub(super) fn wrong_type(list: RelationList, entry: &RelationEntry) -> Option<Re
 }
 
 /// Why a link is not created, although storage would take it.
-pub(super) fn flaw(link: &Link) -> Option<Refusal> {
+pub(super) fn flaw(list: RelationList, link: &Link) -> Option<Refusal> {
     let text = match &link.title {
         Some(unconnected) if unconnected.is_blank() => "An unconnected title needs a title",
         None if link.upper == link.lower => "An instance cannot be related to itself",
         _ => return None,
     };
-    Some(Refusal::invalid(text, text))
+    Some(Refusal::invalid(text, format!("{text}: see {}", list.name())))
 }
 
 /// The error for a target that was not found, if it needs an instance.

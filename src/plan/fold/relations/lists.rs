@@ -1,7 +1,7 @@
 //! Makes each stored list of relations equal to the one that a set states.
 
 use std::{
-    collections::{HashSet, VecDeque},
+    collections::{HashMap, HashSet, VecDeque},
     mem,
 };
 
@@ -18,7 +18,7 @@ use crate::{
         handle::Handle,
         link::{Link, LinkKind, RelationList},
         metrics::{Entity, Operation, Outcome},
-        relation::{Extent, RelationEntry, RemarkWish, StatedList, Target},
+        relation::{Extent, RelationEntry, RemarkWish, StatedList, Style, Target},
         request::RecordSet,
         row::{Held, Row},
         state::State,
@@ -105,13 +105,7 @@ impl<'a> Relations<'a> {
                 && (own.extent == Extent::Whole || !own.entries.is_empty())
         });
         let must_stay = if has_titles && !set.slips.has_keys() {
-            let is_old_style =
-                set.relations.iter().any(|own| matches!(own.extent, Extent::OldStyle(_)));
-            self.modernise(
-                world,
-                owner,
-                if is_old_style { Link::old_style_id } else { Link::derived_id },
-            )
+            self.modernise(world, owner)
         } else {
             HashSet::new()
         };
@@ -123,13 +117,11 @@ impl<'a> Relations<'a> {
                 Extent::Whole => unlisted.retain(|row| !must_stay.contains(&row.id)),
                 Extent::Additions => unlisted.clear(),
                 Extent::OldStyle(source) => {
-                    unlisted.retain(|row| {
-                        row.link.as_ref().is_some_and(|own| own.old_style_id() == row.id)
-                    });
+                    unlisted.retain(|row| links::is_old_style(row));
                     is_whole &= !incomplete.contains(&source);
                 }
             }
-            incomplete.extend((!is_whole).then_some(list.list));
+            incomplete.extend((!is_whole || list.extent == Extent::Additions).then_some(list.list));
             for row in unlisted {
                 // The old may be what a failed or misspelt entry meant.
                 if is_whole && !set.slips.has_keys() {
@@ -149,22 +141,26 @@ impl<'a> Relations<'a> {
         stated: &StatedList,
         offers: Vec<Offer>,
     ) -> (Vec<Held>, bool) {
-        let (mut seen, mut wanted, mut is_whole) = (HashSet::new(), Vec::new(), true);
+        let (mut seen, mut wanted, mut is_whole) = (HashMap::new(), Vec::new(), true);
         for (entry, offer) in stated.entries.iter().zip(offers) {
-            // A repeat may still bring the volume.
-            if seen.insert((&entry.target, &entry.type_id, &entry.remark))
-                || !matches!(offer, Offer::Unused)
-            {
-                let link = resolve(world, owner, stated.list, entry, &offer);
-                is_whole &= link.is_some();
-                wanted.extend(link.map(|link| (link, entry)));
-            }
+            // A repeat fails only once, but may still bring the volume.
+            let name = (&entry.target, &entry.type_id, &entry.remark);
+            let link = match seen.get(&name).filter(|_| matches!(offer, Offer::Unused)) {
+                Some(link) => Option::clone(link),
+                None => resolve(world, owner, stated.list, entry, &offer),
+            };
+            seen.insert(name, link.clone());
+            is_whole &= link.is_some();
+            wanted.extend(link.map(|link| (link, entry)));
         }
         let all = Vec::from_iter(wanted.iter().map(|(link, _)| link.clone()));
         let (missing, unlisted) =
             links::difference(&all, list_of(world.state(), owner, stated.list));
-        let old_style: HashSet<&Link> =
-            wanted.iter().filter(|(_, entry)| entry.is_old_style).map(|(link, _)| link).collect();
+        let old_style: HashSet<&Link> = wanted
+            .iter()
+            .filter(|(_, entry)| entry.style == Style::Old)
+            .map(|(link, _)| link)
+            .collect();
         let id = |link: &Link| {
             if old_style.contains(link) { link.old_style_id() } else { link.derived_id() }
         };
@@ -173,6 +169,9 @@ impl<'a> Relations<'a> {
         wanted.retain(|(link, _)| !refused.contains(link));
         warn_of_lost(world, owner, stated.list, &wanted);
         for (link, entry) in &wanted {
+            if entry.style == Style::Listed && link.kind == LinkKind::Succession {
+                adopt(world, link);
+            }
             match &entry.remark {
                 RemarkWish::Leave => {}
                 RemarkWish::Remove => self.remarks.edit(world, owner, link, None),
@@ -180,8 +179,10 @@ impl<'a> Relations<'a> {
             }
         }
         if let Some(echo) = world.account.echo.as_mut().filter(|_| !wanted.is_empty()) {
+            let mut listed = HashSet::new();
+            let distinct = wanted.iter().filter(|(link, _)| listed.insert(link));
             echo.instance_relations
-                .insert(stated.list, wanted.iter().map(|(link, _)| link.to_row()).collect());
+                .insert(stated.list, distinct.map(|(link, _)| link.to_row()).collect());
         }
         (unlisted, is_whole && refused.is_empty())
     }
@@ -205,12 +206,7 @@ impl<'a> Relations<'a> {
 
     /// Turns relationships of the retired preceding-succeeding type into title links.
     /// Returns the rows that must stay, as their title links are not in.
-    fn modernise(
-        &mut self,
-        world: &mut World,
-        owner: Uuid,
-        id: fn(&Link) -> Uuid,
-    ) -> HashSet<Uuid> {
+    fn modernise(&mut self, world: &mut World, owner: Uuid) -> HashSet<Uuid> {
         let rows = [RelationList::Parents, RelationList::Children]
             .into_iter()
             .flat_map(|list| list_of(world.state(), owner, list));
@@ -223,10 +219,21 @@ impl<'a> Relations<'a> {
         };
         let mut old: Vec<(Held, Link)> = rows.filter_map(title_link).collect();
         old.retain(|(row, title)| {
-            !((links::has(world.state(), title) || self.create(world, title, id(title)))
+            !((links::has(world.state(), title) || self.create(world, title, title.old_style_id()))
                 && links::delete(world, row))
         });
         old.into_iter().map(|(row, _)| row.id).collect()
+    }
+}
+
+/// A link that a title list states is no longer the old style's to remove, so it gets a row under the usual id.
+fn adopt(world: &mut World, link: &Link) {
+    let rows = world.state().find(link.kind, Handle::link(link)).cloned();
+    let (old, others): (Vec<Held>, Vec<Held>) = rows.partition(|row| links::is_old_style(row));
+    for row in old {
+        if !others.is_empty() || links::create(world, link, link.derived_id()).is_ok() {
+            links::remove(world, &row);
+        }
     }
 }
 
@@ -264,7 +271,7 @@ fn resolve(
     }
     let unresolved = || other.is_none().then(|| entries::unresolved(&entry.target)).flatten();
     // What storage holds can be sent back, even if we would not create it.
-    let flaw = || entries::flaw(&link).filter(|_| !links::has(world.state(), &link));
+    let flaw = || entries::flaw(list, &link).filter(|_| !links::has(world.state(), &link));
     let Some(refusal) = wrong_type.or_else(unresolved).or_else(flaw) else { return Some(link) };
     world.count_refusal(entity, Operation::Create, refusal, link.to_row());
     None
