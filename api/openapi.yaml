@@ -406,12 +406,13 @@ components:
 
   schemas:
     RecordSet:
+      description: A code or name may stand where storage needs the UUID of reference data.
       type: object
-      required: [instance]
+      anyOf:
+        - { required: [instance], properties: { instance: { required: [hrid] } } }
+        - { description: A partial set., required: [processing], properties: { processing: { required: [merge] } } }
       properties:
-        instance:
-          allOf: [{ $ref: "#/components/schemas/Instance" }]
-          required: [hrid]
+        instance: { $ref: "#/components/schemas/Instance" }
         holdingsRecords: { $ref: "#/components/schemas/HoldingsRecords" }
         authorities: { $ref: "#/components/schemas/LocalAuthorities" }
         instanceRelations: { $ref: "#/components/schemas/Relations" }
@@ -579,6 +580,8 @@ components:
         One that resembles a key described here draws the warning `UNKNOWN_KEY`, and its set deletes nothing.
       type: object
       properties:
+        merge: { type: [boolean, string], description: "Set what is given, keep what is omitted, and delete nothing. An id, an HRID or a barcode finds a record." }
+        refuseStale: { type: [boolean, string], description: Refuse a set that would change a record whose `_version` has moved on. }
         instance:
           allOf: [{ $ref: "#/components/schemas/Instructions" }]
           properties:
@@ -772,6 +775,9 @@ components:
               - AMBIGUOUS_AUTHORITY
               - HEADING_REPLACED
               - VALUE_NOT_KEPT
+              - STALE_VERSION
+              - ROWS_DISAGREE
+              - ZEROS_DROPPED
           message: { type: string }
     AuthorityLinks:
       type: array
@@ -819,3 +825,5 @@ components:
                 after: { description: "`null` if absent." }
                 beforeHrid: { type: string, description: The HRID of the record that the value refers to. }
                 afterHrid: { type: string }
+                beforeName: { description: The value with names in the place of the UUIDs of reference data. }
+                afterName: { description: The same for the new value. }

@@ -24,6 +24,7 @@ mod settings;
 mod shapes;
 mod staff;
 mod table;
+mod tables;
 mod tenant;
 
 use anyhow::{Result, ensure};
@@ -58,6 +59,7 @@ async fn print(part: Part, settings: &Settings, feed: &Feed) -> Result<()> {
         Part::Memory => memory::print(&rig().await?, feed).await,
         Part::Neighbours => neighbours::print(&rig().await?, feed).await,
         Part::Distance => distance::print(settings, feed).await,
+        Part::Tables => tables::print(settings).await,
         Part::Staff => staff::print(settings, feed).await,
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Settings {
     #[command(flatten)]
     pub(crate) files: FeedFiles,
 
-    /// For distance and staff: the address of Okapi, Kong or a running embedded storage
+    /// For distance, staff and tables: the address of Okapi, Kong or a running embedded storage
     #[arg(long, value_name = "URL", requires = "tenant")]
     pub(crate) storage: Option<String>,
 
@@ -41,6 +41,10 @@ pub(crate) struct Settings {
     /// With --storage: the sets of the first load
     #[arg(long, default_value = "2000")]
     pub(crate) sets: NonZeroUsize,
+
+    /// For tables
+    #[arg(long, default_value = "5000")]
+    pub(crate) rows: NonZeroUsize,
 
     /// For staff: added to each of the gateway's calls to storage
     #[arg(long, default_value_t = 0, value_name = "MILLISECONDS", requires = "storage")]
@@ -58,6 +62,7 @@ pub(crate) enum Part {
     Neighbours,
     Distance,
     Staff,
+    Tables,
 }
 
 impl Settings {

@@ -1,6 +1,7 @@
-//! How `load` and `export` reach storage: embedded, or FOLIO with a login.
+//! How `load`, `export` and `pull` reach storage: embedded, or FOLIO with a login.
 
 use std::{
+    io::{self, Write},
     net::{Ipv4Addr, TcpListener},
     path::PathBuf,
     sync::Arc,
@@ -25,7 +26,7 @@ const PASSWORD_VARIABLE: &str = "INVENTORY_GATEWAY_PASSWORD";
 pub(super) struct Access {
     /// The folder of the embedded storage
     #[arg(long, env = "INVENTORY_GATEWAY_DATA", default_value = DEFAULT_DATA, value_name = "DIR")]
-    data: PathBuf,
+    pub(super) data: PathBuf,
 
     /// Use this FOLIO (its Okapi or Kong address) instead
     #[arg(long, env = "INVENTORY_GATEWAY_STORAGE_URL", value_name = "URL", hide_env_values = true)]
@@ -99,13 +100,8 @@ impl Access {
             if self.username.is_some() {
                 return Err(Error::Usage("--username needs --storage-url or --gateway".to_owned()));
             }
-            let (address, server) = self.start_embedded(if_missing)?;
-            let name = format!("tenant {tenant} in {}", self.data.display());
-            return Ok(Connection {
-                client: folio.storage(address, caller)?,
-                name,
-                embedded: Some(server),
-            });
+            self.warn_of_other_tenants(&tenant);
+            return self.connect_embedded(&tenant, settings, if_missing);
         };
         let mut login = None;
         if let Some(username) = &self.username {
@@ -125,6 +121,34 @@ impl Access {
         }
         let client = folio.storage(address.clone(), caller)?.logged_in(login);
         Ok(Connection { client, name: format!("tenant {tenant} at {address}"), embedded: None })
+    }
+
+    pub(super) fn connect_embedded(
+        &self,
+        tenant: &Tenant,
+        settings: ClientSettings,
+        if_missing: IfMissing,
+    ) -> Result<Connection, Error> {
+        let (address, server) = self.start_embedded(if_missing)?;
+        let caller =
+            Caller { tenant: tenant.clone(), token: None, user_id: None, request_id: None };
+        Ok(Connection {
+            client: Folio::new(settings, Arc::default()).storage(address, caller)?,
+            name: format!("tenant {tenant} in {}", self.data.display()),
+            embedded: Some(server),
+        })
+    }
+
+    /// A forgotten `--tenant` would try a feed against empty tables, which take any name.
+    fn warn_of_other_tenants(&self, tenant: &Tenant) {
+        let stored = if self.tenant.is_none() { embedded::tenants(&self.data) } else { Vec::new() };
+        if !stored.is_empty() && stored.iter().all(|own| own != tenant.as_str()) {
+            let (folder, names) = (self.data.display(), stored.join(", "));
+            let _ = writeln!(
+                io::stderr(),
+                "warning: {folder} has nothing for the tenant {tenant}, only for {names}. --tenant chooses one."
+            );
+        }
     }
 
     fn token(&self) -> Result<Option<HeaderValue>, Error> {

@@ -145,13 +145,14 @@ fn dependencies(list: &[Checks]) -> Vec<Dependency> {
 }
 
 impl EngineSettings {
-    pub(super) fn parsing(&self, max_sets: usize) -> ParseSettings {
+    pub(super) fn parsing(&self, max_sets: usize, edition: Edition) -> ParseSettings {
         let key_style = match self.match_key {
             MatchKey::Ascii => KeyStyle::Ascii,
             MatchKey::Unicode => KeyStyle::Unicode,
         };
         ParseSettings {
             key_style,
+            release: edition.release(),
             authority_control: self.authority_control,
             max_sets,
             max_depth: self.max_depth.into(),

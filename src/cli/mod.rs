@@ -1,16 +1,19 @@
 //! The command line.
 
 mod access;
+mod convert;
 mod engine_settings;
 mod error;
 mod export;
 mod links;
 mod load;
 mod logging;
+mod pull;
 mod release;
 mod serve;
 mod settings;
 mod signals;
+mod source;
 mod terminal;
 
 use std::{
@@ -41,8 +44,10 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
     match cli.command.unwrap_or(Command::Serve(cli.serve)) {
         Command::Serve(settings) => runtime.block_on(serve::gateway(settings))?,
         Command::Storage(settings) => runtime.block_on(serve::storage(settings))?,
-        Command::Load(settings) => return runtime.block_on(load::run(settings)),
+        Command::Load(settings) => return runtime.block_on(load::run(*settings)),
         Command::Export(settings) => runtime.block_on(export::run(settings))?,
+        Command::Convert(source) => return convert::run(&source),
+        Command::Pull(settings) => return runtime.block_on(pull::run(settings)),
         Command::Links(settings) => return links::run(&settings),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -90,7 +90,7 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
         storage,
         default_tenant,
         options: settings.engine.options(settings.release.edition()),
-        parsing: settings.engine.parsing(settings.max_batch_sets),
+        parsing: settings.engine.parsing(settings.max_batch_sets, settings.release.edition()),
         admission: Arc::default(),
         turns: Arc::default(),
         telemetry,

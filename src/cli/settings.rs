@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
 use super::{
     engine_settings::EngineSettings, export::Export, links::Links, load::Load, logging::Logging,
-    release::ReleaseSetting,
+    pull::Pull, release::ReleaseSetting, source::Source,
 };
 use crate::model::{address::Address, tenant::Tenant};
 
@@ -29,10 +29,14 @@ pub(super) enum Command {
     Serve(Serve),
     /// Run the embedded storage alone
     Storage(Storage),
-    /// Load record sets from files, or preview what that would change
-    Load(Load),
-    /// Write a tenant's record sets to standard output, as JSON Lines
+    /// Load record sets or tables from files, or preview what that would change
+    Load(Box<Load>),
+    /// Print the entries that load would send, as JSON Lines, and write nothing
+    Convert(Source),
+    /// Write a tenant's records to standard output, as JSON Lines or as a table
     Export(Export),
+    /// Copy a FOLIO tenant's reference data into embedded storage
+    Pull(Pull),
     /// Report the authority links that loads kept, made, changed or broke
     Links(Links),
     /// Print the completions for a shell

@@ -12,6 +12,7 @@ use std::{net::TcpListener, path::Path};
 
 use actix_web::{App, HttpServer, dev::Server, web};
 use database::Database;
+use rusqlite::{Connection, OpenFlags};
 
 pub(crate) use self::database::open_error::OpenError;
 use crate::model::schema::Edition;
@@ -19,6 +20,19 @@ use crate::model::schema::Edition;
 /// Whether the folder holds a database.
 pub(crate) fn exists(data: &Path) -> bool {
     data.join(database::FILE_NAME).is_file()
+}
+
+/// Those that something has been stored for. It changes nothing, and is empty if that cannot be told.
+pub(crate) fn tenants(data: &Path) -> Vec<String> {
+    let read = || -> rusqlite::Result<_> {
+        let file = Connection::open_with_flags(
+            data.join(database::FILE_NAME),
+            OpenFlags::SQLITE_OPEN_READ_ONLY,
+        )?;
+        let mut query = file.prepare("SELECT DISTINCT tenant FROM collection ORDER BY tenant")?;
+        query.query_map([], |row| row.get(0))?.collect()
+    };
+    read().unwrap_or_default()
 }
 
 /// Opens or creates the database in the folder `data`, and serves it until stopped through the server's handle.

@@ -52,7 +52,8 @@ pub(crate) async fn fetch(
 }
 
 pub(crate) struct Page {
-    pub(crate) sets: Vec<FetchedSet>,
+    /// Instances with their holdings, items and relations.
+    pub(crate) rows: State,
     /// Where the next page begins, if there may be one.
     pub(crate) last: Option<Uuid>,
 }
@@ -65,14 +66,18 @@ pub(crate) async fn export_page(
 ) -> Result<Page, Outage> {
     let instances = storage.instances_after(query, last, SETS_PER_PAGE).await?;
     let ids: Vec<Uuid> = instances.iter().map(|instance| instance.id).collect();
-    let own = State::from_iter(storage.sets_by_id(&ids, Parts::ALL).await?);
-    let others = others(storage, &own, Vec::new()).await?;
-    let sets =
-        own.all(Instance).map(|row| FetchedSet::for_hrid(row, &own, &others, Purpose::Export));
     Ok(Page {
-        sets: sets.collect(),
+        rows: State::from_iter(storage.sets_by_id(&ids, Parts::ALL).await?),
         last: ids.last().copied().filter(|_| ids.len() == SETS_PER_PAGE),
     })
+}
+
+impl Page {
+    pub(crate) async fn sets(&self, storage: &Storage) -> Result<Vec<FetchedSet>, Outage> {
+        let others = others(storage, &self.rows, Vec::new()).await?;
+        let set = |row: &Held| FetchedSet::for_hrid(row, &self.rows, &others, Purpose::Export);
+        Ok(self.rows.all(Instance).map(set).collect())
+    }
 }
 
 /// The records that the links of some sets lead to, and some more instances.

@@ -5,7 +5,10 @@ use std::collections::HashSet;
 use futures::try_join;
 use uuid::Uuid;
 
-use super::reader::{Reader, Rows};
+use super::{
+    partial,
+    reader::{Reader, Rows},
+};
 use crate::{
     folio::{Outage, Parts},
     model::{
@@ -94,18 +97,20 @@ async fn records(
 ) -> Result<(State, Scope), Outage> {
     let is_shared = sets.iter().any(|set| set.shared().is_some());
     let (mut rows, others) = try_join!(own_titles(reader, sets), named_instances(reader, sets))?;
+    let whole: HashSet<Uuid> = rows.all(Instance).map(|row| row.id).collect();
     let may_move = sets.iter().any(|set| !set.holdings_by_hrid().is_empty());
     let scope = if may_move && rows.rows().next().is_none() { least } else { Scope::Everything };
     if scope == Scope::Everything {
         add_from_elsewhere(reader, sets, &mut rows).await?;
         // The titles that records leave. In a shared index, a set may turn out to have holdings there.
-        let titles = unseen_parents(&rows, Holdings, Instance);
+        let titles = rows.unseen_parents(Holdings, Instance);
         rows.extend(if is_shared {
             reader.sets_by_id(&titles, Parts::RECORDS).await?
         } else {
             reader.records_by_id(Instance, &titles).await?
         });
     }
+    partial::add_records(reader, sets, &whole, &mut rows).await?;
     let bound =
         sets.iter().flat_map(|set| set.named_others()).filter(|(kind, _)| *kind == Holdings);
     let bound = reader.records_by(Holdings, Field::Hrid, &unseen(&rows, bound)).await?;
@@ -220,7 +225,7 @@ async fn add_from_elsewhere(
         try_join!(holdings_with_items, reader.records_by(Item, Field::Hrid, &items))?;
     rows.extend(holdings.into_iter().chain(items));
     // Only its holdings tell whose an item is, and which title it leaves.
-    rows.extend(reader.records_by_id(Holdings, &unseen_parents(rows, Item, Holdings)).await?);
+    rows.extend(reader.records_by_id(Holdings, &rows.unseen_parents(Item, Holdings)).await?);
     Ok(())
 }
 
@@ -229,11 +234,6 @@ fn unseen<'a>(rows: &State, hrids: impl Iterator<Item = (RecordKind, &'a Key)>) 
         .filter(|(kind, hrid)| rows.by_hrid(*kind, hrid).is_none())
         .map(|(_, hrid)| hrid.as_str())
         .collect()
-}
-
-fn unseen_parents(rows: &State, kind: RecordKind, parent: RecordKind) -> Vec<Uuid> {
-    let parents = rows.all(kind).filter_map(|row| row.parent);
-    parents.filter(|&id| rows.get(parent, id).is_none()).collect()
 }
 
 /// The instances that relations name, other than those of the sets.

@@ -7,7 +7,10 @@ mod fetch;
 mod ledger;
 mod links;
 mod lookup;
+mod names;
+mod partial;
 mod reader;
+mod reference_copy;
 mod registrar;
 mod run;
 mod send;
@@ -16,7 +19,9 @@ mod turns;
 
 pub(crate) use self::{
     answers::Checks,
-    fetch::{export_page, fetch},
+    fetch::{Page, export_page, fetch},
+    names::add_tables,
+    reference_copy::{Copied, copy_reference_data, read_reference_data},
     run::{Engine, Interrupted, Options},
     turns::{Turn, Turns},
 };

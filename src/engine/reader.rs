@@ -121,7 +121,9 @@ impl Reader<'_> {
         if let Some(ids) = known().and_then(|known| known.get(name).cloned()) {
             return ids;
         }
-        let ids = self.storage.enforced_ids(tables::named(name)?).await.ok().flatten();
+        let enforced =
+            self.storage.contents(tables::named(name)?).await.ok().filter(|own| !own.is_open);
+        let ids = enforced.map(|own| own.rows.iter().map(|row| row.id).collect());
         known().map(|mut known| known.insert(name, ids.clone()));
         ids
     }

@@ -9,6 +9,7 @@ use super::{
     authorities::unreachable_module,
     ledger::Ledger,
     lookup::{self, Found},
+    names,
     reader::Reader,
     send::Sender,
     turns::{Turn, Turns},
@@ -23,8 +24,9 @@ use crate::{
         metrics::Entity,
         record::Properties,
         report::Report,
+        request::RecordSet,
         state::State,
-        work::Request,
+        work::{OwnedRequest, Request},
     },
     plan::{AuthorityModule, Next, Plan, Scope, Settings},
 };
@@ -68,9 +70,17 @@ impl Engine {
         on_turn: impl FnOnce(),
     ) -> Result<Option<Report>, Interrupted> {
         let reader = Reader { storage: &self.storage, ledger: self.ledger.as_deref() };
+        let glossary =
+            names::glossary_for(&self.storage, request, self.options.planning.is_dry_run).await?;
+        let resolved = glossary
+            .as_ref()
+            .and_then(|glossary| compute(request.bytes(), || request.resolved(glossary)));
+        let request = resolved.as_ref().map_or(request, OwnedRequest::request);
+        let glossary = Arc::new(glossary.unwrap_or_default());
         let (_turn, Found { rows, mut facts, scope, authorities }) =
             self.look_up_in_turn(request, reader).await?;
         on_turn();
+        facts.glossary = glossary.clone();
         authorities.unwrap_or_else(|outage| {
             facts.authorities = AuthorityModule::Down(unreachable_module(&outage))
         });
@@ -96,6 +106,10 @@ impl Engine {
                 reader.by_ids(listing::unnamed(changes)).await.unwrap_or_default(),
             );
             listing::add_names(changes, |(entity, id)| rows.get(entity, id));
+            let mut glossary = Arc::unwrap_or_clone(glossary);
+            let _ =
+                names::add_tables(&self.storage, listing::tables_in(changes), &mut glossary).await;
+            listing::name_references(changes, &glossary);
         }
         self.observe(&report);
         match ended {
@@ -113,7 +127,8 @@ impl Engine {
     ) -> Result<(Turn<'_>, Found), Outage> {
         let (scope, positions) = (self.storage.scope(), Vec::from_iter(request.positions()));
         let scoped = |handle: Handle| handle.within(scope);
-        let may_guess = positions.len() == 1 && !self.options.planning.is_dry_run;
+        let is_partial = request.set(0).is_some_and(RecordSet::is_partial);
+        let may_guess = positions.len() == 1 && !self.options.planning.is_dry_run && !is_partial;
         self.turns.let_pass(request.consulted().map(scoped).collect()).await;
         let mut handles = request.handles().map(scoped).collect();
         loop {

@@ -37,7 +37,7 @@ const PASSING_500: [&str; 3] =
 
 pub(super) struct Call {
     method: Method,
-    /// With `{id}` for the id, if there is one.
+    /// An id takes the place of `{id}`, or else is added at the end.
     route: &'static str,
     id: Option<Uuid>,
     /// Percent-encoded.
@@ -105,8 +105,11 @@ impl Call {
     }
 
     fn target(&self) -> String {
-        let path =
-            self.id.map_or(self.route.to_owned(), |id| self.route.replace("{id}", &id.to_string()));
+        let path = match self.id {
+            Some(id) if self.route.contains("{id}") => self.route.replace("{id}", &id.to_string()),
+            Some(id) => format!("{}/{id}", self.route),
+            None => self.route.to_owned(),
+        };
         if self.query.is_empty() { path } else { format!("{path}?{}", self.query) }
     }
 

@@ -21,7 +21,7 @@ use super::{
     sightings::Modules,
 };
 use crate::{
-    model::{address::Address, tenant::Tenant},
+    model::{address::Address, names::Vocabulary, tenant::Tenant},
     telemetry::Telemetry,
 };
 
@@ -60,6 +60,7 @@ pub(crate) struct Folio {
 pub(super) struct Common {
     pub(super) telemetry: Arc<Telemetry>,
     pub(super) locations: LocationCache,
+    pub(super) vocabularies: Memo<&'static str, Arc<Vocabulary>>,
     pub(super) modules: Modules,
     pub(super) surveys: Surveys,
     pub(super) served: Served,
@@ -89,6 +90,7 @@ impl Folio {
             common: Arc::new(Common {
                 telemetry,
                 locations: Memo::default(),
+                vocabularies: Memo::default(),
                 modules: Memo::default(),
                 surveys: Memo::default(),
                 served: Served::default(),

@@ -16,6 +16,7 @@ mod neighbours;
 mod outage;
 mod presence;
 mod read;
+mod reference;
 mod rejection;
 mod served;
 mod sightings;

@@ -72,6 +72,15 @@ impl Outage {
         }
     }
 
+    /// Whether the route is not there, or not for this caller.
+    pub(crate) fn is_closed_route(&self) -> bool {
+        matches!(self.status, Some(403 | 404))
+    }
+
+    pub(crate) fn is_missing_route(&self) -> bool {
+        self.status == Some(404)
+    }
+
     /// The status for our own reply.
     pub(crate) fn reply_status(&self) -> u16 {
         Self::status_for(self.status.unwrap_or(0))

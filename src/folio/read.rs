@@ -1,6 +1,6 @@
 //! Look-ups of instances, holdings, items and their relations.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use reqwest::Method;
 use serde::Deserialize;
@@ -19,8 +19,6 @@ use crate::model::{
     metrics::Entity,
     record::{RecordKind, StoredRecord},
     row::Held,
-    schema::ACCEPTS_ANY_ID,
-    storage::tables::Table,
 };
 
 /// The most that `/inventory-view/instance-set` gives in one call.
@@ -197,22 +195,6 @@ impl Storage {
         Ok(decode::<Counted>(&call, &self.read(&call).await?.body)?.total_records)
     }
 
-    /// The ids in a table of reference data. `None` if storage says that it accepts any id.
-    pub(crate) async fn enforced_ids(
-        &self,
-        table: &Table,
-    ) -> Result<Option<HashSet<Uuid>>, Outage> {
-        let collection = Collection::of(table);
-        let call = list_call(collection, cql::ALL, PAGE);
-        let reply = self.read(&call).await?;
-        if decode::<HashMap<&str, &RawValue>>(&call, &reply.body)?.contains_key(ACCEPTS_ANY_ID) {
-            return Ok(None);
-        }
-        let rows: Vec<StoredRecord> = collection.rows(&call, &reply)?;
-        let rows = if rows.len() < PAGE { rows } else { self.all_rows(collection).await? };
-        Ok(Some(rows.iter().map(|row| row.id).collect()))
-    }
-
     pub(super) async fn all_with<T: Listed>(
         &self,
         collection: Collection,
@@ -281,6 +263,6 @@ impl Storage {
     }
 }
 
-fn list_call(collection: Collection, query: &str, limit: usize) -> Call {
+pub(super) fn list_call(collection: Collection, query: &str, limit: usize) -> Call {
     Call::new(Method::GET, collection.path).with("query", query).with("limit", &limit.to_string())
 }

@@ -14,20 +14,10 @@ pub(super) type Source = Box<dyn Read + Send>;
 /// so the entry that has it is reported, and no character is replaced silently.
 const INVALID: u8 = 0xff;
 
-/// Enough to tell a table or a text from a feed with a heading.
-const SAMPLE: usize = 64 << 10;
 /// Has the signature of any format.
 const SIGNATURE: usize = 512;
 
-const FEED: &str = "A feed is record sets in JSON, gzipped or not.";
-
-/// Fails for a file that is no JSON at all.
-pub(super) fn as_json(source: Source, declared: Option<&'static Encoding>) -> io::Result<Source> {
-    let (start, source) = peek(as_utf8(source, declared, FEED)?, SAMPLE, kind::begins_as_json)?;
-    kind::of_text(&start).map_or(Ok(source), |what| Err(wrong_kind(what, FEED)))
-}
-
-fn wrong_kind(what: &str, wanted: &str) -> io::Error {
+pub(super) fn wrong_kind(what: &str, wanted: &str) -> io::Error {
     io::Error::other(format!("it is {what}. {wanted}"))
 }
 
@@ -63,7 +53,7 @@ fn is_mostly_utf8(sample: &[u8]) -> bool {
 }
 
 /// The first bytes, and the source with them still in it.
-fn peek(
+pub(super) fn peek(
     mut source: Source,
     length: usize,
     suffices: impl Fn(&[u8]) -> bool,

@@ -4,11 +4,15 @@ use std::collections::HashMap;
 
 use serde::de::IgnoredAny;
 
+pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+pub(super) const TABLE: &str = "a table (CSV or TSV)";
+pub(super) const TEXT: &str = "plain text";
+
 /// Where each format has its signature, and what it is.
 const SIGNATURES: [(usize, &[u8], &str); 14] = [
     (257, b"ustar", "a tar archive. Unpack it, and load the files in it"),
-    (0, b"PK\x03\x04", "a zip archive or a spreadsheet"),
-    (0, b"\xd0\xcf\x11\xe0", "an Excel or Word file"),
+    (0, ZIP_MAGIC, "a zip archive or a spreadsheet"),
+    (0, b"\xd0\xcf\x11\xe0", "an old or encrypted Excel or Word file. Save a table as xlsx or CSV"),
     (0, b"7z\xbc\xaf", "a 7z archive"),
     (0, b"Rar!\x1a", "a RAR archive"),
     (0, b"\x1f\x8b", "gzipped twice"),
@@ -35,7 +39,13 @@ pub(super) fn of_bytes(start: &[u8]) -> Option<&'static str> {
     SIGNATURES.iter().find(|(at, signature, _)| has(*at, signature)).map(|(.., what)| *what)
 }
 
-pub(super) fn begins_as_json(start: &[u8]) -> bool {
+/// A table's title may begin with a bracket too.
+pub(super) fn is_surely_json(start: &[u8]) -> bool {
+    let mut signs = content(start).iter().filter(|byte| !byte.is_ascii_whitespace());
+    matches!((signs.next(), signs.next()), (Some(b'{'), Some(b'"')) | (Some(b'['), Some(b'{')))
+}
+
+fn begins_as_json(start: &[u8]) -> bool {
     matches!(content(start).first(), Some(b'{' | b'['))
 }
 
@@ -62,8 +72,8 @@ pub(super) fn of_text(start: &[u8]) -> Option<&'static str> {
         [b'<', ..] => "XML or HTML",
         _ if first.starts_with(b"=LDR") || first.starts_with(b"=000") => "MARC as text (.mrk)",
         _ if lines.any(opens_entry) => return None,
-        _ if first.iter().any(|byte| b",;\t|".contains(byte)) => "a table (CSV or TSV)",
-        _ => "plain text",
+        _ if first.iter().any(|byte| b",;\t|".contains(byte)) => TABLE,
+        _ => TEXT,
     })
 }
 

@@ -1,13 +1,15 @@
 //! Input files, read by their content and as a stream.
 
 mod decode;
+mod entry;
+mod file;
 mod json;
 mod kind;
 pub(crate) mod link_log;
+pub(crate) mod table;
 
 use std::{
     collections::VecDeque,
-    fmt,
     fs::File,
     io::{self, Read, Seek},
     path::{Path, PathBuf},
@@ -18,37 +20,16 @@ use std::{
 };
 
 use encoding_rs::Encoding;
-use serde::Serialize;
-use serde_json::value::RawValue;
 
-pub(crate) use self::kind::Stranger;
 use self::{
     decode::Source,
-    json::{InputFile, Piece},
+    file::{Format, InputFile},
 };
-use crate::model::parse::Members;
-
-/// A set or a delete, or what was meant as one.
-pub(crate) struct Entry {
-    pub(crate) origin: Origin,
-    /// As it stands in the file, in UTF-8 as far as it could be decoded.
-    pub(crate) text: Vec<u8>,
-    /// What its batch has beside the sets, as a JSON object on one line.
-    pub(crate) envelope: Option<Arc<str>>,
-    fault: Option<String>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Origin {
-    pub(crate) file: Arc<str>,
-    pub(crate) line: u64,
-}
-
-pub(crate) enum Content<'a> {
-    Set(&'a RawValue),
-    Delete(&'a RawValue),
-    Broken(String),
-}
+pub(crate) use self::{
+    entry::{Content, Entry, Origin, on_one_line},
+    kind::{Stranger, ZIP_MAGIC},
+};
+use crate::model::{parse::Envelope, record::Record};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {place}: {source}")]
@@ -57,53 +38,28 @@ pub(crate) struct InputError {
     source: io::Error,
 }
 
-impl Entry {
-    pub(crate) fn content(&self) -> Content<'_> {
-        let text = match (str::from_utf8(&self.text), &self.fault) {
-            (Ok(text), None) => text,
-            (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
-            (Err(error), _) => {
-                return Content::Broken(format!(
-                    "not valid UTF-8 or UTF-16 at byte {}. If the file is in a legacy code page, \
-                     name it with --encoding, as in --encoding windows-1252",
-                    error.valid_up_to() + 1
-                ));
-            }
-        };
-        let Members(members) = serde_json::from_str(text).unwrap_or_default();
-        let member = |name| members.iter().find(|(key, _)| key == name).map(|(_, value)| *value);
-        match (member("delete"), serde_json::from_str(text)) {
-            (Some(request), _) if members.len() == 1 => Content::Delete(request),
-            // Whatever else it has, such as a protection, would be overlooked.
-            (Some(_), _) if member("instance").is_none() => Content::Broken(
-                "a delete must have everything inside `delete`, and nothing beside it".to_owned(),
-            ),
-            (_, Ok(set)) => Content::Set(set),
-            (_, Err(error)) => Content::Broken(format!("not valid JSON: {error}")),
-        }
-    }
-
-    pub(crate) fn is_json(&self) -> bool {
-        self.fault.is_none()
-    }
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, line {}", self.file, self.line)
-    }
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) tables: table::Settings,
+    /// The instructions for every entry, below its own and its batch's.
+    pub(crate) defaults: Record,
 }
 
 /// The entries of several files, one after the other.
 pub(crate) struct Input {
     files: VecDeque<PathBuf>,
-    current: Option<(Arc<str>, InputFile)>,
-    encoding: Option<&'static Encoding>,
+    current: Option<InputFile>,
+    settings: Settings,
+    /// The envelope of the latest entry, without and with the defaults.
+    envelope: Option<(Option<Arc<str>>, Arc<str>)>,
     /// Before decompression, to go with `size`.
     pub(crate) bytes_read: Arc<AtomicU64>,
     pub(crate) entries_read: Arc<AtomicU64>,
-    /// `None` if some of it is a pipe.
+    /// `None` if some of it is a pipe or a workbook, whose bytes tell nothing of the progress.
     pub(crate) size: Option<u64>,
+    /// Of the files that could be looked at so far.
+    formats: Vec<Format>,
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -112,40 +68,67 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 
 impl Input {
     /// Fails at once for a file that is missing or of the wrong kind, rather than hours into the load.
-    pub(crate) fn open(
-        files: &[PathBuf],
-        encoding: Option<&'static Encoding>,
-    ) -> Result<Self, InputError> {
-        let size = |path: &PathBuf| {
-            check(path, encoding).map_err(|source| InputError { place: name(path), source })
+    pub(crate) fn open(files: &[PathBuf], settings: Settings) -> Result<Self, InputError> {
+        let check = |path: &PathBuf| {
+            check(path, &settings).map_err(|source| InputError { place: name(path), source })
         };
-        let size = files.iter().map(size).collect::<Result<Vec<_>, _>>()?.into_iter().sum();
+        let checked = files.iter().map(check).collect::<Result<Vec<_>, _>>()?;
+        let size = |own: &Option<(Format, u64)>| {
+            own.filter(|(format, _)| *format != Format::Workbook).map(|(_, size)| size)
+        };
         let mut input = Self {
             files: files.iter().cloned().collect(),
             current: None,
-            encoding,
+            settings,
+            envelope: None,
             bytes_read: Arc::default(),
             entries_read: Arc::default(),
-            size,
+            size: checked.iter().map(size).sum(),
+            formats: checked.iter().flatten().map(|(format, _)| *format).collect(),
         };
         // A pipe can be read only once, so this is its check.
         input.open_next()?;
+        input.formats.extend(input.current.as_ref().map(InputFile::format));
         Ok(input)
     }
 
+    pub(crate) fn has_tables(&self) -> bool {
+        self.formats.iter().any(|format| *format != Format::Json)
+    }
+
+    pub(crate) fn has_json(&self) -> bool {
+        self.formats.contains(&Format::Json)
+    }
+
+    pub(crate) fn defaults(&self) -> &Record {
+        &self.settings.defaults
+    }
+
     pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
-        while let Some((name, file)) = &mut self.current {
-            let next = file.next().map_err(|source| InputError {
-                place: format!("{name}, line {}", file.line()),
-                source,
-            })?;
-            if let Some((Piece { line, text, fault, .. }, envelope)) = next {
-                let origin = Origin { file: name.clone(), line };
-                return Ok(Some(Entry { origin, text, envelope, fault }));
+        while let Some(file) = &mut self.current {
+            let next = file
+                .next()
+                .map_err(|source| InputError { place: file.origin().to_string(), source })?;
+            if let Some(entry) = next {
+                return Ok(Some(self.with_defaults(entry)));
             }
             self.open_next()?;
         }
         Ok(None)
+    }
+
+    /// They become part of the envelope, so that an entry keeps them wherever it is written or sent.
+    fn with_defaults(&mut self, entry: Entry) -> Entry {
+        if self.settings.defaults.is_empty() {
+            return entry;
+        }
+        let known = self.envelope.take().filter(|(own, _)| *own == entry.envelope);
+        let (_, filled) = self.envelope.insert(known.unwrap_or_else(|| {
+            let filled =
+                Envelope::with_defaults(entry.envelope.as_deref(), &self.settings.defaults);
+            (entry.envelope.clone(), filled.into())
+        }));
+        Entry { envelope: Some(filled.clone()), ..entry }
     }
 
     fn open_next(&mut self) -> Result<(), InputError> {
@@ -153,12 +136,29 @@ impl Input {
         let Some(path) = self.files.pop_front() else { return Ok(()) };
         let start = || {
             let source = Box::new(Counted { source: open(&path)?, bytes: self.bytes_read.clone() });
-            InputFile::open(decode::as_json(source, self.encoding)?, self.entries_read.clone())
+            InputFile::open(name(&path).into(), source, &self.settings, self.entries_read.clone())
         };
-        let file = start().map_err(|source| InputError { place: name(&path), source })?;
-        self.current = Some((name(&path).into(), file));
+        self.current = Some(start().map_err(|source| InputError { place: name(&path), source })?);
         Ok(())
     }
+}
+
+/// The whole of a short text, such as a file of instructions.
+pub(crate) fn read_text(
+    path: &Path,
+    encoding: Option<&'static Encoding>,
+) -> Result<String, InputError> {
+    const LONGEST: u64 = 1 << 20;
+    let read = || {
+        let text = io::read_to_string(
+            decode::as_utf8(open(path)?, encoding, "It should be JSON.")?.take(LONGEST + 1),
+        )?;
+        match text.len() as u64 > LONGEST {
+            true => Err(io::Error::other("it is longer than 1 MiB")),
+            false => Ok(text.trim_start_matches('\u{feff}').to_owned()),
+        }
+    };
+    read().map_err(|source| InputError { place: name(path), source })
 }
 
 fn open(path: &Path) -> io::Result<Source> {
@@ -173,8 +173,8 @@ fn name(path: &Path) -> String {
     if is_standard_input(path) { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// Looks at the start of a file, and gives its size. `None` for a pipe.
-fn check(path: &Path, encoding: Option<&'static Encoding>) -> io::Result<Option<u64>> {
+/// Looks at the start of a file, and gives its format and size. `None` for a pipe.
+fn check(path: &Path, settings: &Settings) -> io::Result<Option<(Format, u64)>> {
     if is_standard_input(path) {
         return Ok(None);
     }
@@ -186,10 +186,12 @@ fn check(path: &Path, encoding: Option<&'static Encoding>) -> io::Result<Option<
         return Ok(None);
     }
     let mut file = File::open(path)?;
-    InputFile::open(decode::as_json(Box::new(file.try_clone()?), encoding)?, Arc::default())?;
+    let format =
+        InputFile::open(Arc::default(), Box::new(file.try_clone()?), settings, Arc::default())?
+            .format();
     // On some systems, all who open `/dev/stdin` share its position.
     file.rewind()?;
-    Ok(Some(metadata.len()))
+    Ok(Some((format, metadata.len())))
 }
 
 struct Counted {

@@ -60,10 +60,21 @@ pub(crate) struct Refusal {
 impl Refusal {
     /// A refusal by the gateway's own checks.
     pub(crate) fn invalid(summary: &str, text: impl AsRef<str>) -> Self {
+        Self::listing(summary, vec![json!({ "message": text.as_ref() })])
+    }
+
+    /// The same, for one property. `text` goes on from the property's name.
+    pub(crate) fn of_property(summary: &str, name: &str, text: &str) -> Self {
+        let error = json!({"message": format!("{name} {text}"), "parameters": [{"key": name}]});
+        Self::listing(summary, vec![error])
+    }
+
+    /// The same, with errors in storage's form.
+    pub(crate) fn listing(summary: &str, errors: Vec<Value>) -> Self {
         Self {
             category: Category::Validation,
             status: 422,
-            message: pack(&wrap_text(text.as_ref())),
+            message: pack(&json!({ "errors": errors })),
             summary: Some(summary.into()),
         }
     }
@@ -180,7 +191,12 @@ pub(crate) enum WarningCode {
     AmbiguousAuthority,
     HeadingReplaced,
     ValueNotKept,
-    /// These three come from the loader alone.
+    StaleVersion,
+    RowsDisagree,
+    ZerosDropped,
+    /// These come from the loader alone.
+    NoIdentifier,
+    RowsAboveHeader,
     HridUnderTwoTitles,
     SpaceAroundHrid,
     SchemeInDoubt,

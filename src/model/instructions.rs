@@ -5,6 +5,30 @@ use crate::pattern::JavaPattern;
 
 pub(crate) type Instructions = PerKind<RecordInstructions>;
 
+/// The instructions for a set as a whole.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Manner {
+    pub(crate) coverage: Coverage,
+    pub(crate) when_stale: WhenStale,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Coverage {
+    /// The set replaces its records, and drops what it omits.
+    #[default]
+    Whole,
+    /// What it gives is set, what it omits stays, and nothing is deleted.
+    Partial,
+}
+
+/// What becomes of a set that would change a record of which it has seen an older version.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum WhenStale {
+    #[default]
+    Warn,
+    Refuse,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RecordInstructions {
     pub(crate) retention: Retention,
@@ -15,7 +39,7 @@ pub(crate) struct RecordInstructions {
 
 impl RecordInstructions {
     pub(crate) fn retains_anything(&self) -> bool {
-        self.retention.omitted == Omitted::Retained
+        self.retention.omitted != Omitted::Dropped
             || !self.retention.listed.is_empty()
             || !matches!(self.status, StatusPolicy::Overwrite)
     }
@@ -35,6 +59,8 @@ pub(crate) enum Omitted {
     #[default]
     Dropped,
     Retained,
+    /// Also within objects, as `dates.date2` beside a new `dates.date1`.
+    RetainedThroughout,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -92,3 +92,14 @@ impl Field {
         }
     }
 }
+
+/// What a number may have been before a spreadsheet dropped its leading zeros.
+/// Short ones are left alone, since `7` beside `007` is as likely to be meant.
+pub(crate) fn with_zeros(text: &str) -> impl Iterator<Item = String> {
+    const MOST_ZEROS: usize = 8;
+    const SHORTEST: usize = 4;
+    let is_number = text.len() >= SHORTEST
+        && !text.starts_with('0')
+        && text.bytes().all(|byte| byte.is_ascii_digit());
+    (1..=if is_number { MOST_ZEROS } else { 0 }).map(move |zeros| "0".repeat(zeros) + text)
+}

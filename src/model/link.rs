@@ -90,6 +90,13 @@ impl UnconnectedTitle {
         }
     }
 
+    /// Whether it says nothing that the other does not.
+    pub(crate) fn is_part_of(&self, other: &Self) -> bool {
+        self.title == other.title
+            && (self.hrid.is_none() || self.hrid == other.hrid)
+            && self.identifiers.iter().all(|own| other.identifiers.contains(own))
+    }
+
     /// Neither spaces nor invisible characters make a title.
     pub(crate) fn is_blank(&self) -> bool {
         let is_invisible = |c: char| {

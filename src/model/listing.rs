@@ -9,8 +9,10 @@ use uuid::Uuid;
 use super::{
     link::{Link, SiblingKind, TYPE_PROPERTY},
     metrics::Entity,
+    names::{self, Glossary, Site},
     record::{Properties, Record, parse_uuid},
     row::{Held, RowId},
+    schema::Release,
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,6 +80,11 @@ pub(crate) struct ChangedProperty {
     pub(crate) before_hrid: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) after_hrid: Option<String>,
+    /// For a value that refers to reference data, the same with names in the place of UUIDs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) before_name: Option<Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) after_name: Option<Value>,
 }
 
 /// The reason for keeping a record that would go if its set had no refusal.
@@ -119,7 +126,15 @@ impl ChangedProperty {
     pub(crate) fn new(name: &str, before: Option<&Value>, after: Option<&Value>) -> Self {
         let (before, after) =
             (before.cloned().unwrap_or_default(), after.cloned().unwrap_or_default());
-        Self { name: name.to_owned(), before, after, before_hrid: None, after_hrid: None }
+        Self {
+            name: name.to_owned(),
+            before,
+            after,
+            before_hrid: None,
+            after_hrid: None,
+            before_name: None,
+            after_name: None,
+        }
     }
 }
 
@@ -178,6 +193,35 @@ pub(crate) fn add_names<'a>(
             }
         }
         label_link(change);
+    }
+}
+
+/// The tables of reference data that the changed values refer to.
+pub(crate) fn tables_in(changes: &mut [ListedChange]) -> BTreeSet<&'static str> {
+    let mut tables = BTreeSet::new();
+    each_reference(changes, &mut |site, _| _ = tables.insert(site.table));
+    tables
+}
+
+pub(crate) fn name_references(changes: &mut [ListedChange], glossary: &Glossary) {
+    each_reference(changes, &mut |site, value| glossary.name(site, value));
+}
+
+/// Visits a copy of each value, and keeps it as the value's name if it has been changed.
+fn each_reference(changes: &mut [ListedChange], visit: &mut dyn FnMut(&Site, &mut Value)) {
+    for change in changes {
+        let Some(kind) = change.entity.record_kind() else { continue };
+        for own in &mut change.properties {
+            for (value, named) in
+                [(&own.before, &mut own.before_name), (&own.after, &mut own.after_name)]
+            {
+                let mut copy = Record::from_iter(
+                    (!value.is_null()).then(|| (own.name.clone(), value.clone())),
+                );
+                names::in_record(kind.shape(), &mut copy, Release::V30, visit);
+                *named = copy.remove(&own.name).filter(|copy| copy != value);
+            }
+        }
     }
 }
 

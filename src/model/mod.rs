@@ -20,6 +20,7 @@ pub(crate) mod listing;
 pub(crate) mod match_key;
 pub(crate) mod merge;
 pub(crate) mod metrics;
+pub(crate) mod names;
 pub(crate) mod packed;
 pub(crate) mod parse;
 pub(crate) mod protection;

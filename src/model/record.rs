@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use uuid::{Uuid, Variant};
 
-use super::schema::{self, Property, Shape};
+use super::schema::{self, Property, Release, Shape};
 
 pub(crate) type Record = Map<String, Value>;
 
@@ -40,6 +40,17 @@ impl RecordKind {
             Self::Holdings => &schema::HOLDINGS,
             Self::Item => &schema::ITEM,
         }
+    }
+
+    /// What a release requires of a new record and this one lacks, but for its parent.
+    pub(crate) fn lacking(self, record: &Record, release: Release) -> Vec<&'static str> {
+        let required = self.shape().properties.iter().filter(|own| own.is_required_in(release));
+        let own = required.map(|own| own.name).filter(|name| Some(*name) != self.parent_property());
+        own.filter_map(|name| match name {
+            "status" => status_name(record).is_none().then_some("status.name"),
+            _ => record.get(name).is_none_or(Value::is_null).then_some(name),
+        })
+        .collect()
     }
 
     /// The property that names a record's parent.

@@ -1,14 +1,18 @@
 //! What callers send, parsed.
 
+use std::collections::BTreeSet;
+
 use serde_json::value::RawValue;
 use uuid::Uuid;
 
 use super::{
     authority::{Control, Reference, id_of_key},
     failure::Failure,
-    instructions::Instructions,
-    key::Key,
+    instructions::{Coverage, Instructions, Manner},
+    key::{Key, with_zeros},
+    names::Name,
     packed::Packed,
+    parse::ParseSettings,
     record::{Properties, Record, RecordKind, parse_uuid},
     relation::{StatedList, Target},
     scheme::{Contributor, Pairing, Scheme},
@@ -17,7 +21,7 @@ use super::{
 };
 
 /// An instance with its holdings, items and relations.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct RecordSet {
     pub(crate) identity: Identity,
     pub(crate) instance: Incoming,
@@ -25,36 +29,43 @@ pub(crate) struct RecordSet {
     pub(crate) holdings: Option<Vec<IncomingHoldings>>,
     pub(crate) relations: Vec<StatedList>,
     pub(crate) instructions: Instructions,
+    pub(crate) manner: Manner,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
+    pub(crate) unresolved: Option<Box<Unresolved>>,
 }
 
 /// How a set's instance is found.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Identity {
     Hrid(Key),
     Shared(SharedIdentity),
+    /// That of a partial set without an HRID: by its id, or else through its holdings and items.
+    /// The id is the set's own, or follows from what it says of a title that may be new.
+    Unnamed(Option<Uuid>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct SharedIdentity {
     pub(crate) key: Key,
     pub(crate) contributor: Contributor,
     pub(crate) pairing: Pairing,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct IncomingHoldings {
     pub(crate) own: Incoming,
     pub(crate) items: Vec<Incoming>,
 }
 
 /// An instance, a holdings record or an item.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Incoming {
     pub(crate) hrid: Option<Key>,
     pub(crate) record: Packed,
     pub(crate) signs: Signs,
+    /// The `_version` that it was read at.
+    pub(crate) version: Option<i64>,
     /// An item's `boundWithHoldings`.
     pub(crate) bound_with: Option<Vec<Key>>,
 }
@@ -65,8 +76,18 @@ impl Incoming {
             hrid: record.scalar("hrid").and_then(|hrid| Key::new(hrid).ok()),
             record: Packed::new(record),
             signs: Signs::of(kind, record),
+            version: record.scalar("_version").and_then(|text| text.trim().parse().ok()),
             bound_with: None,
         }
+    }
+
+    pub(crate) fn hrids_with_zeros(&self) -> impl Iterator<Item = String> {
+        self.hrid.iter().flat_map(|hrid| with_zeros(hrid.as_str()))
+    }
+
+    /// Whether it has an id, an HRID or a barcode to be found by.
+    pub(crate) fn is_identified(&self) -> bool {
+        self.signs.id.is_some() || self.hrid.is_some() || self.signs.telling_barcode().is_some()
     }
 }
 
@@ -82,15 +103,31 @@ impl RecordSet {
     pub(crate) fn hrid(&self) -> Option<&Key> {
         match &self.identity {
             Identity::Hrid(hrid) => Some(hrid),
-            Identity::Shared(_) => None,
+            Identity::Shared(_) | Identity::Unnamed(_) => None,
         }
     }
 
     pub(crate) fn shared(&self) -> Option<&SharedIdentity> {
         match &self.identity {
-            Identity::Hrid(_) => None,
+            Identity::Hrid(_) | Identity::Unnamed(_) => None,
             Identity::Shared(identity) => Some(identity),
         }
+    }
+
+    pub(crate) fn unnamed_id(&self) -> Option<Uuid> {
+        match self.identity {
+            Identity::Unnamed(id) => id,
+            Identity::Hrid(_) | Identity::Shared(_) => None,
+        }
+    }
+
+    pub(crate) fn is_partial(&self) -> bool {
+        self.manner.coverage == Coverage::Partial
+    }
+
+    /// The instance, then its holdings and items.
+    pub(crate) fn records(&self) -> impl Iterator<Item = (RecordKind, &Incoming)> {
+        [(RecordKind::Instance, &self.instance)].into_iter().chain(self.listed_parts())
     }
 
     pub(crate) fn scheme(&self) -> Scheme {
@@ -145,7 +182,7 @@ impl RecordSet {
 }
 
 /// One element of a request.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Submission {
     /// The text as it came, for error reports.
     pub(crate) source: Box<RawValue>,
@@ -165,7 +202,7 @@ impl Submission {
 }
 
 /// A set of which nothing is written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct RejectedSet {
     pub(crate) failure: Failure,
     pub(crate) instance_hrid: Option<Key>,
@@ -174,15 +211,27 @@ pub(crate) struct RejectedSet {
     pub(crate) slips: Slips,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct DeleteRequest {
     pub(crate) subject: DeleteSubject,
     pub(crate) instructions: Instructions,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
+    pub(crate) unresolved: Option<Box<Unresolved>>,
 }
 
-#[derive(Debug)]
+/// A set or a delete that has names in the place of UUIDs. It is read again once they are looked
+/// up, since its match key and its local identifier may depend on them.
+#[derive(Clone, Debug)]
+pub(crate) struct Unresolved {
+    /// With the instructions of its batch.
+    pub(crate) body: Packed,
+    pub(crate) names: BTreeSet<Name>,
+    pub(crate) scheme: Scheme,
+    pub(crate) settings: ParseSettings,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) enum DeleteSubject {
     Hrid(Key),
     Shared(Contributor),

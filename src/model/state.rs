@@ -112,6 +112,12 @@ impl State {
         self.find(Entity::BoundWithPart, Handle::id(record.entity, record.id))
     }
 
+    /// The ids of the parents that records of a kind have, and that are not among the rows.
+    pub(crate) fn unseen_parents(&self, kind: RecordKind, parent: RecordKind) -> Vec<Uuid> {
+        let parents = self.all(kind).filter_map(|row| row.parent);
+        parents.filter(|&id| self.get(parent, id).is_none()).collect()
+    }
+
     /// The instance that a record is, or is under, if its holdings are known.
     pub(crate) fn title_of(&self, record: &Row) -> Option<Uuid> {
         match record.entity {

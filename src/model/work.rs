@@ -3,9 +3,13 @@
 use super::{
     authority::{Reference, id_of_key, local},
     handle::Handle,
+    key::Field,
     metrics::Entity,
+    names::Name,
     record::RecordKind::{Holdings, Instance, Item},
-    request::{DeleteRequest, DeleteSubject, Incoming, IncomingHoldings, RecordSet, Submission},
+    request::{
+        DeleteRequest, DeleteSubject, Incoming, IncomingHoldings, RecordSet, Submission, Unresolved,
+    },
 };
 
 #[derive(Clone, Copy)]
@@ -15,7 +19,35 @@ pub(crate) enum Request<'a> {
     Delete(&'a DeleteRequest),
 }
 
+/// A request that owns its parts.
+pub(crate) enum OwnedRequest {
+    Upsert(Vec<Submission>),
+    Delete(Box<DeleteRequest>),
+}
+
+impl OwnedRequest {
+    pub(crate) fn request(&self) -> Request<'_> {
+        match self {
+            Self::Upsert(submissions) => Request::Upsert(submissions),
+            Self::Delete(request) => Request::Delete(request),
+        }
+    }
+}
+
 impl<'a> Request<'a> {
+    /// Those that stand in the place of UUIDs.
+    pub(crate) fn names(self) -> impl Iterator<Item = &'a Name> {
+        self.unresolved().flat_map(|own| &own.names)
+    }
+
+    pub(super) fn unresolved(self) -> impl Iterator<Item = &'a Unresolved> {
+        let unresolved = move |position| match self {
+            Self::Upsert(_) => self.set(position)?.unresolved.as_deref(),
+            Self::Delete(request) => request.unresolved.as_deref(),
+        };
+        self.positions().filter_map(unresolved)
+    }
+
     pub(crate) fn positions(self) -> std::ops::Range<usize> {
         match self {
             Self::Upsert(submissions) => 0..submissions.len(),
@@ -84,12 +116,16 @@ impl<'a> Request<'a> {
         let mentioned = submission.slips().mentioned.iter();
         handles.extend(mentioned.flat_map(|sign| [Holdings, Item].map(|kind| sign.handle(kind))));
         let Some(set) = set else { return handles };
+        for (kind, own) in set.records().filter(|_| set.is_partial()) {
+            handles
+                .extend(own.hrids_with_zeros().map(|text| Handle::value(kind, Field::Hrid, &text)));
+        }
         handles.extend(set.named_others().map(|(kind, hrid)| Handle::hrid(kind, hrid)));
         for stated in set.control.iter().flat_map(|control| control.authorities.iter().flatten()) {
             handles.push(Handle::id(Entity::Authority, id_of_key(&stated.key)));
             handles.extend(local::natural_id(&stated.content).map(Handle::natural_id));
         }
-        handles.extend(set.named_ids().map(|id| Handle::id(Instance, id)));
+        handles.extend(set.named_ids().chain(set.unnamed_id()).map(|id| Handle::id(Instance, id)));
         handles
     }
 }

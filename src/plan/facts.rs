@@ -9,12 +9,14 @@ use uuid::Uuid;
 
 use crate::model::{
     failure::Refusal, handle::Handle, instructions::Cause, key::Field, metrics::Entity,
-    record::RecordKind, row::RowId, scheme::Locations, state::State,
+    names::Glossary, record::RecordKind, row::RowId, scheme::Locations, state::State,
 };
 
 #[derive(Default)]
 pub(crate) struct Facts {
     pub(crate) locations: Arc<Locations>,
+    /// The tables in which the request's names were looked up.
+    pub(crate) glossary: Arc<Glossary>,
     pub(crate) authorities: AuthorityModule,
     /// Those that headings name or are linked to. Any that a set has a key for is a row of its group.
     pub(crate) known_authorities: State,

@@ -11,4 +11,5 @@ mod shared;
 mod shared_data;
 mod storage;
 mod support;
+mod tables;
 mod terminal;

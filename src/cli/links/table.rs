@@ -12,7 +12,10 @@ use jiff::tz::TimeZone;
 use super::sorted::Sorted;
 use crate::{
     cli::{error::Error, terminal::printable},
-    input::link_log::LoggedLink,
+    input::{
+        link_log::LoggedLink,
+        table::{csv_error, guarded},
+    },
     model::authority::{Headings, LinkAction, LinkEvent},
 };
 
@@ -79,17 +82,9 @@ fn each_row(
 }
 
 pub(super) fn write_csv(links: &Sorted, output: impl Write) -> Result<Counts, Error> {
-    // A spreadsheet would run it as a formula.
-    let as_text = |cell: String| match cell.trim_start().starts_with(['=', '+', '-', '@']) {
-        true => format!("'{cell}"),
-        false => cell,
-    };
     let mut output = csv::Writer::from_writer(output);
     let counts = each_row(links, |row| {
-        output.write_record(row.map(as_text)).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        output.write_record(row.map(|cell| guarded(&cell))).map_err(csv_error)
     })?;
     output.flush()?;
     Ok(counts)

@@ -1,9 +1,8 @@
 //! Warns of HRIDs that storage takes, but that are probably slips.
 
-use std::hash::{BuildHasher, RandomState};
+use rusqlite::{OptionalExtension, params};
 
-use rusqlite::{Connection, OptionalExtension, params};
-
+use super::scratch::Scratch;
 use crate::{
     input::Origin,
     model::{
@@ -17,24 +16,15 @@ use crate::{
 
 /// An HRID is kept as its hash, and a title once for all its records.
 const SCHEMA: &str = "
-    PRAGMA journal_mode = OFF;
-    PRAGMA cache_size = -8192;
     CREATE TABLE title (identity INTEGER, name TEXT);
-    CREATE TABLE listed (hrid INTEGER PRIMARY KEY, title INTEGER);
-    BEGIN;";
+    CREATE TABLE listed (hrid INTEGER PRIMARY KEY, title INTEGER);";
 
 /// The title under which a load has last listed each holdings record and item.
-pub(super) struct Register {
-    /// Without a name, SQLite keeps a database in memory while it is small, and removes it afterwards.
-    database: Connection,
-    hasher: RandomState,
-}
+pub(super) struct Register(Scratch);
 
 impl Register {
     pub(super) fn open() -> rusqlite::Result<Self> {
-        let database = Connection::open("")?;
-        database.execute_batch(SCHEMA)?;
-        Ok(Self { database, hasher: RandomState::new() })
+        Scratch::open(SCHEMA).map(Self)
     }
 
     /// Notes a set's records, and warns of those that another title has listed before.
@@ -44,22 +34,22 @@ impl Register {
             return Ok(warnings);
         }
         let (identity, name) = match &set.identity {
-            Identity::Hrid(hrid) => (self.hasher.hash_one(hrid), hrid.as_str()),
+            Identity::Hrid(hrid) => (self.0.hash(hrid), hrid.as_str()),
+            Identity::Unnamed(_) => return Ok(warnings),
             Identity::Shared(shared) => match &shared.contributor.identifier {
-                Some(local) => (self.hasher.hash_one(local), local.value()),
-                None => (self.hasher.hash_one(&shared.key), shared.key.as_str()),
+                Some(local) => (self.0.hash(local), local.value()),
+                None => (self.0.hash(&shared.key), shared.key.as_str()),
             },
         };
-        let identity = identity.cast_signed();
-        let mut insert = self.database.prepare_cached("INSERT INTO title VALUES (?, ?)")?;
+        let mut insert = self.0.statement("INSERT INTO title VALUES (?, ?)")?;
         let title = insert.insert(params![identity, format!("{name} ({origin})")])?;
-        let mut find = self.database.prepare_cached(
+        let mut find = self.0.statement(
             "SELECT name FROM listed JOIN title ON title.rowid = listed.title
              WHERE hrid = ? AND identity != ?",
         )?;
-        let mut note = self.database.prepare_cached("REPLACE INTO listed VALUES (?, ?)")?;
+        let mut note = self.0.statement("REPLACE INTO listed VALUES (?, ?)")?;
         for (kind, hrid) in parts(set) {
-            let hash = self.hasher.hash_one((kind, hrid)).cast_signed();
+            let hash = self.0.hash((kind, hrid));
             let other =
                 find.query_row([hash, identity], |row| row.get::<_, String>(0)).optional()?;
             warnings.extend(other.map(|other| {

@@ -2,10 +2,12 @@
 
 mod advice;
 mod brake;
+mod disagreements;
 mod hrids;
 mod outcome;
 mod output;
 mod problem;
+mod scratch;
 mod settings;
 mod stop;
 mod target;
@@ -25,25 +27,24 @@ use self::{
     units::{Batching, Unit},
 };
 use super::{access::IfMissing, error::Error, signals::StopSignals};
-use crate::{
-    folio::ClientSettings,
-    input::{Entry, Input},
-};
+use crate::{folio::ClientSettings, input::Entry};
 
 pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     output::check_paths(&settings)?;
-    let input = Input::open(&settings.files, settings.encoding)?;
+    let input = settings.source.open()?;
+    settings.check_against(&input)?;
     let mut calls = settings.engine.calls.client();
     if settings.gateway.is_some() {
         calls = ClientSettings { writes: Some(settings.concurrency()), ..calls };
     }
     let if_missing = if settings.dry_run { IfMissing::Pretend } else { IfMissing::Create };
     let connection = settings.access.connect(settings.gateway.as_ref(), calls, if_missing).await?;
-    let target = Arc::new(Target::new(connection.client.clone(), &settings).await?);
+    let target = Arc::new(Target::new(connection.client.clone(), &settings, &input).await?);
 
     let signals = StopSignals::listen()?;
     let mut output = Output::start(&settings, &input, &connection)?;
-    let parsing = settings.engine.parsing(settings.batch_size.get());
+    let parsing =
+        settings.engine.parsing(settings.batch_size.get(), settings.access.release.edition());
     let units =
         units::read(input, Batching { scheme: settings.scheme(), parsing, skip: settings.skip });
     let stop =
@@ -116,6 +117,7 @@ async fn send(target: Arc<Target>, unit: Unit, baton: Baton) -> Sent {
     outcome.problems.sort_by_key(|problem| problem.set);
     outcome.warnings.sort_by_key(|warning| warning.set);
     for problem in &mut outcome.problems {
+        entries[problem.set].row.iter().for_each(|row| problem.value.place_in(row));
         if let Ok(found) = advice.binary_search_by_key(&problem.set, |(position, _)| *position) {
             problem.value.advise(&advice[found].1);
         }

@@ -6,11 +6,11 @@ use std::{
 };
 
 use clap::{Args, ValueEnum, builder::BoolishValueParser};
-use encoding_rs::Encoding;
 
 use super::brake::{Limit, Records};
 use crate::{
-    cli::{access::Access, engine_settings::EngineSettings},
+    cli::{access::Access, engine_settings::EngineSettings, error::Error, source::Source},
+    input::{Input, table::is_workbook_name},
     model::{
         address::Address,
         scheme::{Pairing, Scheme},
@@ -19,10 +19,6 @@ use crate::{
 
 #[derive(Args)]
 pub(in crate::cli) struct Load {
-    /// JSON Lines, JSON arrays, batches or single sets, gzipped or not; - for standard input
-    #[arg(required = true, value_name = "FILE")]
-    pub(super) files: Vec<PathBuf>,
-
     /// How records are found
     #[arg(long, env = "INVENTORY_GATEWAY_SCHEME", default_value = "hrid")]
     scheme: SchemeName,
@@ -43,7 +39,7 @@ pub(in crate::cli) struct Load {
     #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
     pub(super) report: Option<PathBuf>,
 
-    /// Write the sets that failed here, to be corrected and loaded again
+    /// Write the sets or rows that failed here, to be corrected and loaded again
     #[arg(long, env = "INVENTORY_GATEWAY_FAILED", value_name = "FILE")]
     pub(super) failed: Option<PathBuf>,
 
@@ -61,10 +57,6 @@ pub(in crate::cli) struct Load {
     )]
     pub(super) skip: u64,
 
-    /// The code page of files that are neither UTF-8 nor UTF-16, such as windows-1252
-    #[arg(long, env = "INVENTORY_GATEWAY_ENCODING", value_name = "NAME", value_parser = encoding)]
-    pub(super) encoding: Option<&'static Encoding>,
-
     /// Sets in a batch
     #[arg(long, env = "INVENTORY_GATEWAY_BATCH_SIZE", default_value = "100", value_name = "N")]
     pub(super) batch_size: NonZeroUsize,
@@ -76,6 +68,9 @@ pub(in crate::cli) struct Load {
     /// Send to this deployed gateway, ours or the Java module
     #[arg(long, env = "INVENTORY_GATEWAY_GATEWAY", value_name = "URL", hide_env_values = true)]
     pub(super) gateway: Option<Address>,
+
+    #[command(flatten)]
+    pub(super) source: Source,
 
     #[command(flatten)]
     pub(super) access: Access,
@@ -100,6 +95,23 @@ impl Load {
         }
     }
 
+    pub(super) fn check_against(&self, input: &Input) -> Result<(), Error> {
+        let is_workbook = self.failed.as_deref().is_some_and(is_workbook_name);
+        let text = match (input.has_tables(), input.has_json()) {
+            (true, _) if self.scheme() != Scheme::Hrid => {
+                "a table finds its records by HRID, barcode or id, also in a shared index. Load it without --scheme."
+            }
+            (true, true) if self.failed.is_some() => {
+                "--failed cannot hold both rows and record sets. Load the tables by themselves."
+            }
+            (_, true) if is_workbook => {
+                "--failed gives record sets back as JSON Lines, not as a workbook. Choose another name."
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(text.to_owned()))
+    }
+
     pub(super) fn limits(&self) -> impl Iterator<Item = Limit> {
         let limits =
             [(Records::Copies, self.max_deletes), (Records::Titles, self.max_title_deletes)];
@@ -115,13 +127,4 @@ impl Load {
             IN_PROCESS
         })
     }
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    let label = name
-        .replace("latin-", "latin")
-        .replace("mac-roman", "macintosh")
-        .replace("macroman", "macintosh");
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("no such encoding. Try windows-1252, iso-8859-2, macintosh or shift_jis.")
 }

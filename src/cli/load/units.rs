@@ -7,6 +7,7 @@ use tokio::sync::mpsc;
 
 use super::{
     advice,
+    disagreements::Disagreements,
     hrids::{self, Register},
     outcome::Outcome,
     problem::Problem,
@@ -85,6 +86,7 @@ struct Reader {
     /// That of the latest entry, with its text.
     envelope: (Option<Arc<str>>, Envelope),
     register: Register,
+    disagreements: Disagreements,
     has_doubted_scheme: bool,
     unit: Unit,
     bytes: usize,
@@ -98,6 +100,7 @@ impl Reader {
             parser: Parser::new(batching.scheme, batching.parsing),
             envelope: Default::default(),
             register: Register::open()?,
+            disagreements: Disagreements::open()?,
             has_doubted_scheme: false,
             unit: Unit::empty(),
             bytes: 0,
@@ -130,7 +133,16 @@ impl Reader {
             let read = entry.envelope.as_ref().map(|members| self.parser.envelope(members));
             self.envelope = (entry.envelope.clone(), read.unwrap_or_default());
         }
+        for warning in entry.row.iter().flat_map(|row| &row.warnings) {
+            self.unit.findings.warn(self.unit.entries.len(), warning.clone());
+        }
         match entry.content() {
+            Content::Set(_) if entry.row.is_some() && self.batching.scheme != Scheme::Hrid => {
+                self.fail(Problem::saying("a table cannot be loaded with --scheme".to_owned()));
+            }
+            Content::Delete(_) if self.envelope.1.is_partial() => {
+                self.fail(Problem::saying(Envelope::NO_DELETES.to_owned()));
+            }
             Content::Set(set) => self.add_set(set, &entry)?,
             Content::Delete(body) => self.add_delete(body)?,
             Content::Broken(fault) => self.fail(Problem::saying(fault)),
@@ -148,6 +160,7 @@ impl Reader {
             Ok(set) => {
                 let warnings =
                     hrids::spaces_in(set).chain(self.register.enter(set, &entry.origin)?);
+                let warnings = warnings.chain(self.disagreements.enter(set, &entry.origin)?);
                 warnings.for_each(|warning| findings.warn(position, warning));
                 if let Some(text) = advice::for_accepted(set) {
                     advice.push((position, text.to_owned()));

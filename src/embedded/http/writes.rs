@@ -12,6 +12,7 @@ use crate::{
         write::{delete, hrids, relations},
     },
     model::{
+        names::stand_in,
         record::{Properties, Record},
         schema::{self, Kind, METADATA, Release, Shape, property},
         storage::{
@@ -136,7 +137,10 @@ pub(super) async fn replace_bound_with(call: &Call) -> Answer {
 async fn one_record(call: &Call, table: &'static Table, via: Via) -> Result<Record, Refusal> {
     let (body, edition) = (call.body.clone(), call.edition());
     blocking(move || {
-        Ok(accept::prepare(table, accept::parse(&body, table.shape, edition)?, via, edition)?)
+        let is_stand_in = table.holds == Holds::ReferenceData
+            && serde_json::from_slice(&body).is_ok_and(|row| stand_in::is_one(&row));
+        let shape = if is_stand_in { &stand_in::SHAPE } else { table.shape };
+        Ok(accept::prepare(table, accept::parse(&body, shape, edition)?, via, edition)?)
     })
     .await
 }

@@ -6,8 +6,14 @@ use crate::{
         refusal::Refusal,
     },
     model::{
+        names::stand_in,
         record::Record,
-        storage::{derive::Via, flaw::Problem, keys, tables::Table},
+        storage::{
+            derive::Via,
+            flaw::Problem,
+            keys,
+            tables::{Holds, Table},
+        },
     },
 };
 
@@ -23,8 +29,17 @@ pub(super) fn claim(
     for (key, value) in table.keys.iter().zip(&values) {
         let Some(value) = value else { continue };
         keys::check_size(table, key, value)?;
-        if store.by_key(table, key, value)?.iter().any(|holder| Some(holder.row) != own) {
-            return Err(duplicate(table, keys::taken(table, key, value, via)));
+        for holder in
+            store.by_key(table, key, value)?.iter().filter(|holder| Some(holder.row) != own)
+        {
+            // A library's own row takes the name of a stand-in.
+            let gives_way = table.holds == Holds::ReferenceData
+                && !stand_in::is_one(record)
+                && stand_in::is_one(&store.record(table, holder.row)?);
+            if !gives_way {
+                return Err(duplicate(table, keys::taken(table, key, value, via)));
+            }
+            store.delete(table, holder.row)?;
         }
     }
     Ok(values)

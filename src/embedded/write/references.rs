@@ -10,6 +10,7 @@ use crate::{
         refusal::Refusal,
     },
     model::{
+        names::stand_in,
         record::{Properties, Record},
         schema,
         storage::{
@@ -96,5 +97,6 @@ impl Checker {
 pub(crate) fn is_enforced(store: &Store, table: &Table) -> Result<bool, Refusal> {
     store.any_record(table, |entry, record| {
         record.text("name").map(schema::own_reference_id) != Some(entry.id)
+            && !stand_in::is_one(record)
     })
 }

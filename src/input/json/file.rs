@@ -21,7 +21,7 @@ use crate::input::{decode::Source, kind::Stranger};
 const STRANGERS_IN_A_ROW: usize = 20;
 const HELD_IN_MEMORY: usize = 4 << 20;
 
-pub(crate) struct InputFile {
+pub(crate) struct JsonFile {
     splitter: Splitter,
     pieces_read: Arc<AtomicU64>,
     /// What has been read and not yet given, the end and errors included.
@@ -37,7 +37,7 @@ struct HeldBatch {
     envelope: Option<Arc<str>>,
 }
 
-impl InputFile {
+impl JsonFile {
     /// Fails if it is JSON of another kind.
     pub(crate) fn open(source: Source, pieces_read: Arc<AtomicU64>) -> io::Result<Self> {
         let mut file = Self {

@@ -7,4 +7,4 @@ mod split;
 mod tests;
 mod window;
 
-pub(super) use self::{file::InputFile, split::Piece};
+pub(super) use self::{file::JsonFile, split::Piece};

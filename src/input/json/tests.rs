@@ -118,7 +118,7 @@ fn no_slip_in_a_batch_parts_a_set_from_the_protection_beside_it() {
         {
             for text in with_one_slip(&whole) {
                 let source = Box::new(Cursor::new(text.clone().into_bytes()));
-                let Ok(mut file) = InputFile::open(source, Arc::default()) else { continue };
+                let Ok(mut file) = JsonFile::open(source, Arc::default()) else { continue };
                 while let Some((piece, envelope)) = file.next().unwrap() {
                     let entry = serde_json::from_slice::<serde_json::Value>(&piece.text)
                         .unwrap_or_default();
@@ -143,8 +143,7 @@ fn a_protection_that_has_slipped_into_the_list_is_not_overlooked() {
         format!("{{\"inventoryRecordSets\":[{set}]}}\n{{{own}}}"),
         format!("{own}\n{set}"),
     ] {
-        let mut file =
-            InputFile::open(Box::new(Cursor::new(text.clone())), Arc::default()).unwrap();
+        let mut file = JsonFile::open(Box::new(Cursor::new(text.clone())), Arc::default()).unwrap();
         assert!(
             std::iter::from_fn(|| file.next().unwrap()).all(|(_, own)| own.is_some()),
             "{text}"
@@ -155,7 +154,7 @@ fn a_protection_that_has_slipped_into_the_list_is_not_overlooked() {
 #[test]
 fn a_broken_set_leaves_the_others_of_its_batch_their_deletes() {
     let batch = "{\"inventoryRecordSets\":[\n{\"a\":tru},\n{\"a\":2}\n]}\n";
-    let mut file = InputFile::open(Box::new(Cursor::new(batch.repeat(2))), Arc::default()).unwrap();
+    let mut file = JsonFile::open(Box::new(Cursor::new(batch.repeat(2))), Arc::default()).unwrap();
     let envelopes = std::iter::from_fn(|| file.next().unwrap()).map(|(_, envelope)| envelope);
     assert_eq!(Vec::from_iter(envelopes), [None, None, None, None]);
 }

@@ -146,7 +146,7 @@ impl Reference {
 }
 
 /// What a set or a delete asks for. Without it, headings are plain data.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Control {
     pub(crate) authorities: Vec<Result<LocalAuthority, Box<Failure>>>,
     /// Those of the instance's headings.
@@ -162,7 +162,7 @@ impl Control {
 }
 
 /// An authority that a feed maintains.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct LocalAuthority {
     pub(crate) key: String,
     /// One with a natural id of its own needs none.
@@ -202,7 +202,7 @@ pub(crate) fn ends_of_row(row: &Value) -> (Option<Headings>, Option<Uuid>) {
 }
 
 /// An entry of a reply's `authorities`.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct NamedAuthority {
     pub(crate) key: String,

@@ -8,7 +8,8 @@ use uuid::Uuid;
 
 pub(crate) use self::relations::{Purpose, siblings_of};
 use super::{
-    link::SiblingKind,
+    link::{RelationList, SiblingKind},
+    names::{Visit, Walk},
     record::{
         Properties, Record,
         RecordKind::{self, Holdings, Instance, Item},
@@ -16,7 +17,7 @@ use super::{
     relation::{BOUND_INTO_PROPERTY, BOUND_WITH_PROPERTY},
     remark,
     row::{Held, Row},
-    schema::Property,
+    schema::{Property, Release},
     scheme::Scheme,
     state::State,
 };
@@ -51,6 +52,17 @@ impl FetchedSet {
             }
         }
         self
+    }
+
+    /// Visits each place that refers to reference data.
+    pub(crate) fn each_site(&mut self, release: Release, visit: Visit) {
+        let mut walk = Walk::new(release, visit);
+        walk.instance(&mut self.instance);
+        self.holdings_records.iter_mut().for_each(|holdings| walk.holdings(holdings));
+        for list in RelationList::ALL {
+            let entries = self.instance_relations.get_mut(list.name()).into_iter().flatten();
+            entries.filter_map(Value::as_object_mut).for_each(|entry| walk.entry(list, entry));
+        }
     }
 
     fn new(instance: &Row, own: &State, others: &State, scheme: Scheme) -> Self {
@@ -98,7 +110,9 @@ fn with_list(mut record: Record, name: &str, list: Vec<Value>) -> Record {
     record
 }
 
-fn by_hrid<'a>(records: impl Iterator<Item = &'a Held>) -> impl Iterator<Item = &'a Held> {
+pub(crate) fn by_hrid<'a>(
+    records: impl Iterator<Item = &'a Held>,
+) -> impl Iterator<Item = &'a Held> {
     let mut sorted = Vec::from_iter(records);
     sorted.sort_by_key(|own| &own.hrid);
     sorted.into_iter()

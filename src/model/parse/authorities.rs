@@ -3,7 +3,7 @@
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::place::{Malformed, Place, object, scalar};
+use super::place::{self, Malformed, Place, object, scalar};
 use crate::model::{
     authority::{
         Control, HEADING_TYPES, Headings, LocalAuthority, Reference, SourceFile,
@@ -19,15 +19,8 @@ const FIRST_NUMBER: i32 = 1;
 /// `processing.instance.authorityControl`, if it is there.
 pub(super) fn switch(place: &Place, processing: &Record) -> Result<Option<bool>, Malformed> {
     const NAME: &str = "authorityControl";
-    let Some(value) = processing.get("instance").and_then(|block| block.get(NAME)) else {
-        return Ok(None);
-    };
-    match scalar_text(value).map(str::to_ascii_lowercase).as_deref() {
-        Some("true") => Ok(Some(true)),
-        Some("false") => Ok(Some(false)),
-        // The wrong guess would erase links.
-        _ => Err(place.property("instance").property(NAME).expected("true or false", Some(value))),
-    }
+    let value = processing.get("instance").and_then(|block| block.get(NAME));
+    value.map(|value| place::switch(&place.property("instance").property(NAME), value)).transpose()
 }
 
 /// Local authorities need authority control, so they turn it on.

@@ -6,6 +6,9 @@ mod hrids;
 mod instructions;
 mod json;
 mod keys;
+mod manner;
+mod names;
+mod partial;
 mod place;
 mod relations;
 mod set;
@@ -19,6 +22,8 @@ use serde_json::{Value, value::RawValue};
 pub(crate) use self::{
     envelope::{Envelope, LOST_END, STRAY, is_stray_protection, mentions_protection},
     json::Members,
+    manner::{MERGE, REFUSE_STALE},
+    partial::id_from_content,
     place::Malformed,
     settings::ParseSettings,
 };
@@ -31,6 +36,7 @@ use self::{
 use super::{
     authority::Control,
     key::Key,
+    names::Body,
     request::{DeleteRequest, DeleteSubject, RecordSet, Submission},
     scheme::Scheme,
     slips::Slips,
@@ -105,13 +111,7 @@ impl Parser {
 
     /// Reads the object of a batch's other members.
     pub(crate) fn envelope(&self, members: &str) -> Envelope {
-        let place = Place::Root("what stands beside the sets");
-        let read = |parsed| {
-            Repeats::find(&place, members, &parsed, &keys::BATCH).fault.map_or(Ok(()), Err)?;
-            object(&place, parsed)
-        };
-        let members = json::value(&place, members, self.settings.max_depth).and_then(read);
-        Envelope::read(members, &self.patterns)
+        Envelope::parse(members, self.settings.max_depth, &self.patterns)
     }
 
     /// A set that came by itself but is to be part of a batch.
@@ -149,11 +149,13 @@ impl Parser {
         if self.scheme == Scheme::Hrid {
             slips.values.extend(unkept::in_relations(&set));
         }
-        let parsed = match envelope.fault.clone().or(repeats.fault) {
-            Some(fault) => Err(fault.into()),
-            None => set::read(place, set, self.scheme, self.settings, &self.patterns),
-        };
-        (parsed, slips)
+        let unresolved = self.unresolved(Body::Set, &mut set);
+        let parsed =
+            match envelope.fault.clone().or(repeats.fault).or_else(|| manner::fault_in(&slips)) {
+                Some(fault) => Err(fault.into()),
+                None => set::read(place, set, self.scheme, self.settings, &self.patterns),
+            };
+        (parsed.map(|set| RecordSet { unresolved, ..set }), slips)
     }
 
     pub(crate) fn delete(
@@ -166,8 +168,9 @@ impl Parser {
         Repeats::find(&Place::BODY, body, &request, &keys::DELETE).fault.map_or(Ok(()), Err)?;
         let slips = slips_of(&request, &keys::DELETE, envelope);
         envelope.fill_in(&mut request);
+        let unresolved = self.unresolved(Body::Delete, &mut request);
         match self.read_delete(request) {
-            Ok(request) => Ok(DeleteRequest { slips, ..request }),
+            Ok(request) => Ok(DeleteRequest { slips, unresolved, ..request }),
             Err(error) => Err(error.explained_by(&slips)),
         }
     }
@@ -191,7 +194,13 @@ impl Parser {
                 DeleteSubject::Shared(shared::contributor(&place, request)?)
             }
         };
-        Ok(DeleteRequest { subject, instructions, control, slips: Slips::default() })
+        Ok(DeleteRequest {
+            subject,
+            instructions,
+            control,
+            slips: Slips::default(),
+            unresolved: None,
+        })
     }
 }
 

@@ -114,6 +114,15 @@ pub(super) fn string(place: &Place, value: Value) -> Result<String, Malformed> {
     }
 }
 
+/// Nothing else counts as either, since the wrong guess would erase something.
+pub(super) fn switch(place: &Place, value: &Value) -> Result<bool, Malformed> {
+    match scalar_text(value).map(str::to_ascii_lowercase).as_deref() {
+        Some("true") => Ok(true),
+        Some("false") => Ok(false),
+        _ => Err(place.expected("true or false", Some(value))),
+    }
+}
+
 /// A string, or a number or boolean as its text.
 pub(super) fn scalar(place: &Place, value: Value) -> Result<String, Malformed> {
     scalar_text(&value).map(str::to_owned).ok_or_else(|| place.expected("a string", Some(&value)))

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::{
     authorities, hrids,
     instructions::{self, Patterns, Purpose},
+    manner, partial,
     place::{Malformed, Place, object},
     relations::{self, RELATIONS},
     settings::ParseSettings,
@@ -12,6 +13,7 @@ use super::{
 };
 use crate::model::{
     failure::{Failure, Refusal},
+    instructions::Coverage,
     key::Key,
     metrics::Entity,
     record::{Properties, Record, RecordKind},
@@ -31,6 +33,17 @@ pub(super) fn read(
 ) -> Result<RecordSet, Unusable> {
     let set = &mut object(place, value)?;
     let by_hrid = scheme.finds_holdings_by_hrid();
+    let in_processing = place.property("processing");
+    let manner = set
+        .get("processing")
+        .and_then(Value::as_object)
+        .map(|own| manner::read(&in_processing, own));
+    let manner = manner.transpose()?.unwrap_or_default();
+    let is_partial = manner.coverage == Coverage::Partial;
+    let is_found_freely = is_partial && scheme == Scheme::Hrid;
+    if is_found_freely {
+        set.entry("instance").or_insert_with(|| Record::new().into());
+    }
     let read_instance = if scheme == Scheme::Hrid { record_with_hrid } else { object };
     let mut instance = place.required(set, "instance", read_instance)?;
     let read_holdings = |at: &Place, value| holdings(at, value, scheme);
@@ -38,16 +51,19 @@ pub(super) fn read(
     let holdings =
         place.optional(set, "holdingsRecords", |at, all| at.array(all, read_holdings))?;
     let processing = &mut place.optional(set, "processing", object)?.unwrap_or_default();
-    let in_processing = place.property("processing");
     let switch = authorities::switch(&in_processing, processing)?;
     let is_switched_on = switch.unwrap_or(settings.authority_control);
     let control = authorities::control(place, set, &mut instance, is_switched_on)?;
-    let instructions = instructions::read(&in_processing, processing, Purpose::Upsert, patterns)?;
+    let mut instructions =
+        instructions::read(&in_processing, processing, Purpose::Upsert, patterns)?;
 
-    let (relations, identity) = match scheme {
+    let (mut relations, identity) = match scheme {
         Scheme::Hrid => (
             place.optional(set, RELATIONS, relations::read)?.unwrap_or_default(),
-            Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?),
+            match is_partial {
+                true => partial::identity(&instance, holdings.as_deref().unwrap_or_default())?,
+                false => Identity::Hrid(hrids::of_record(RecordKind::Instance, &instance)?),
+            },
         ),
         Scheme::Shared(pairing) => {
             if set.get(RELATIONS).is_some_and(Value::is_null) {
@@ -63,8 +79,11 @@ pub(super) fn read(
         }
     };
     let listed = holdings.as_deref().unwrap_or_default();
-    if by_hrid {
+    if by_hrid && !is_found_freely {
         hrids::require_all(listed)?;
+    }
+    if is_partial {
+        partial::keep_what_is_omitted(&mut instructions, &mut relations);
     }
     hrids::forbid_repeats(listed)?;
     Ok(RecordSet {
@@ -73,8 +92,10 @@ pub(super) fn read(
         holdings,
         relations,
         instructions,
+        manner,
         control,
         slips: Slips::default(),
+        unresolved: None,
     })
 }
 

@@ -1,10 +1,12 @@
 //! The limits and defaults of parsing.
 
-use crate::model::match_key::KeyStyle;
+use crate::model::{match_key::KeyStyle, schema::Release};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ParseSettings {
     pub(crate) key_style: KeyStyle,
+    /// It decides where storage takes nothing but a UUID.
+    pub(crate) release: Release,
     /// For sets and deletes that do not say.
     pub(crate) authority_control: bool,
     pub(crate) max_sets: usize,

@@ -107,6 +107,8 @@ pub(crate) struct Property {
     pub(crate) kind: Kind,
     pub(crate) origin: Origin,
     pub(crate) foreign_key: Option<ForeignKey>,
+    /// The table of reference data that its values stand in, whether storage checks that or not.
+    pub(crate) vocabulary: Option<&'static str>,
     /// Whether release 30 drops the blank strings of this list.
     pub(crate) loses_blanks: bool,
     required_since: Option<Release>,
@@ -124,6 +126,14 @@ pub(crate) struct Shape {
 impl Kind {
     pub(crate) fn is_array(self) -> bool {
         matches!(self, List(_) | Set(_))
+    }
+
+    /// That of an array's elements, or else itself.
+    pub(crate) fn element(self) -> Self {
+        match self {
+            List(inner) | Set(inner) => *inner,
+            _ => self,
+        }
     }
 
     /// For an error that says what was expected.
@@ -202,6 +212,12 @@ impl Property {
         self.foreign_key.filter(|key| key.since <= release).map(|key| key.table)
     }
 
+    /// Whether storage refuses a text that is no UUID, as its value or as one of them.
+    pub(crate) fn needs_uuid(&self, release: Release) -> bool {
+        let is_checked = matches!(self.kind.element(), Uuid(rule) if rule != UuidRule::Unchecked);
+        is_checked || self.enforced_target(release).is_some()
+    }
+
     pub(crate) const fn required(self) -> Self {
         self.required_since(V27)
     }
@@ -215,7 +231,15 @@ impl Property {
     }
 
     const fn refers_since(self, since: Release, table: &'static str) -> Self {
-        Self { foreign_key: Some(ForeignKey { table, since }), ..self }
+        Self { foreign_key: Some(ForeignKey { table, since }), ..self.listed_in(table) }
+    }
+
+    const fn leads_to(self, table: &'static str) -> Self {
+        Self { vocabulary: None, ..self.refers_to(table) }
+    }
+
+    const fn listed_in(self, table: &'static str) -> Self {
+        Self { vocabulary: Some(table), ..self }
     }
 
     const fn losing_blanks(self) -> Self {
@@ -252,6 +276,7 @@ pub(crate) const fn property(name: &'static str, kind: Kind) -> Property {
         kind,
         origin: Origin::Client,
         foreign_key: None,
+        vocabulary: None,
         loses_blanks: false,
         required_since: None,
         first: V27,

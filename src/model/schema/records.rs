@@ -34,7 +34,7 @@ const ELECTRONIC_ACCESS: Property = property(
         text("linkText"),
         text("materialsSpecification"),
         text("publicNote"),
-        loose_uuid("relationshipId"),
+        loose_uuid("relationshipId").listed_in("electronic_access_relationship"),
     ]))),
 );
 
@@ -44,7 +44,7 @@ const ADDITIONAL_CALL_NUMBERS: Property = property(
         text("callNumber").required(),
         text("prefix"),
         text("suffix"),
-        uuid("typeId"),
+        uuid("typeId").listed_in("call_number_type"),
     ]))),
 )
 .since(V30);
@@ -64,7 +64,7 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
     property(
         "alternativeTitles",
         Set(&Object(&Shape::open(&[
-            uuid("alternativeTitleTypeId"),
+            uuid("alternativeTitleTypeId").listed_in("alternative_title_type"),
             text("alternativeTitle"),
             uuid("authorityId"),
         ]))),
@@ -78,7 +78,7 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
         "identifiers",
         List(&Object(&Shape::closed(&[
             text("value").required(),
-            uuid("identifierTypeId").required(),
+            uuid("identifierTypeId").required().listed_in("identifier_type"),
             placeholder("identifierTypeObject", ANY_OBJECT),
         ]))),
     ),
@@ -86,8 +86,8 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
         "contributors",
         List(&Object(&Shape::closed(&[
             text("name").required(),
-            uuid("contributorNameTypeId").required(),
-            uuid("contributorTypeId"),
+            uuid("contributorNameTypeId").required().listed_in("contributor_name_type"),
+            uuid("contributorTypeId").listed_in("contributor_type"),
             uuid("authorityId"),
             text("contributorTypeText"),
             property("primary", Boolean),
@@ -107,7 +107,7 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
         "classifications",
         List(&Object(&Shape::closed(&[
             text("classificationNumber").required(),
-            uuid("classificationTypeId").required(),
+            uuid("classificationTypeId").required().listed_in("classification_type"),
             placeholder("classificationType", ANY_OBJECT),
         ]))),
     ),
@@ -138,13 +138,19 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
     .since(V28),
     ELECTRONIC_ACCESS,
     uuid("instanceTypeId").required().refers_to("instance_type"),
-    property("instanceFormatIds", List(&Uuid(UuidRule::Unchecked))).losing_blanks(),
+    property("instanceFormatIds", List(&Uuid(UuidRule::Unchecked)))
+        .losing_blanks()
+        .listed_in("instance_format"),
     placeholder("instanceFormats", List(&ANY_OBJECT)),
     property("physicalDescriptions", List(&Text)).losing_blanks(),
     property("languages", List(&Text)).losing_blanks(),
     property(
         "notes",
-        List(&Object(&Shape::closed(&[uuid("instanceNoteTypeId"), text("note"), STAFF_ONLY]))),
+        List(&Object(&Shape::closed(&[
+            uuid("instanceNoteTypeId").listed_in("instance_note_type"),
+            text("note"),
+            STAFF_ONLY,
+        ]))),
     ),
     ADMINISTRATIVE_NOTES,
     uuid("modeOfIssuanceId").refers_to("mode_of_issuance"),
@@ -156,9 +162,11 @@ pub(crate) static INSTANCE: Shape = Shape::closed(&[
     property("statisticalCodeIds", Set(&Uuid(UuidRule::Column)))
         .losing_blanks()
         .refers_to("statistical_code"),
-    property("natureOfContentTermIds", Set(&Uuid(UuidRule::Unchecked))).losing_blanks(),
+    property("natureOfContentTermIds", Set(&Uuid(UuidRule::Unchecked)))
+        .losing_blanks()
+        .listed_in("nature_of_content_term"),
     derived("sourceRecordFormat", OneOf(&["MARC-JSON"])),
-    uuid("statusId"),
+    uuid("statusId").listed_in("instance_status"),
     derived("statusUpdatedDate", Text),
     TAGS,
     METADATA,
@@ -169,7 +177,7 @@ pub(crate) static HOLDINGS: Shape = Shape::closed(&[
     uuid("id"),
     VERSION,
     HRID,
-    uuid("instanceId").required().refers_to("instance"),
+    uuid("instanceId").required().leads_to("instance"),
     uuid("permanentLocationId").required().refers_to("location"),
     uuid("temporaryLocationId").refers_to("location"),
     derived("effectiveLocationId", Uuid(UuidRule::Strict)),
@@ -195,7 +203,7 @@ pub(crate) static HOLDINGS: Shape = Shape::closed(&[
     property(
         "notes",
         List(&Object(&Shape::closed(&[
-            uuid("holdingsNoteTypeId"),
+            uuid("holdingsNoteTypeId").listed_in("holdings_note_type"),
             text("note"),
             STAFF_ONLY,
             placeholder("holdingsNoteType", ANY_OBJECT).until(V27),
@@ -275,7 +283,7 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
     column_id("id"),
     VERSION,
     HRID,
-    column_id("holdingsRecordId").required().refers_to("holdings_record"),
+    column_id("holdingsRecordId").required().leads_to("holdings_record"),
     column_id("materialTypeId").required().refers_to("material_type"),
     column_id("permanentLoanTypeId").required().refers_to("loan_type"),
     column_id("temporaryLoanTypeId").refers_to("loan_type"),
@@ -315,13 +323,13 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
     text("numberOfMissingPieces"),
     text("missingPieces"),
     text("missingPiecesDate"),
-    text("itemDamagedStatusId"),
+    text("itemDamagedStatusId").listed_in("item_damaged_status"),
     text("itemDamagedStatusDate"),
     ADMINISTRATIVE_NOTES,
     property(
         "notes",
         List(&Object(&Shape::closed(&[
-            text("itemNoteTypeId"),
+            text("itemNoteTypeId").listed_in("item_note_type"),
             text("note"),
             STAFF_ONLY,
             placeholder("itemNoteType", ANY_OBJECT).until(V29),
@@ -337,7 +345,8 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
     )
     .required(),
     ELECTRONIC_ACCESS,
-    property("inTransitDestinationServicePointId", Uuid(UuidRule::AnyVersion)),
+    property("inTransitDestinationServicePointId", Uuid(UuidRule::AnyVersion))
+        .listed_in("service_point"),
     property("statisticalCodeIds", Set(&Uuid(UuidRule::Strict)))
         .losing_blanks()
         .refers_to("statistical_code"),
@@ -345,7 +354,7 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
         "lastCheckIn",
         Object(&Shape::closed(&[
             property("dateTime", DateTime),
-            uuid("servicePointId"),
+            uuid("servicePointId").listed_in("service_point"),
             uuid("staffMemberId"),
         ])),
     ),
@@ -359,8 +368,8 @@ pub(crate) static ITEM: Shape = Shape::closed(&[
 
 pub(crate) static RELATIONSHIP: Shape = Shape::closed(&[
     column_id("id"),
-    column_id("superInstanceId").required().refers_to("instance"),
-    column_id("subInstanceId").required().refers_to("instance"),
+    column_id("superInstanceId").required().leads_to("instance"),
+    column_id("subInstanceId").required().leads_to("instance"),
     column_id("instanceRelationshipTypeId").required().refers_to("instance_relationship_type"),
     METADATA,
 ]);
@@ -368,15 +377,15 @@ pub(crate) static RELATIONSHIP: Shape = Shape::closed(&[
 /// A preceding or succeeding title.
 pub(crate) static TITLE_LINK: Shape = Shape::closed(&[
     uuid("id"),
-    uuid("precedingInstanceId").refers_to("instance"),
-    uuid("succeedingInstanceId").refers_to("instance"),
+    uuid("precedingInstanceId").leads_to("instance"),
+    uuid("succeedingInstanceId").leads_to("instance"),
     text("title"),
     text("hrid"),
     property(
         "identifiers",
         List(&Object(&Shape::closed(&[
             text("value").required(),
-            uuid("identifierTypeId").required(),
+            uuid("identifierTypeId").required().listed_in("identifier_type"),
             placeholder("identifierTypeObject", ANY_OBJECT).since(V30),
         ]))),
     ),
@@ -385,7 +394,7 @@ pub(crate) static TITLE_LINK: Shape = Shape::closed(&[
 
 pub(crate) static BOUND_WITH_PART: Shape = Shape::closed(&[
     uuid("id"),
-    column_id("holdingsRecordId").required().refers_to("holdings_record"),
-    column_id("itemId").required().refers_to("item"),
+    column_id("holdingsRecordId").required().leads_to("holdings_record"),
+    column_id("itemId").required().leads_to("item"),
     METADATA,
 ]);

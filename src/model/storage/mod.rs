@@ -8,7 +8,7 @@ pub(crate) mod complete;
 pub(crate) mod derive;
 pub(crate) mod flaw;
 pub(crate) mod keys;
-mod path;
+pub(crate) mod path;
 pub(crate) mod references;
 pub(crate) mod tables;
 mod time;

@@ -1,7 +1,7 @@
 //! Where in a request body a value is, in the two notations of FOLIO's errors.
 
 #[derive(Clone, Copy)]
-pub(super) enum Path<'a> {
+pub(crate) enum Path<'a> {
     Root,
     Property(&'a Path<'a>, &'a str),
     InList(&'a Path<'a>, usize),
@@ -10,7 +10,7 @@ pub(super) enum Path<'a> {
 
 impl Path<'_> {
     /// As validation names it: `instances[0].series[].value`.
-    pub(super) fn dotted(&self) -> String {
+    pub(crate) fn dotted(&self) -> String {
         match *self {
             Self::Root => String::new(),
             Self::Property(Self::Root, name) => name.to_owned(),

@@ -110,17 +110,27 @@ impl<'a> Bindings<'a> {
                 world.ask_about(&item, Question::Parts(item.id));
             }
             if former_home.is_some() {
-                rehome(world, &item, former_home, list.as_ref().is_some_and(Vec::is_empty));
+                let is_to_be_unbound =
+                    list.as_ref().is_some_and(Vec::is_empty) && !set.is_partial();
+                rehome(world, &item, former_home, is_to_be_unbound);
             }
-            let Some(list) = list else { continue };
-            self.overtaken.extend(self.postponed.remove_entry(&item.id));
+            let Some(mut list) = list else { continue };
+            let earlier = self.postponed.remove_entry(&item.id);
+            if set.is_partial() {
+                let awaited = earlier.iter().flat_map(|(_, rest)| &rest.missing);
+                list.extend(awaited.filter(|hrid| seen.insert(hrid)));
+            }
+            self.overtaken.extend(earlier);
             let is_awaited = |hrid: &&Key| {
                 world.state().by_hrid(Holdings, hrid).is_none() && claims.awaits(hrid)
             };
             let (missing, present): (Vec<_>, Vec<_>) = list.into_iter().partition(is_awaited);
             let (wanted, is_whole) = bind(world, &item, &present);
             let is_obsolete = |part: &&Held| {
-                part.lower().is_some_and(|id| Some(id) != item.parent && !wanted.contains(&id))
+                !set.is_partial()
+                    && part
+                        .lower()
+                        .is_some_and(|id| Some(id) != item.parent && !wanted.contains(&id))
             };
             let obsolete = world.state().parts_of(&item).filter(is_obsolete).cloned().collect();
             let rest = Postponed {

@@ -17,7 +17,7 @@ use crate::{
         instructions::Cause,
         merge,
         metrics::{Entity, Operation, Outcome},
-        record::{Record, RecordKind::Instance},
+        record::{Properties, Record, RecordKind::Instance},
         report::Echo,
         request::RecordSet,
         row::Row,
@@ -50,6 +50,15 @@ pub(super) enum Standing {
 
 pub(super) fn put(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Top {
     let mut next = set.instance.record.open();
+    if let Some(id) = set.unnamed_id() {
+        // These are the values that it was created with, so they must not undo a correction.
+        if set.instance.signs.id.is_none()
+            && pairs.instance.as_ref().is_some_and(|row| row.id == id)
+        {
+            next.clear();
+        }
+        next.set_uuid("id", id);
+    }
     if !pairs.old.is_empty() {
         shared::instance::yield_names(&mut next, world.state());
     }

@@ -70,6 +70,15 @@ impl Pairs<'_> {
         set.holdings.as_deref().unwrap_or(&self.carried)
     }
 
+    /// For each record of the set, the stored one that it may change.
+    pub(super) fn stored(&self) -> impl Iterator<Item = Option<&Held>> {
+        let parts = self
+            .parts
+            .iter()
+            .map(|own| own.row().filter(|_| matches!(own, Counterpart::Stored(_))));
+        [self.instance.as_ref()].into_iter().chain(parts)
+    }
+
     pub(super) fn paired(&self) -> HashSet<RowId> {
         self.parts.iter().filter_map(Counterpart::row).map(|row| row.key()).collect()
     }

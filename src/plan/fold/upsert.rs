@@ -11,10 +11,11 @@ use super::{
     drops::{self, Deletes},
     instance::{self, Standing},
     pairs::{Counterpart, Pairs},
+    partial,
     protect::Guard,
     relations::Relations,
     shared::{self, withdrawal::Withdrawal},
-    stock,
+    stale, stock,
     world::World,
 };
 use crate::model::{
@@ -32,6 +33,7 @@ struct Upsert<'a, 'w> {
     bindings: Bindings<'w>,
     relations: Relations<'w>,
     controlled: Controlled,
+    given: partial::Given,
     /// Dropped holdings whose items another set takes, with the set that dropped them.
     waiting: BTreeMap<Uuid, usize>,
     /// Records that have yet to leave an old instance, with their latest set.
@@ -52,6 +54,7 @@ pub(super) fn all<'w>(world: &mut World<'w>, submissions: &'w [Submission], posi
         bindings: Bindings::default(),
         relations: Relations::default(),
         controlled: Controlled::default(),
+        given: partial::Given::default(),
         waiting: BTreeMap::new(),
         withdrawing: BTreeMap::new(),
     };
@@ -69,9 +72,15 @@ impl<'w> Upsert<'_, 'w> {
     fn apply(&mut self, set: &'w RecordSet, wants_echo: bool) -> Result<(), Box<Failure>> {
         let world = &mut *self.world;
         let pairs = match set.shared() {
+            None if set.is_partial() => partial::pairs(set, world)?,
             None => Pairs::by_hrid(set, world.state()),
-            Some(identity) => shared::pairing::pairs(set, identity, world, &self.claims.transfers),
+            Some(identity) => {
+                let pairs = shared::pairing::pairs(set, identity, world, &self.claims.transfers);
+                if set.is_partial() { partial::of_shared(set, pairs, world)? } else { pairs }
+            }
         };
+        stale::check(world, set, &pairs)?;
+        partial::warn_of_dropped_zeros(world, set, &pairs);
         if let Some(failure) = authority::obstacle(world, set, pairs.instance.as_deref()) {
             count_as_pending(world, set, &pairs);
             return Err(failure.into());
@@ -92,6 +101,7 @@ impl<'w> Upsert<'_, 'w> {
         world.account.titles.insert(world.set, top.id);
         let givers = dropped.iter().filter(|own| own.kind == Item && own.causes.is_empty());
         let stock = stock::put(world, set, &pairs, &top, &givers.map(|own| own.row.id).collect());
+        self.given.note(world, set, [Some(top.id)].into_iter().chain(stock.placed.iter().copied()));
         self.claims.settle(set, &stock.placed);
         self.bindings.apply(world, set, &pairs, &stock.placed, &self.claims);
 

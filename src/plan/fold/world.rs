@@ -21,7 +21,7 @@ use crate::{
         row::{Held, Row, RowId},
         scheme::Contributor,
         state::State,
-        storage::vet,
+        storage::{tables, vet},
     },
     plan::{
         account::{Account, Awaited, Edit, Entry, Note, Target},
@@ -165,6 +165,10 @@ impl<'a> World<'a> {
     }
 
     pub(super) fn judge(&mut self, slot: Slot, row: &Row) -> Judgement {
+        let (shape, release) = (tables::of(row.entity).shape, self.settings.edition.release());
+        if let Some(refusal) = self.facts.glossary.objection(shape, release, || row.text.open()) {
+            return Judgement::Refused(refusal);
+        }
         if self.facts.verdicts.contains_key(&slot) {
             return self
                 .facts

@@ -44,7 +44,7 @@ async fn a_fault_that_many_records_share_costs_one_more_call() {
         ("status", Value::Null),
         ("status.name", json!("Mislaid")),
         ("materialTypeId", json!(UNKNOWN)),
-        ("materialTypeId", json!("book")),
+        ("materialTypeId", json!(UNKNOWN[1..])),
         ("volume", json!("a\0b")),
         ("administrativeNotes", json!(["x".repeat(32_001)])),
     ];
@@ -196,7 +196,7 @@ async fn a_match_key_that_is_taken_or_a_text_that_sounds_like_an_outage_is_just_
     gateway.put(bare("a").with("instance.matchKey", "k")).await.expect(200);
     let sets = [
         bare("b").with("instance.matchKey", "k"),
-        set("c", [holdings("h", [item("i").with("materialTypeId", "deadlock detected")])]),
+        set("c", [holdings("h", [item("i").with("status.name", "deadlock detected")])]),
     ];
     assert_eq!(gateway.put_all(sets).await.expect(207).refused_hrids(), ["b", "i"]);
     let metrics = gateway.get("/admin/metrics").await.text;

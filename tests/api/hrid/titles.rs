@@ -150,7 +150,7 @@ async fn an_old_style_feed_removes_its_own_title_links_and_no_others() {
         .await
         .expect(200);
 
-    let mistyped = related("wrong").with("instanceRelationshipTypeId", "cde80cc2");
+    let mistyped = related("wrong").with("instanceRelationshipTypeId", &RETIRED[1..]);
     let reply = gateway.put(sent(vec![old_style("before"), mistyped])).await.expect(207);
     reply.counted(SUCCESSION, "DELETE SKIPPED 1");
     gateway.put(gateway.fetch("a").await.json).await.expect(200).counted(SUCCESSION, "");

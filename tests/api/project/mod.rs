@@ -2,6 +2,7 @@
 
 mod descriptor;
 mod docs;
+mod guide;
 mod layers;
 mod openapi;
 

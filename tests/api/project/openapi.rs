@@ -53,7 +53,14 @@ async fn every_example_is_accepted_and_fits_with_its_reply() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     assert_eq!(
         examples.len(),
-        files.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "json").count()
+        files
+            .filter(|file| file
+                .as_ref()
+                .unwrap()
+                .path()
+                .extension()
+                .is_some_and(|own| own == "json"))
+            .count()
     );
     for (method, route, body) in examples {
         api.assert_fits(&api.operation(&method, &route)["requestBody"], "application/json", &body);

@@ -4,6 +4,7 @@ pub(crate) mod isolation;
 mod keys;
 mod ownership;
 mod pairing;
+mod partial;
 mod shifts;
 mod transfers;
 mod with_hrids;

@@ -16,8 +16,11 @@ async fn an_error_names_the_whole_path_and_what_is_wrong_with_it() {
     let item = "holdingsRecords[1].items[1]";
     let cases = [
         (
-            instance("identifiers", json!([isbn(TYPE), isbn("ISBN")])),
-            r#"instance.identifiers[1].identifierTypeId must be a UUID, but is "ISBN""#.to_owned(),
+            instance("identifiers", json!([isbn(TYPE), isbn(&TYPE[1..])])),
+            format!(
+                r#"instance.identifiers[1].identifierTypeId must be a UUID, but is "{}""#,
+                &TYPE[1..]
+            ),
         ),
         (
             instance("notes", json!([{"note": "n"}, {"staffonly": true}])),
@@ -38,8 +41,12 @@ async fn an_error_names_the_whole_path_and_what_is_wrong_with_it() {
             format!("{item}.status.name must be one of Aged to lost"),
         ),
         (
-            second_item("permanentLoanTypeId", json!("book")),
-            format!(r#"{item}.permanentLoanTypeId must be a UUID, but is "book""#),
+            second_item("permanentLoanTypeId", json!(TYPE[1..])),
+            format!(r#"{item}.permanentLoanTypeId must be a UUID, but is "{}""#, &TYPE[1..]),
+        ),
+        (
+            second_item("materialTypeId", json!("bok")),
+            format!(r#"{item}.materialTypeId "bok" is neither a UUID nor a code or name"#),
         ),
         (
             second_item("materialTypeId", json!(UNKNOWN)),

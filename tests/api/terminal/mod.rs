@@ -5,6 +5,8 @@ mod export;
 mod files;
 mod loading;
 mod login;
+mod merging;
+mod names;
 mod outputs;
 mod preview;
 mod released;
@@ -54,7 +56,7 @@ impl Desk {
         desk
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
@@ -62,7 +64,7 @@ impl Desk {
         std::fs::write(self.path(name), content).unwrap();
     }
 
-    fn read(&self, name: &str) -> String {
+    pub(crate) fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 

@@ -82,3 +82,28 @@ async fn it_gets_the_defaults_of_a_batch_in_each_set_and_no_set_with_a_slip() {
     let sent: Value = java.received_requests().await.unwrap().pop().unwrap().body_json().unwrap();
     assert_eq!(sent, batch([bare("a").with("processing.item.blockDeletion", keep)]));
 }
+
+#[tokio::test]
+async fn no_partial_set_reaches_a_gateway_that_would_take_it_for_whole() {
+    let desk = Desk::with_feed(&[set("a", []).with("processing.merge", true)]);
+    desk.write("table.csv", "instance.hrid,instance.title\na,Tides\n");
+    let earlier_release = MockServer::start().await;
+    let reply = ResponseTemplate::new(200).set_body_json(json!({"metrics": {}, "dryRun": true}));
+    Mock::given(any()).respond_with(reply).mount(&earlier_release).await;
+    for gateway in [java_module().await, earlier_release] {
+        for (input, code) in [
+            ("feed.jsonl", 1),
+            ("feed.jsonl --merge", 2),
+            ("feed.jsonl --refuse-stale", 2),
+            ("table.csv", 2),
+        ] {
+            desk.run(&format!("load {input} --gateway {}", gateway.uri()))
+                .expect(code)
+                .says("knows neither merge");
+        }
+        let requests = gateway.received_requests().await.unwrap();
+        assert!(
+            requests.iter().all(|request| !String::from_utf8_lossy(&request.body).contains("hrid"))
+        );
+    }
+}

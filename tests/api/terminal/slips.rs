@@ -31,10 +31,10 @@ fn a_file_of_the_wrong_kind_stops_the_load_at_once_with_one_message() {
         (tar(&feed), "a tar archive"),
         (gzip(&tar(&feed)), "a tar archive"),
         (old_tar, "a binary file"),
-        ("\u{feff}hrid;title\r\na;[Tides]\r\n".into(), "a table (CSV or TSV)"),
+        ("\u{feff}hrid;title\r\na;[Tides]\r\n".into(), "Is it instance.title?"),
         (
             "hrid\ttitle\n".encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            "a table (CSV or TSV)",
+            "Is it instance.title?",
         ),
         ("a\nb\n".into(), "plain text"),
         ("=LDR  00000nam\n=001  a\n".into(), ".mrk"),

@@ -75,8 +75,8 @@ fn title(change: &ListedChange) -> String {
 
 fn write_property(output: &mut impl Write, property: &ChangedProperty) -> io::Result<()> {
     let (before, after) = (
-        lines(&property.before, &property.before_hrid),
-        lines(&property.after, &property.after_hrid),
+        lines(property.before_name.as_ref().unwrap_or(&property.before), &property.before_hrid),
+        lines(property.after_name.as_ref().unwrap_or(&property.after), &property.after_hrid),
     );
     // Of a list, only the elements that come or go, unless it is their order that changes.
     let only = |own: &[String], other: &[String]| -> Vec<String> {

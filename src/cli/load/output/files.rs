@@ -11,7 +11,7 @@ use std::{
 use super::report;
 use crate::{
     cli::{error::Error, load::Load},
-    input::is_standard_input,
+    input::{ZIP_MAGIC, is_standard_input, table::is_workbook_name},
     model::encoding::GZIP_MAGIC,
 };
 
@@ -23,7 +23,8 @@ pub(in crate::cli::load) fn check_paths(settings: &Load) -> Result<(), Error> {
         true => identity(Path::new("/dev/stdin")).filter(|file| file.is_file()),
         false => identity(path),
     };
-    let mut taken: Vec<PathBuf> = settings.files.iter().filter_map(input).collect();
+    let mut taken: Vec<PathBuf> =
+        settings.source.files.iter().chain(&settings.source.processing).filter_map(input).collect();
     let redirected = identity(Path::new("/dev/stdout")).filter(|file| file.is_file());
     if let Some(feed) =
         redirected.as_ref().filter(|out| taken.iter().any(|file| is_same_file(file, out)))
@@ -31,8 +32,10 @@ pub(in crate::cli::load) fn check_paths(settings: &Load) -> Result<(), Error> {
         let text = format!("standard output goes to {}, which this load reads", feed.display());
         return Err(Error::Usage(text));
     }
-    let may_be_failed_entries =
-        |start: &[u8]| !start.contains(&0) && !start.starts_with(&GZIP_MAGIC);
+    let may_be_failed_entries = match settings.failed.as_deref().is_some_and(is_workbook_name) {
+        true => |start: &[u8]| start.starts_with(ZIP_MAGIC),
+        false => |start: &[u8]| !start.contains(&0) && !start.starts_with(&GZIP_MAGIC),
+    };
     let outputs = [
         ("--failed", &settings.failed, may_be_failed_entries as fn(&[u8]) -> bool),
         ("--report", &settings.report, report::is_report),

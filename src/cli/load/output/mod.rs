@@ -5,6 +5,7 @@ mod failed;
 mod files;
 mod names;
 mod progress;
+mod properties;
 mod report;
 mod resume;
 mod spool;
@@ -15,7 +16,7 @@ use std::{fs::File, io, process::ExitCode};
 use console::style;
 
 pub(super) use self::files::check_paths;
-use self::{progress::Progress, spool::Lists, summary::Summary};
+use self::{failed::Failed, progress::Progress, spool::Lists, summary::Summary};
 use super::{Load, outcome::Outcome, stop::Stop};
 use crate::{
     cli::{
@@ -42,7 +43,7 @@ pub(super) struct Output<'a> {
 }
 
 struct Files {
-    failed: Option<File>,
+    failed: Option<Failed>,
     report: Option<File>,
 }
 
@@ -98,8 +99,7 @@ impl<'a> Output<'a> {
             ));
         }
         Ok(Files {
-            // A load that resumes adds to what its first part has left.
-            failed: failed.as_ref().map(|path| files::open(path, *skip > 0)).transpose()?,
+            failed: failed.as_ref().map(|path| Failed::open(path, *skip > 0)).transpose()?,
             report: report.as_ref().map(|path| files::open(path, false)).transpose()?,
         })
     }
@@ -124,7 +124,7 @@ impl<'a> Output<'a> {
         failed.dedup();
         if let Some(file) = &mut self.files()?.failed {
             let entries = failed.iter().filter_map(|&position| entries.get(position));
-            unless_closed_pipe(failed::write(file, entries))?;
+            unless_closed_pipe(file.add(entries))?;
         }
         if let Some(lists) = &mut self.lists {
             lists.add(entries, &outcome)?;
@@ -207,6 +207,9 @@ impl<'a> Output<'a> {
         let has_started =
             self.files.is_some() || matches!(stop, None | Some(Stop::TooManyDeletes { .. }));
         let report = if has_started { self.files()?.report.take() } else { None };
+        if let Some(failed) = self.files.take().and_then(|files| files.failed) {
+            unless_closed_pipe(failed.finish())?;
+        }
         if let Some((file, lists)) = report.zip(self.lists.as_mut()) {
             unless_closed_pipe(report::write(file, &self.summary, lists))?;
         }

@@ -8,7 +8,8 @@ use crate::{
 
 /// A command only if running it can help. `None` if nothing is done, and there is nothing to skip.
 pub(super) fn advice(settings: &Load, stop: &Stop, skip: u64, done: &Metrics) -> Option<String> {
-    let is_piped = settings.files.iter().any(|file| is_standard_input(file) || !file.is_file());
+    let is_piped =
+        settings.source.files.iter().any(|file| is_standard_input(file) || !file.is_file());
     let next = match stop {
         _ if skip == 0 => return None,
         Stop::TooManyDeletes { .. } => "If the deletes are meant, raise the limit.".to_owned(),

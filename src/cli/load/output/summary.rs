@@ -12,6 +12,7 @@ use serde::Serialize;
 
 use super::{
     names::names,
+    properties::Properties,
     spool::{Lists, Spool},
 };
 use crate::{
@@ -49,6 +50,7 @@ pub(super) struct Summary {
     pub(super) failed: u64,
     #[serde(flatten)]
     pub(super) counts: Counts,
+    changed_properties: Properties,
     authority_link_counts: BTreeMap<LinkAction, u64>,
     warning_counts: BTreeMap<String, u64>,
     /// Most frequent first.
@@ -71,7 +73,7 @@ impl Summary {
         Self {
             dry_run: settings.dry_run,
             target: target.to_owned(),
-            files: settings.files.iter().map(|file| file.display().to_string()).collect(),
+            files: settings.source.files.iter().map(|file| file.display().to_string()).collect(),
             started: format!("{:.0}", jiff::Timestamp::now()),
             ..Self::default()
         }
@@ -81,6 +83,7 @@ impl Summary {
         self.entries += entries.len() as u64;
         self.failed += failed as u64;
         self.counts.add(&outcome.counts);
+        self.changed_properties.add(&outcome.changes);
         for event in &outcome.authority_links {
             *self.authority_link_counts.entry(event.value.action).or_default() += 1;
         }
@@ -151,6 +154,12 @@ impl Summary {
             let cells: String =
                 row.iter().map(|count| format!("{:>11}", HumanCount(*count).to_string())).collect();
             writeln!(output, "{:14}{cells}", names(entity).1)?;
+        }
+        for (at, line) in self.changed_properties.lines().iter().enumerate() {
+            if at == 0 {
+                writeln!(output, "\n{}", style("Changes by property").bold())?;
+            }
+            writeln!(output, "  {}", printable(line))?;
         }
         if !self.authority_link_counts.is_empty() {
             let counts = self.authority_link_counts.iter().map(|(action, count)| {

@@ -9,12 +9,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use self::wording::Subject;
-use crate::model::{
-    failure::{Category, Failure, Transaction},
-    key::Key,
-    metrics::Entity,
-    record::{Properties, Record, RecordKind},
-    request::{Incoming, RecordSet},
+use crate::{
+    input::table::{Row, in_column_names},
+    model::{
+        failure::{Category, Failure, Transaction},
+        key::Key,
+        metrics::Entity,
+        record::{Properties, Record, RecordKind},
+        request::{Incoming, RecordSet},
+    },
 };
 
 #[derive(Clone, Serialize)]
@@ -91,6 +94,11 @@ impl Problem {
         }
     }
 
+    /// Names the column, and calls properties what the table calls them.
+    pub(super) fn place_in(&mut self, row: &Row) {
+        (self.message, self.cause) = (row.explain(&self.message), in_column_names(&self.cause));
+    }
+
     pub(super) fn advise(&mut self, advice: &str) {
         for text in [&mut self.message, &mut self.cause] {
             *text = format!("{}. {advice}", text.trim_end_matches('.'));
@@ -135,12 +143,13 @@ fn cause_of(message: &str) -> String {
             r"(?: at (?:line \d+ column|byte) \d+| with id=\S+)",
             r"(?s)(?<kept>already exists) in .*",
             r"(?<kept2>no (?:instance has|holdings have) the \w+) [^,]+",
+            r#"(?<kept3>column [A-Z]+[^:]*: (?:the value|\S+)) "(?:[^"\\]|\\.)*?["…]"#,
             r"\[\d*\]",
         ];
         Regex::new(&particulars.join("|")).ok()
     });
-    let cause = PARTICULARS
-        .as_ref()
-        .map_or(message.into(), |particulars| particulars.replace_all(message, "$kept$kept2"));
+    let cause = PARTICULARS.as_ref().map_or(message.into(), |particulars| {
+        particulars.replace_all(message, "$kept$kept2$kept3")
+    });
     cause[..cause.floor_char_boundary(LONGEST)].to_owned()
 }

@@ -97,6 +97,10 @@ impl Subject<'_> {
             format!("{path} must hold only UUIDs, but is {value}")
         } else if let Some(most) = text.strip_prefix("size must be between 0 and ") {
             format!("{path} must have at most {most} characters, but is {value:?}")
+        } else if text.starts_with(&format!("{key} "))
+            && !text.contains("value already exists in table")
+        {
+            self.whole(text)
         } else if text.starts_with("must") {
             format!("{path} {text}")
         } else {

@@ -22,6 +22,7 @@ use crate::{
     cli::error::Error,
     engine::{Engine, Interrupted},
     folio::Storage,
+    input::Input,
 };
 
 pub(super) struct Target {
@@ -55,12 +56,18 @@ impl Baton {
 }
 
 impl Target {
-    pub(super) async fn new(client: Storage, settings: &Load) -> Result<Self, Error> {
+    pub(super) async fn new(
+        client: Storage,
+        settings: &Load,
+        input: &Input,
+    ) -> Result<Self, Error> {
         let mut options = settings.engine.options(settings.access.release.edition());
         options.planning.lists_changes = settings.report.is_some();
         options.planning.is_dry_run = settings.dry_run;
         let way = if settings.gateway.is_some() {
-            Way::Remote(Remote::new(client, settings, &options).await?)
+            let remote = Remote::new(client, settings, &options).await?;
+            remote.check_for(input).await?;
+            Way::Remote(remote)
         } else {
             let ledger = settings.dry_run.then(Arc::default);
             Way::InProcess(Engine { storage: client, turns: Arc::default(), options, ledger })

@@ -1,7 +1,7 @@
 //! Sends a load to a deployed gateway, which may be the Java module.
 
 use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::OnceCell;
 
 use super::gateway::{RemoteGateway, Verdict};
@@ -17,8 +17,11 @@ use crate::{
     },
     engine::{Options, Turn, Turns},
     folio::{Outage, Storage},
+    input::Input,
     model::{
+        instructions::Manner,
         metrics::Metrics,
+        parse::{MERGE, REFUSE_STALE},
         record::Record,
         report::OfSet,
         request::{RecordSet, Submission},
@@ -29,6 +32,8 @@ use crate::{
 };
 
 const DRY_RUN: &str = "dryRun";
+const NO_MERGE: &str =
+    "that gateway knows neither merge nor refuseStale, and would replace the records";
 
 pub(super) struct Remote {
     gateway: RemoteGateway,
@@ -37,6 +42,7 @@ pub(super) struct Remote {
     switches: Vec<&'static str>,
     turns: Turns,
     is_ours: OnceCell<bool>,
+    knows_merge: OnceCell<bool>,
 }
 
 impl Remote {
@@ -61,8 +67,14 @@ impl Remote {
         let switches =
             switches.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect();
         let scheme = settings.scheme();
-        let remote =
-            Self { gateway, scheme, switches, turns: Turns::default(), is_ours: OnceCell::new() };
+        let remote = Self {
+            gateway,
+            scheme,
+            switches,
+            turns: Turns::default(),
+            is_ours: OnceCell::new(),
+            knows_merge: OnceCell::new(),
+        };
         // The Java module ignores these parameters, and would write.
         let needs_ours = settings.dry_run
             || settings.limits().next().is_some()
@@ -80,6 +92,38 @@ impl Remote {
             Ok(matches!(verdict, Verdict::Handled(reply) if reply[DRY_RUN] == true))
         };
         self.is_ours.get_or_try_init(probe).await.copied()
+    }
+
+    /// Only a gateway that reads the instruction finds fault with its value.
+    async fn knows_merge(&self) -> Result<bool, Outage> {
+        let probe = async || {
+            if !self.is_ours().await? {
+                return Ok(false);
+            }
+            let set = json!({"processing": {MERGE: []}}).to_string();
+            let verdict = self.gateway.upsert(self.scheme, &[&set], &[DRY_RUN]).await?;
+            Ok(
+                matches!(verdict, Verdict::Handled(reply) if reply["errors"][0]["message"].to_string().contains(MERGE)),
+            )
+        };
+        self.knows_merge.get_or_try_init(probe).await.copied()
+    }
+
+    pub(super) async fn check_for(&self, input: &Input) -> Result<(), Error> {
+        let is_on = |name| input.defaults().get(name).is_some_and(|value| *value != false);
+        if (input.has_tables() || is_on(MERGE) || is_on(REFUSE_STALE))
+            && !self.knows_merge().await?
+        {
+            return Err(Error::Usage(format!("{NO_MERGE}. Use --storage-url without --gateway.")));
+        }
+        Ok(())
+    }
+
+    async fn obstacle(&self, set: &RecordSet) -> Result<Option<Problem>, Outage> {
+        if set.manner != Manner::default() && !self.knows_merge().await? {
+            return Ok(Some(Problem::saying(format!("not sent, since {NO_MERGE}"))));
+        }
+        self.unguarded(&set.slips).await
     }
 
     /// Why an entry is not sent: the gateway would not notice its slips, and would delete.
@@ -127,7 +171,7 @@ impl Remote {
         let (mut outcome, mut readable) = (Outcome::default(), Vec::new());
         for (position, submission) in submissions.iter().enumerate() {
             match &submission.parsed {
-                Ok(set) => match self.unguarded(&set.slips).await? {
+                Ok(set) => match self.obstacle(set).await? {
                     Some(problem) => outcome.fail(position, problem),
                     None => readable.push(position),
                 },

@@ -5,6 +5,7 @@ use std::{collections::HashSet, sync::LazyLock};
 use serde_json::Value;
 
 use crate::model::{
+    parse::manner::{MERGE, REFUSE_STALE},
     relation::BOUND_INTO_PROPERTY,
     schema::{self, Kind, Shape},
 };
@@ -257,6 +258,8 @@ static PROCESSING: Section = section(
         nested("instance", &FOR_INSTANCES),
         nested("holdingsRecord", &FOR_HOLDINGS),
         nested("item", &FOR_ITEMS),
+        scalar(MERGE),
+        scalar(REFUSE_STALE),
         INSTITUTION,
         IDENTIFIER_TYPE,
         LOCAL,
@@ -265,13 +268,15 @@ static PROCESSING: Section = section(
 );
 
 /// Without the names of a single record, which would make all sets one.
-static DEFAULTS: Section = section(
+pub(in crate::model::parse) static DEFAULTS: Section = section(
     "processing beside the sets",
     Owner::Client,
     &[
         nested("instance", &FOR_INSTANCES),
         nested("holdingsRecord", &FOR_HOLDINGS),
         nested("item", &FOR_ITEMS),
+        scalar(MERGE),
+        scalar(REFUSE_STALE),
         INSTITUTION,
         IDENTIFIER_TYPE,
     ],

@@ -14,14 +14,14 @@ use std::{
 use serde_json::Value;
 
 pub(super) use self::{
-    grammar::{BATCH, DELETE, SET, Section},
+    grammar::{BATCH, DEFAULTS, DELETE, SET, Section},
     repeats::Repeats,
 };
 use self::{
     grammar::{DRY_RUN, Holds, ITEMS, Owner, PROPERTIES, Rarity, TERMS, Term, UNREAD},
     resemblance::Spelling,
 };
-use super::place::Place;
+use super::{manner, place::Place};
 use crate::model::{
     record::Record,
     sign::Sign,
@@ -55,6 +55,18 @@ enum Meant {
     Elsewhere(&'static str),
 }
 
+impl Meant {
+    /// A slip in `merge` refuses its set, so a client's own `mergeId` must not count as one.
+    fn is_credible(&self, key: &str, value: &Value) -> bool {
+        const MOST_TYPOS: usize = 2;
+        let (Self::Here(&Term { name, .. }) | Self::Elsewhere(name)) = *self;
+        let last = key.rsplit('.').next().unwrap_or(key);
+        !manner::KEYS.contains(&name)
+            || (manner::is_on(value)
+                && strsim::osa_distance(&last.to_lowercase(), &name.to_lowercase()) <= MOST_TYPOS)
+    }
+}
+
 impl<'a> Search<'a> {
     fn object(&mut self, place: &Place, object: &'a Record, section: &'static Section) {
         for (key, value) in object {
@@ -68,7 +80,9 @@ impl<'a> Search<'a> {
                 (None, _) if key == DRY_RUN.name && *value == false => {}
                 (None, Owner::Folio(shape)) if shape.property(key).is_some() => {}
                 (None, _) if UNREAD.contains(&key.as_str()) => {}
-                (None, _) => match meant(key, value, object, section) {
+                (None, _) => match meant(key, value, object, section)
+                    .filter(|own| own.is_credible(key, value))
+                {
                     Some(meant) => self.note(&place, (section.name, key), value, &meant),
                     None => self.foreign(&place, value),
                 },

@@ -5,14 +5,14 @@ mod records;
 mod reference;
 mod table;
 
-pub(crate) use self::{records::*, table::*};
+pub(crate) use self::{records::*, reference::TABLES as REFERENCE_DATA, table::*};
 use crate::model::metrics::Entity;
 
 /// Those of inventory storage.
 pub(crate) fn all() -> impl Iterator<Item = &'static Table> {
     [&INSTANCES, &HOLDINGS, &ITEMS, &RELATIONSHIPS, &TITLE_LINKS, &BOUND_WITH_PARTS]
         .into_iter()
-        .chain(&reference::TABLES)
+        .chain(&REFERENCE_DATA)
 }
 
 pub(crate) fn of(entity: Entity) -> &'static Table {

@@ -20,6 +20,9 @@ const BY_NAME_AND_CODE: &[Key] = &[UNIQUE_NAME, UNIQUE_CODE];
 
 const SOURCED: &Shape = &Shape::closed(&[ID, NAME, SOURCE, METADATA]);
 
+const NAMED: &Shape = &Shape::open(&[ID, NAME, METADATA]);
+const CODED: &Shape = &Shape::open(&[ID, NAME, CODE, SOURCE, METADATA]);
+
 const LOCATION: &Shape = &Shape::closed(&[
     ID,
     NAME,
@@ -47,8 +50,8 @@ const STATISTICAL_CODE: &Shape = &Shape::closed(&[
     METADATA,
 ]);
 
-pub(crate) static TABLES: [Table; 18] = [
-    table("location", "/locations", "locations", LOCATION, BY_NAME_AND_CODE),
+/// Each stands after those that it refers to.
+pub(crate) static TABLES: [Table; 32] = [
     table(
         "locinstitution",
         "/location-units/institutions",
@@ -70,13 +73,8 @@ pub(crate) static TABLES: [Table; 18] = [
         &Shape::closed(&[ID, NAME, CODE, CAMPUS, METADATA]),
         BY_NAME,
     ),
-    table(
-        "instance_type",
-        "/instance-types",
-        "instanceTypes",
-        &Shape::open(&[ID, NAME, CODE, SOURCE, METADATA]),
-        BY_NAME_AND_CODE,
-    ),
+    table("location", "/locations", "locations", LOCATION, BY_NAME_AND_CODE),
+    table("instance_type", "/instance-types", "instanceTypes", CODED, BY_NAME_AND_CODE),
     table(
         "instance_date_type",
         "/instance-date-types",
@@ -147,8 +145,52 @@ pub(crate) static TABLES: [Table; 18] = [
         "instance_relationship_type",
         "/instance-relationship-types",
         "instanceRelationshipTypes",
-        &Shape::open(&[ID, NAME, METADATA]),
+        NAMED,
         BY_NAME,
+    ),
+    table("identifier_type", "/identifier-types", "identifierTypes", NAMED, BY_NAME),
+    table("contributor_type", "/contributor-types", "contributorTypes", CODED, BY_NAME_AND_CODE),
+    table(
+        "contributor_name_type",
+        "/contributor-name-types",
+        "contributorNameTypes",
+        NAMED,
+        BY_NAME,
+    ),
+    table("classification_type", "/classification-types", "classificationTypes", NAMED, BY_NAME),
+    table(
+        "alternative_title_type",
+        "/alternative-title-types",
+        "alternativeTitleTypes",
+        SOURCED,
+        BY_NAME,
+    ),
+    table("instance_note_type", "/instance-note-types", "instanceNoteTypes", SOURCED, BY_NAME),
+    table("holdings_note_type", "/holdings-note-types", "holdingsNoteTypes", SOURCED, BY_NAME),
+    table("item_note_type", "/item-note-types", "itemNoteTypes", SOURCED, BY_NAME),
+    table("instance_status", "/instance-statuses", "instanceStatuses", CODED, BY_NAME_AND_CODE),
+    table("instance_format", "/instance-formats", "instanceFormats", CODED, BY_NAME_AND_CODE),
+    table(
+        "nature_of_content_term",
+        "/nature-of-content-terms",
+        "natureOfContentTerms",
+        SOURCED,
+        BY_NAME,
+    ),
+    table(
+        "electronic_access_relationship",
+        "/electronic-access-relationships",
+        "electronicAccessRelationships",
+        NAMED,
+        BY_NAME,
+    ),
+    table("item_damaged_status", "/item-damaged-statuses", "itemDamageStatuses", SOURCED, BY_NAME),
+    table(
+        "service_point",
+        "/service-points",
+        "servicepoints",
+        &Shape::open(&[ID, NAME, CODE, text("discoveryDisplayName").required(), METADATA]),
+        BY_NAME_AND_CODE,
     ),
 ];
 

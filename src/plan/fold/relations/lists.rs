@@ -15,6 +15,7 @@ use super::{
 };
 use crate::{
     model::{
+        failure::Category,
         handle::Handle,
         link::{Link, LinkKind, RelationList},
         metrics::{Entity, Operation, Outcome},
@@ -150,6 +151,10 @@ impl<'a> Relations<'a> {
                 None => resolve(world, owner, stated.list, entry, &offer),
             };
             seen.insert(name, link.clone());
+            let link = link.map(|link| match stated.extent {
+                Extent::Additions => in_full(world.state(), owner, stated.list, link),
+                Extent::Whole | Extent::OldStyle(_) => link,
+            });
             is_whole &= link.is_some();
             wanted.extend(link.map(|link| (link, entry)));
         }
@@ -191,10 +196,11 @@ impl<'a> Relations<'a> {
         match links::create(world, link, id) {
             Ok(row) => world.count_write(row, Operation::Create),
             Err(refusal) => {
+                let is_storages = refusal.category == Category::Storage;
                 world.count_refusal(
                     link.kind.into(),
                     Operation::Create,
-                    refusal.summarised(CREATE_FAILED),
+                    if is_storages { refusal.summarised(CREATE_FAILED) } else { refusal },
                     link.to_row(),
                 );
                 return false;
@@ -239,6 +245,18 @@ fn adopt(world: &mut World, link: &Link) {
 
 fn list_of(state: &State, owner: Uuid, list: RelationList) -> impl Iterator<Item = &Held> + Clone {
     state.find(list.kind(), Handle::list(owner, list))
+}
+
+/// Where nothing is deleted, an unconnected title that is given in part would stand beside the stored one.
+fn in_full(state: &State, owner: Uuid, list: RelationList, link: Link) -> Link {
+    let Some(title) = link.title.as_ref().filter(|_| !links::has(state, &link)) else {
+        return link;
+    };
+    let mut stored = list_of(state, owner, list).filter_map(|row| row.link.as_deref());
+    stored
+        .find(|own| own.title.as_ref().is_some_and(|full| title.is_part_of(full)))
+        .cloned()
+        .unwrap_or(link)
 }
 
 /// The link that an entry states, unless the entry fails.

@@ -16,7 +16,7 @@ use crate::{
     model::{
         effective::is_blank_element,
         fingerprint::fingerprint,
-        instructions::{Instructions, RecordInstructions},
+        instructions::{Instructions, Omitted, RecordInstructions},
         key::Field,
         merge,
         packed::Packed,
@@ -71,6 +71,17 @@ pub(super) fn pair(
 
     items.by_identity();
     holdings.by_identity();
+    // The content of a partial set tells little, so its holdings are where its items are.
+    if instructions.holdings.retention.omitted == Omitted::RetainedThroughout {
+        items.by_key(Signs::telling_barcode);
+        let stored = homes.iter().zip(&items.pairs).rev();
+        let parents: HashMap<_, _> =
+            stored.filter_map(|(at, item)| Some((*at, (*item)?.parent?))).collect();
+        let parent = |at, own: &Side<Incoming>| {
+            parents.get(&at).copied().filter(|_| !own.record.is_identified())
+        };
+        holdings.pass(parent, |own| Some(own.record.id), |_, _| true);
+    }
     pair_holdings_by_content(&mut holdings, &items, &homes);
     holdings.by_retention(&instructions.holdings, &[]);
     let parents: Vec<Option<Uuid>> =

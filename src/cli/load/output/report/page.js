@@ -2,10 +2,13 @@
 // Shows the lists a page at a time, so that hundreds of thousands of rows stay quick.
 
 /**
- * @typedef {{ name: string, before: unknown, after: unknown, beforeHrid?: string, afterHrid?: string }} Property
+ * @typedef {{ name: string, before: unknown, after: unknown, beforeHrid?: string, afterHrid?: string, beforeName?: unknown, afterName?: unknown }} Property
+ * @typedef {{ entity: string, name: string, text: string }} Tally How many records a property was changed in.
+ * @typedef {(terms: string[], only: Tally | null) => void} Filter
  * @typedef {object} Row A change, an error, a warning or an authority link.
  * @property {string} file
  * @property {number} line
+ * @property {number} [row] In a table.
  * @property {string} [action]
  * @property {string} [entity]
  * @property {string} [entityType]
@@ -31,6 +34,7 @@
  * @property {number} failed
  * @property {string | null} stopped
  * @property {{ cause: string, count: number }[]} causes
+ * @property {Tally[]} changedProperties
  * @property {Row[]} changes
  * @property {Row[]} errors
  * @property {Row[]} warnings
@@ -120,16 +124,51 @@ function plain(value) {
 /** @type {(value: unknown, hrid?: string) => string[]} */
 const lines = (value, hrid) => (hrid ? [hrid] : [value ?? []].flat().map(plain));
 
+/** @type {(property: Property) => [string[], string[]]} */
+const sides = ({ before, after, beforeHrid, afterHrid, beforeName, afterName }) => [
+  lines(beforeName ?? before, beforeHrid),
+  lines(afterName ?? after, afterHrid),
+];
+
+/** @type {(row: Row) => Property[]} */
+const propertiesOf = (row) => (row.action === "UPDATE" || row.action === "KEEP" ? (row.properties ?? []) : []);
+
+/**
+ * A line for each changed property, or one for a row that has none.
+ * @type {(rows: Row[], only: Tally | null) => string}
+ */
+function csv(rows, only) {
+  const heading = ["action", "record", "hrid", "details", "title hrid", "title", "property", "before", "after", "file", "line"];
+  const all = rows.flatMap((row) => {
+    const details = [row.label ?? row.message, ...(row.reasons ?? []).map(words)].filter(Boolean).join("; ");
+    const about = [words(row.action), words(row.entity ?? row.entityType), row.hrid, details, row.titleHrid, row.title];
+    const properties = propertiesOf(row).filter(({ name }) => !only || name === only.name);
+    const changes = properties.map((property) => [property.name, ...sides(property).map((side) => side.join("|"))]);
+    return (changes.length > 0 ? changes : [["", "", ""]]).map((change) => [...about, ...change, row.file, String(row.line)]);
+  });
+  // A spreadsheet would run a cell that looks like a formula.
+  /** @type {(text: string | null | undefined) => string} */
+  const cell = (text) => `"${(text ?? "").replace(/^\s*[=+@-]/, "'$&").replaceAll('"', '""')}"`;
+  return `\uFEFF${[heading, ...all].map((cells) => `${cells.map(cell).join(",")}\r\n`).join("")}`;
+}
+
+/** @type {(name: string, text: string) => void} */
+function download(name, text) {
+  const link = Object.assign(element("a", ""), { download: name, href: URL.createObjectURL(new Blob([text], { type: "text/csv" })) });
+  link.click();
+  window.setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 /**
  * Of a list, only the elements that come or go, unless it is their order that changes.
  * @type {(property: Property) => HTMLElement}
  */
-function difference({ name, before, after, beforeHrid, afterHrid }) {
-  const [old, next] = [lines(before, beforeHrid), lines(after, afterHrid)];
+function difference(property) {
+  const [old, next] = sides(property);
   let [gone, come] = [old.filter((line) => !next.includes(line)), next.filter((line) => !old.includes(line))];
   if (gone.length + come.length === 0) [gone, come] = [old, next];
   const marked = [...gone.map((line) => element("del", "", line)), ...come.map((line) => element("ins", "", line))];
-  return element("div", "property", element("span", "muted", name), ...marked);
+  return element("div", "property", element("span", "muted", property.name), ...marked);
 }
 
 /** @type {(row: Row, hasSeveralFiles: boolean) => HTMLElement} */
@@ -137,15 +176,14 @@ function tableRow(row, hasSeveralFiles) {
   const reasons = row.reasons ? [element("div", "muted", row.reasons.map(words).join("; "))] : [];
   const isUnderTitle = row.entity !== "INSTANCE" && (row.titleHrid || row.title);
   const title = isUnderTitle ? [element("div", "muted", `in ${row.titleHrid ?? "a new instance"}: `, element("bdi", "", row.title ?? ""))] : [];
-  const properties = row.action === "UPDATE" || row.action === "KEEP" ? (row.properties ?? []) : [];
   return element(
     "tr",
     "",
     element("td", `action ${row.action}`, words(row.action)),
     element("td", "", words(row.entity ?? row.entityType)),
     element("td", "", row.hrid ?? ""),
-    element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...title, ...reasons, ...properties.map(difference)),
-    element("td", "muted", `${hasSeveralFiles ? `${row.file}, ` : ""}line ${number(row.line)}`),
+    element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...title, ...reasons, ...propertiesOf(row).map(difference)),
+    element("td", "muted", `${hasSeveralFiles ? `${row.file}, ` : ""}${row.row ? "row" : "line"} ${number(row.line)}`),
   );
 }
 
@@ -158,19 +196,21 @@ function searchable(row) {
 
 /**
  * Adds a list to the page, and returns the function that filters it.
- * @type {(title: string, rows: Row[], report: Report, ...lead: Node[]) => (terms: string[]) => void}
+ * @type {(title: string, rows: Row[], report: Report, ...lead: Node[]) => Filter}
  */
 function addList(title, rows, report, ...lead) {
   const [heading, jump, body, range] = [element("h2", ""), element("a", ""), element("tbody", ""), element("span", "muted")];
-  const [previous, next] = [element("button", "", "Previous"), element("button", "", "Next")];
+  const [previous, next, save] = ["Previous", "Next", "Download as CSV"].map((text) => element("button", "", text));
   const columns = ["Action", "Record", "HRID", "Details", "Input"].map((name) => element("th", "", name));
   const table = element("div", "scrolls", element("table", "", element("thead", "", element("tr", "", ...columns)), body));
   heading.id = title.toLowerCase().replace(" ", "-");
   jump.href = `#${heading.id}`;
   byId("jumps").append(jump);
-  byId("lists").append(element("section", "", heading, ...lead, table, element("div", "pager", previous, next, range)));
+  byId("lists").append(element("section", "", heading, ...lead, table, element("div", "pager", previous, next, range, save)));
 
   let [shown, first] = [rows, 0];
+  /** @type {Tally | null} */
+  let chosen = null;
   /** @type {(start: number) => void} */
   function turnTo(start) {
     first = start;
@@ -178,16 +218,19 @@ function addList(title, rows, report, ...lead) {
     body.replaceChildren(...page.map((row) => tableRow(row, report.files.length > 1)));
     heading.textContent = jump.textContent = `${title} (${number(shown.length)})`;
     range.textContent = page.length ? `${number(first + 1)}–${number(first + page.length)} of ${number(shown.length)}` : "None.";
-    table.hidden = page.length === 0;
+    table.hidden = save.hidden = page.length === 0;
     previous.hidden = next.hidden = shown.length <= PAGE_SIZE;
     previous.disabled = first === 0;
     next.disabled = first + PAGE_SIZE >= shown.length;
   }
   previous.addEventListener("click", () => turnTo(first - PAGE_SIZE));
   next.addEventListener("click", () => turnTo(first + PAGE_SIZE));
+  save.addEventListener("click", () => download(`${heading.id}.csv`, csv(shown, chosen)));
   turnTo(0);
-  return (terms) => {
-    shown = rows.filter((row) => terms.every((term) => searchable(row).includes(term)));
+  return (terms, only) => {
+    /** @type {(row: Row) => boolean} */
+    const changesIt = (row) => !only || (row.entity === only.entity && propertiesOf(row).some(({ name }) => name === only.name));
+    [shown, chosen] = [rows.filter((row) => changesIt(row) && terms.every((term) => searchable(row).includes(term))), only];
     turnTo(0);
   };
 }
@@ -205,8 +248,9 @@ const as = (action) => (row) => Object.assign(row, { action });
 /** @type {(...actions: string[]) => Row[]} */
 const changes = (...actions) => actions.flatMap((action) => report.changes.filter((row) => row.action === action));
 const causes = report.causes.slice(0, CAUSES_SHOWN).map(({ cause, count }) => element("li", "", `${number(count)} × ${cause}`));
+const tallies = report.changedProperties.map((tally) => ({ tally, button: element("button", "", tally.text) }));
+const filterChanges = addList("Changes", changes("UPDATE", "CREATE"), report, element("div", "tallies", ...tallies.map(({ button }) => button)));
 const filters = [
-  addList("Changes", changes("UPDATE", "CREATE"), report),
   addList("Deletions", changes("DELETE", "KEEP"), report),
   addList("Errors", report.errors.map(as("ERROR")), report, element("ul", "causes", ...causes)),
   addList("Warnings", report.warnings.map(as("WARNING")), report),
@@ -223,8 +267,22 @@ if (Object.keys(report.authorityLinkCounts).length > 0) {
 
 const search = /** @type {HTMLInputElement} */ (byId("search"));
 let pending = 0;
+/** @type {Tally | null} */
+let filtered = null;
+function applyFilters() {
+  const terms = fold(search.value).split(/\s+/).filter(Boolean);
+  filterChanges(terms, filtered);
+  filters.forEach((filter) => filter(terms, null));
+  tallies.forEach(({ tally, button }) => button.setAttribute("aria-pressed", String(tally === filtered)));
+}
 search.addEventListener("input", () => {
   window.clearTimeout(pending);
-  const terms = fold(search.value).split(/\s+/).filter(Boolean);
-  pending = window.setTimeout(() => filters.forEach((filter) => filter(terms)), 150);
+  pending = window.setTimeout(applyFilters, 150);
 });
+for (const { tally, button } of tallies) {
+  button.setAttribute("aria-pressed", "false");
+  button.addEventListener("click", () => {
+    filtered = filtered === tally ? null : tally;
+    applyFilters();
+  });
+}

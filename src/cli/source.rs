@@ -1,0 +1,98 @@
+//! The flags that say what `load` and `convert` read, and how.
+
+use std::path::PathBuf;
+
+use clap::{Args, builder::BoolishValueParser};
+use encoding_rs::Encoding;
+
+use super::error::Error;
+use crate::{
+    input::{
+        self, Input,
+        table::{self, Mapping, WhenEmpty},
+    },
+    model::{
+        parse::{Envelope, MERGE, REFUSE_STALE},
+        record::Record,
+    },
+};
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(super) struct Source {
+    /// Record sets in JSON, or tables in CSV, TSV or xlsx; - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+
+    /// Set what is given, keep what is omitted, and delete nothing. Tables always do.
+    #[arg(long, env = "INVENTORY_GATEWAY_MERGE", value_parser = BoolishValueParser::new())]
+    merge: bool,
+
+    /// Refuse a set that would change a record whose _version has moved on
+    #[arg(long, env = "INVENTORY_GATEWAY_REFUSE_STALE", value_parser = BoolishValueParser::new())]
+    refuse_stale: bool,
+
+    /// Instructions in JSON, for every set that does not have its own
+    #[arg(long, env = "INVENTORY_GATEWAY_PROCESSING", value_name = "FILE")]
+    pub(super) processing: Option<PathBuf>,
+
+    /// What a table's heading means, as in "Shelf mark=holdings.callNumber" or "Remarks=ignore"
+    #[arg(long, env = "INVENTORY_GATEWAY_COLUMN", value_name = "HEADING=PROPERTY")]
+    column: Vec<Mapping>,
+
+    /// An empty cell clears the stored value, instead of leaving it
+    #[arg(long, env = "INVENTORY_GATEWAY_CLEAR_EMPTY", value_parser = BoolishValueParser::new())]
+    clear_empty: bool,
+
+    /// The sheet of a workbook that has several tables
+    #[arg(long, env = "INVENTORY_GATEWAY_SHEET", value_name = "NAME")]
+    sheet: Option<String>,
+
+    /// The code page of files that are neither UTF-8 nor UTF-16, such as windows-1252
+    #[arg(long, env = "INVENTORY_GATEWAY_ENCODING", value_name = "NAME", value_parser = encoding)]
+    encoding: Option<&'static Encoding>,
+}
+
+impl Source {
+    pub(super) fn open(&self) -> Result<Input, Error> {
+        let tables = table::Settings {
+            mappings: self.column.clone(),
+            when_empty: if self.clear_empty { WhenEmpty::Clear } else { WhenEmpty::Leave },
+            sheet: self.sheet.clone(),
+        };
+        let settings =
+            input::Settings { encoding: self.encoding, tables, defaults: self.defaults()? };
+        Ok(Input::open(&self.files, settings)?)
+    }
+
+    fn defaults(&self) -> Result<Record, Error> {
+        let mut defaults = match &self.processing {
+            Some(path) => {
+                Envelope::defaults_in(&input::read_text(path, self.encoding)?).map_err(|fault| {
+                    Error::Usage(format!(
+                        "cannot use the instructions in {}: {fault}",
+                        path.display()
+                    ))
+                })?
+            }
+            None => Record::new(),
+        };
+        let switches = [(MERGE, self.merge), (REFUSE_STALE, self.refuse_stale)];
+        defaults.extend(
+            switches
+                .iter()
+                .filter(|(_, is_on)| *is_on)
+                .map(|(name, _)| ((*name).to_owned(), true.into())),
+        );
+        Ok(defaults)
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    let label = name
+        .replace("latin-", "latin")
+        .replace("mac-roman", "macintosh")
+        .replace("macroman", "macintosh");
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("no such encoding. Try windows-1252, iso-8859-2, macintosh or shift_jis.")
+}

@@ -1,0 +1,96 @@
+//! One entry of a file, in whichever format it came.
+
+use std::{fmt, sync::Arc};
+
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use super::table::Row;
+use crate::model::parse::Members;
+
+/// A set or a delete, or what was meant as one.
+pub(crate) struct Entry {
+    pub(crate) origin: Origin,
+    /// As it stands in the file, in UTF-8 as far as it could be decoded.
+    pub(crate) text: Vec<u8>,
+    /// What its batch has beside the sets, as a JSON object on one line.
+    pub(crate) envelope: Option<Arc<str>>,
+    pub(super) fault: Option<String>,
+    /// For an entry of a table, whose text is the set that was made of it.
+    pub(crate) row: Option<Row>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Origin {
+    pub(crate) file: Arc<str>,
+    pub(crate) line: u64,
+    /// In a table, where `line` is this number too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) row: Option<u64>,
+}
+
+pub(crate) enum Content<'a> {
+    Set(&'a RawValue),
+    Delete(&'a RawValue),
+    Broken(String),
+}
+
+impl Entry {
+    pub(crate) fn content(&self) -> Content<'_> {
+        let text = match (str::from_utf8(&self.text), &self.fault) {
+            (Ok(text), None) => text,
+            (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
+            (Err(error), _) => {
+                return Content::Broken(format!(
+                    "not valid UTF-8 or UTF-16 at byte {}. If the file is in a legacy code page, \
+                     name it with --encoding, as in --encoding windows-1252",
+                    error.valid_up_to() + 1
+                ));
+            }
+        };
+        let Members(members) = serde_json::from_str(text).unwrap_or_default();
+        let member = |name| members.iter().find(|(key, _)| key == name).map(|(_, value)| *value);
+        match (member("delete"), serde_json::from_str(text)) {
+            (Some(request), _) if members.len() == 1 => Content::Delete(request),
+            // Whatever else it has, such as a protection, would be overlooked.
+            (Some(_), _) if member("instance").is_none() => Content::Broken(
+                "a delete must have everything inside `delete`, and nothing beside it".to_owned(),
+            ),
+            (_, Ok(set)) => Content::Set(set),
+            (_, Err(error)) => Content::Broken(format!("not valid JSON: {error}")),
+        }
+    }
+
+    /// As a line of JSON Lines that can be loaded again. It is empty if nothing of it could be read.
+    pub(crate) fn to_line(&self) -> Vec<u8> {
+        if self.text.is_empty() {
+            return Vec::new();
+        }
+        let text = if self.fault.is_none() { on_one_line(&self.text) } else { self.text.clone() };
+        // As a batch of one, so that its instructions still protect it when it is loaded again.
+        let Some(members) = self.envelope.as_deref().and_then(|members| members.strip_suffix('}'))
+        else {
+            return [&text[..], b"\n"].concat();
+        };
+        // On lines of its own, a broken entry does not take the brackets with it.
+        let apart: &[u8] = if self.fault.is_none() { b"" } else { b"\n" };
+        [members.as_bytes(), br#","inventoryRecordSets":["#, apart, &text, apart, b"]}\n"].concat()
+    }
+}
+
+/// No string of valid JSON has a line break in it.
+pub(crate) fn on_one_line(json: &[u8]) -> Vec<u8> {
+    json.split(|byte| matches!(byte, b'\n' | b'\r')).flat_map(<[u8]>::trim_ascii).copied().collect()
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}, {} {}",
+            self.file,
+            if self.row.is_some() { "row" } else { "line" },
+            self.line
+        )
+    }
+}
