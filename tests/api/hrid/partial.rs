@@ -133,8 +133,10 @@ async fn a_probable_slip_is_an_error_that_writes_nothing() {
         (partial(a(), none(), [copy("009")]), "several fit: g, h"),
         (
             partial(instance("").without("hrid").with("title", "New"), shelf(), [copy("001")]),
-            "an item of another title, a",
+            r#"but the item i1 of "Tide tables" has it"#,
         ),
+        (partial(instance("c"), holdings("n", []), [copy("001")]), "looks like a new copy's"),
+        (partial(none(), json!({"hrid": "g"}), [copy("001")]), "looks like a new copy's"),
         (of_item(json!({"hrid": "i1", "barcode": "1"})), "without its leading zeros"),
         (bare("a").with("processing.merge", "yes"), "processing.merge must be true or false"),
     ] {

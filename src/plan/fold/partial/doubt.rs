@@ -24,8 +24,8 @@ pub(super) enum Doubt {
     Twin(Held, Held),
     /// Nothing tells whether it is a new item, or a stored one with a change.
     Unidentified,
-    /// The barcode of what looks like a new title's item is that of one on this instance.
-    TakenForNew(Held),
+    /// What looks like a new copy has the barcode of this item, on this instance.
+    TakenForNew(Held, Option<Held>),
     /// A barcode or an HRID, and its stored value.
     ZerosLost(Field, String),
     /// The library's record is on this instance of a shared index.
@@ -102,14 +102,17 @@ impl Doubt {
                 sign,
                 format!("leads to the same {noun} as another entry of the set"),
             ),
-            Self::TakenForNew(title) => (
-                "The item belongs to another title".to_owned(),
+            Self::TakenForNew(item, title) => (
+                "The barcode belongs to another item".to_owned(),
                 "barcode",
                 format!(
-                    "{} finds an item of another title, {}: {}. To change that title, give its instance.hrid",
+                    "{} looks like a new copy's, but the item {} of {} has it. If that item is meant, give its hrid",
                     value("barcode"),
-                    title.name(),
-                    title.text.open().get("title").map(describe).unwrap_or_default()
+                    item.name(),
+                    title
+                        .as_ref()
+                        .and_then(|own| own.text.open().get("title").map(describe))
+                        .unwrap_or_default()
                 ),
             ),
             Self::ZerosLost(field, stored) => (

@@ -86,9 +86,7 @@ impl<'a> Finder<'a> {
         let instance = self.instance(&branches)?;
         let mut parts = Vec::new();
         for branch in &mut branches {
-            if let Some(instance) = &instance {
-                self.check_items(branch, instance)?;
-            }
+            self.check_barcodes(branch, instance.as_ref())?;
             self.settle(branch, instance.as_ref())?;
             parts.push(branch.holdings.as_ref().into());
             parts.extend(branch.items.drain(..).zip(&branch.listed.items).map(|(found, item)| {
@@ -136,23 +134,32 @@ impl<'a> Finder<'a> {
         found.map_err(|doubt| Obstacle(Instance, own, doubt))
     }
 
-    /// For items that go by their barcodes alone.
-    fn check_items(&self, branch: &mut Branch<'a>, instance: &Held) -> Result<(), Obstacle<'a>> {
-        let by_barcode = branch.listed.items.iter().zip(&mut branch.items);
-        for (item, found) in
-            by_barcode.filter(|(own, _)| own.hrid.is_none() && own.signs.id.is_none())
-        {
-            match found {
-                Ok(Some(_))
-                    if !branch.listed.own.is_identified() && self.is_new_title_beside(instance) =>
+    /// A new copy with a wrong barcode must neither take a stored item away, nor double one.
+    fn check_barcodes(
+        &self,
+        branch: &mut Branch<'a>,
+        instance: Option<&Held>,
+    ) -> Result<(), Obstacle<'a>> {
+        let (state, home) = (self.world.state(), branch.holdings.as_ref().map(|own| own.id));
+        let items = branch.listed.items.iter().zip(&mut branch.items);
+        for (item, found) in items.filter(|(own, _)| own.hrid.is_none() && own.signs.id.is_none()) {
+            let Ok(Some(stored)) = found else {
+                if let Some(Err(doubt)) = instance.map(|own| zeros::check_barcode(item, own, state))
                 {
-                    return Err(Obstacle(Item, item, Doubt::TakenForNew(instance.clone())));
+                    *found = Err(doubt);
                 }
-                Ok(Some(_)) => {}
-                _ => {
-                    _ = zeros::check_barcode(item, instance, self.world.state())
-                        .map_err(|doubt| *found = Err(doubt))
-                }
+                continue;
+            };
+            let would_move = stored.parent != home && self.check_new(Item, item).is_ok();
+            let would_retitle = !branch.listed.own.is_identified()
+                && instance.is_some_and(|own| self.is_new_title_beside(own));
+            if would_move || would_retitle {
+                let title = state.title_of(stored).and_then(|id| state.get(Instance, id));
+                return Err(Obstacle(
+                    Item,
+                    item,
+                    Doubt::TakenForNew(stored.clone(), title.cloned()),
+                ));
             }
         }
         Ok(())
