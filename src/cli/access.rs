@@ -89,13 +89,7 @@ impl Access {
         if self.login_tenant.is_some() && self.username.is_none() && self.token.is_none() {
             return Err(Error::Usage("--login-tenant needs --username".to_owned()));
         }
-        let folio = Folio::new(settings, Arc::default());
-        let caller = Caller {
-            tenant: tenant.clone(),
-            token: self.token()?,
-            user_id: None,
-            request_id: None,
-        };
+        let token = self.token()?;
         let Some(address) = gateway.or(self.storage_url.as_ref()) else {
             if self.username.is_some() {
                 return Err(Error::Usage("--username needs --storage-url or --gateway".to_owned()));
@@ -103,6 +97,8 @@ impl Access {
             self.warn_of_other_tenants(&tenant);
             return self.connect_embedded(&tenant, settings, if_missing);
         };
+        let folio = Folio::new(settings, Arc::default());
+        let caller = Caller { tenant: tenant.clone(), token, user_id: None, request_id: None };
         let mut login = None;
         if let Some(username) = &self.username {
             let home = self.login_tenant.as_ref().unwrap_or(&tenant).clone();

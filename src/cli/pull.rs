@@ -13,7 +13,10 @@ use super::{
     error::Error,
     terminal::{printable, unless_closed_pipe},
 };
-use crate::engine::{self, Copied};
+use crate::{
+    engine::{self, Copied},
+    model::names::spoken,
+};
 
 #[derive(Args)]
 pub(super) struct Pull {
@@ -34,13 +37,13 @@ pub(super) async fn run(Pull { access, calls }: Pull) -> Result<ExitCode, Error>
     let tables = engine::read_reference_data(&source.client).await?;
     let tenant = source.client.tenant();
     let target = access.connect_embedded(tenant, calls.client(), IfMissing::Create)?;
-    let copied = engine::copy_reference_data(tables, &target.client).await;
-    let (copied, name) = (copied?, target.name.clone());
+    let copied = engine::copy_reference_data(tables, &target.client).await?;
+    let name = target.name.clone();
     target.close().await;
 
     let mut text = format!("{:32}{:>8}{:>8}{:>8}\n", "", "Rows", "New", "Changed");
     for Copied { table, rows, new, changed, .. } in &copied {
-        text += &format!("{:32}{rows:>8}{new:>8}{changed:>8}\n", table.replace('_', " "));
+        text += &format!("{:32}{rows:>8}{new:>8}{changed:>8}\n", spoken(table));
     }
     let folder = access.data.display();
     text += &format!(
@@ -56,7 +59,7 @@ pub(super) async fn run(Pull { access, calls }: Pull) -> Result<ExitCode, Error>
         copied.iter().flat_map(|own| own.faults.iter().map(|fault| (own.table, fault))).peekable();
     let code = u8::from(faults.peek().is_some());
     faults.for_each(|(table, fault)| {
-        _ = writeln!(io::stderr(), "error: {}: {}", table.replace('_', " "), printable(fault))
+        _ = writeln!(io::stderr(), "error: {}: {}", spoken(table), printable(fault))
     });
     Ok(code.into())
 }

@@ -3,6 +3,9 @@
 use super::record::PerKind;
 use crate::pattern::JavaPattern;
 
+/// The keys of `processing` that have the instructions, in the order of `RecordKind::ALL`.
+pub(crate) const BLOCKS: [&str; 3] = ["instance", "holdingsRecord", "item"];
+
 pub(crate) type Instructions = PerKind<RecordInstructions>;
 
 /// The instructions for a set as a whole.

@@ -103,3 +103,8 @@ pub(crate) fn with_zeros(text: &str) -> impl Iterator<Item = String> {
         && text.bytes().all(|byte| byte.is_ascii_digit());
     (1..=if is_number { MOST_ZEROS } else { 0 }).map(move |zeros| "0".repeat(zeros) + text)
 }
+
+/// A space, or one of the invisible characters that come along when a value is pasted.
+pub(crate) fn is_padding(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
+}

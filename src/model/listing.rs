@@ -12,7 +12,7 @@ use super::{
     names::{self, Glossary, Site},
     record::{Properties, Record, parse_uuid},
     row::{Held, RowId},
-    schema::Release,
+    schema::{Property, Release},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -211,7 +211,8 @@ pub(crate) fn name_references(changes: &mut [ListedChange], glossary: &Glossary)
 fn each_reference(changes: &mut [ListedChange], visit: &mut dyn FnMut(&Site, &mut Value)) {
     for change in changes {
         let Some(kind) = change.entity.record_kind() else { continue };
-        for own in &mut change.properties {
+        let may_refer = |name: &str| kind.shape().property(name).is_some_and(Property::may_refer);
+        for own in change.properties.iter_mut().filter(|own| may_refer(&own.name)) {
             for (value, named) in
                 [(&own.before, &mut own.before_name), (&own.after, &mut own.after_name)]
             {

@@ -85,9 +85,14 @@ impl Incoming {
         self.hrid.iter().flat_map(|hrid| with_zeros(hrid.as_str()))
     }
 
+    /// Whether it has an id or an HRID, so that its barcode is not what finds it.
+    pub(crate) fn is_named(&self) -> bool {
+        self.signs.id.is_some() || self.hrid.is_some()
+    }
+
     /// Whether it has an id, an HRID or a barcode to be found by.
     pub(crate) fn is_identified(&self) -> bool {
-        self.signs.id.is_some() || self.hrid.is_some() || self.signs.telling_barcode().is_some()
+        self.is_named() || self.signs.telling_barcode().is_some()
     }
 }
 

@@ -61,7 +61,7 @@ impl<'a> Naming<'a> {
     pub(super) fn warnings(&self) -> Vec<String> {
         let unread = BTreeSet::from_iter(self.glossary.unread()).into_iter();
         let unread = unread.map(|table| {
-            format!("the table {} cannot be read, so its UUIDs stay", table.replace('_', " "))
+            format!("the table {} cannot be read, so its UUIDs stay", names::spoken(table))
         });
         let unnamed = Vec::from_iter(self.unnamed.iter().copied()).join(", ");
         let unnamed = (!unnamed.is_empty()).then(|| {

@@ -7,7 +7,7 @@ use crate::{
     input::Origin,
     model::{
         failure::{Warning, WarningCode},
-        key::Key,
+        key::{Key, is_padding},
         metrics::Entity,
         record::RecordKind,
         request::{Identity, RecordSet},
@@ -78,8 +78,7 @@ pub(super) fn spaces_in(set: &RecordSet) -> impl Iterator<Item = Warning> {
 }
 
 pub(super) fn space_around(kind: RecordKind, hrid: &str) -> Option<Warning> {
-    let trimmed =
-        hrid.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+    let trimmed = hrid.trim_matches(is_padding);
     (trimmed != hrid && !trimmed.is_empty()).then(|| {
         WarningCode::SpaceAroundHrid.saying(format!(
             "The {} HRID {hrid:?} has a space at its start or end, so it is another than {trimmed:?}.",

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::{column::Column, date};
 use crate::model::{
+    key::is_padding,
     record::{describe, scalar_text},
     schema::{Kind, nearest},
 };
@@ -81,7 +82,7 @@ impl Cell {
 }
 
 fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+    text.trim_matches(is_padding)
 }
 
 fn is(pattern: &Option<Regex>, text: &str) -> bool {

@@ -5,6 +5,7 @@ use std::{collections::HashMap, str::FromStr, sync::LazyLock};
 use serde_json::Value;
 
 use crate::model::{
+    key::is_padding,
     record::{Record, RecordKind},
     schema::{Kind, Origin, Property, Shape, nearest},
 };
@@ -66,8 +67,7 @@ pub(super) fn prefix(kind: RecordKind) -> &'static str {
 
 /// The form in which headings are compared.
 pub(super) fn key(heading: &str) -> String {
-    let counts =
-        |c: &char| !c.is_whitespace() && !matches!(c, '.' | '_' | '-' | '\u{feff}' | '\u{200b}');
+    let counts = |c: &char| !is_padding(*c) && !matches!(c, '.' | '_' | '-');
     heading.chars().filter(counts).flat_map(char::to_lowercase).collect()
 }
 

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use self::sites::SET_CODE;
 pub(crate) use self::{
     sites::{Body, Need, Site, Visit, Walk, in_record},
-    vocabulary::Vocabulary,
+    vocabulary::{Vocabulary, spoken},
 };
 use super::{
     failure::{Refusal, Warning, WarningCode},
@@ -146,7 +146,7 @@ impl Glossary {
                 Some(Err(refusal)) => format!(
                     "{} is no UUID, and the table {} cannot be read: {}",
                     vocabulary::quoted(&name.text),
-                    vocabulary::spoken(name.table),
+                    spoken(name.table),
                     refusal.text()
                 ),
                 None => return,

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::model::{
+    instructions::BLOCKS,
     link::RelationList,
     record::{Record, RecordKind},
     schema::{self, Kind, Property, Release, Shape},
@@ -51,8 +52,7 @@ impl Body {
         }
         let Some(processing) = body.get_mut("processing") else { return };
         walk.contributor(processing);
-        for (kind, block) in RecordKind::ALL.into_iter().zip(["instance", "holdingsRecord", "item"])
-        {
+        for (kind, block) in RecordKind::ALL.into_iter().zip(BLOCKS) {
             let codings = elements(
                 processing.get_mut(block).and_then(|own| own.get_mut("statisticalCoding")),
             );
@@ -129,10 +129,7 @@ impl<'a> Walk<'a> {
     }
 
     fn object(&mut self, shape: &Shape, object: &mut Record, path: &Path) {
-        let may_refer = |own: &&Property| {
-            own.vocabulary.is_some() || matches!(own.kind.element(), Kind::Object(_))
-        };
-        for property in shape.properties.iter().filter(may_refer) {
+        for property in shape.properties.iter().filter(|own| own.may_refer()) {
             let path = Path::Property(path, property.name);
             match object.get_mut(property.name) {
                 Some(Value::Array(elements)) if property.kind.is_array() => {

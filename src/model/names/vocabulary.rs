@@ -34,7 +34,8 @@ pub(super) fn quoted(text: &str) -> String {
     describe(&text.into())
 }
 
-pub(super) fn spoken(table: &str) -> String {
+/// What messages call a table.
+pub(crate) fn spoken(table: &str) -> String {
     table.replace('_', " ")
 }
 

@@ -4,14 +4,18 @@ use serde_json::{Value, json, value::RawValue};
 
 use super::{
     authorities,
-    instructions::{self, BLOCKS, PROTECTIONS, Patterns, Purpose},
+    instructions::{self, PROTECTIONS, Patterns, Purpose},
     json::{self, Members},
     keys,
     manner::{self, MERGE, REFUSE_STALE},
     place::{Malformed, Place, object},
     values,
 };
-use crate::model::{instructions::Coverage, record::Record, slips::Slip};
+use crate::model::{
+    instructions::{BLOCKS, Coverage},
+    record::Record,
+    slips::Slip,
+};
 
 const PROCESSING: &str = "processing";
 const MOST_DEPTH: usize = 64;

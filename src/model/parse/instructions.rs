@@ -7,15 +7,13 @@ use serde_json::Value;
 use super::place::{Malformed, Place, object, string};
 use crate::model::{
     instructions::{
-        Cause, Coding, Instructions, Omitted, Protection, RecordInstructions, Retention,
+        BLOCKS, Cause, Coding, Instructions, Omitted, Protection, RecordInstructions, Retention,
         StatusPolicy,
     },
     record::{Properties, Record, RecordKind},
 };
 use crate::pattern::JavaPattern;
 
-/// In the order of `RecordKind::ALL`.
-pub(super) const BLOCKS: [&str; 3] = ["instance", "holdingsRecord", "item"];
 pub(super) const PROTECTIONS: [&str; 2] = [BLOCK, RETAIN];
 const BLOCK: &str = "blockDeletion";
 const RETAIN: &str = "retainOmittedRecord";

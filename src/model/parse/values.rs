@@ -3,9 +3,9 @@
 
 use serde_json::Value;
 
-use super::instructions::BLOCKS;
 use crate::model::{
     failure::{Warning, WarningCode},
+    instructions::BLOCKS,
     record::{RecordKind, describe},
     schema::{ITEM_STATUSES, nearest},
 };

@@ -212,6 +212,11 @@ impl Property {
         self.foreign_key.filter(|key| key.since <= release).map(|key| key.table)
     }
 
+    /// Whether reference data may be referred to in its value, at any depth.
+    pub(crate) fn may_refer(&self) -> bool {
+        self.vocabulary.is_some() || matches!(self.kind.element(), Object(_))
+    }
+
     /// Whether storage refuses a text that is no UUID, as its value or as one of them.
     pub(crate) fn needs_uuid(&self, release: Release) -> bool {
         let is_checked = matches!(self.kind.element(), Uuid(rule) if rule != UuidRule::Unchecked);

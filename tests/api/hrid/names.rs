@@ -26,14 +26,7 @@ async fn add_loan_types(gateway: &Gateway) {
 #[tokio::test]
 async fn a_code_comes_before_a_name_and_case_and_outer_spaces_do_not_count() {
     let gateway = Gateway::start();
-    for (id, name, code) in [(CODE, "text", "txt"), (OTHER_CODE, "txt", "odd")] {
-        gateway
-            .insert(
-                "/instance-types",
-                json!({"id": id, "name": name, "code": code, "source": "local"}),
-            )
-            .await;
-    }
+    gateway.add_confusable_types([CODE, OTHER_CODE]).await;
     for (sent, id) in [("txt", CODE), (" TEXT ", CODE), ("Odd", OTHER_CODE)] {
         gateway.put(bare("a").with("instance.instanceTypeId", sent)).await.expect(200);
         assert_eq!(gateway.stored().await.instances["a"]["instanceTypeId"], id, "{sent}");

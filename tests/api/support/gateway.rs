@@ -122,6 +122,14 @@ impl Gateway {
     pub(crate) async fn insert(&self, path: &str, row: Value) -> Value {
         self.storage.send(Method::POST, path, &row).await.expect(201).json
     }
+
+    /// Two instance types, of which the second has the first one's code as its name.
+    pub(crate) async fn add_confusable_types(&self, [text, odd]: [&str; 2]) {
+        for (id, name, code) in [(text, "text", "txt"), (odd, "txt", "odd")] {
+            let row = json!({"id": id, "name": name, "code": code, "source": "local"});
+            self.insert("/instance-types", row).await;
+        }
+    }
 }
 
 /// All that a tenant holds.

@@ -4,15 +4,11 @@ use serde_json::json;
 
 use crate::{
     support::{Gateway, fixtures::*},
-    terminal::Desk,
+    terminal::{Desk, storage_of},
 };
 
-fn target(gateway: &Gateway) -> String {
-    format!("--storage-url {} --tenant {}", gateway.storage.address, gateway.tenant)
-}
-
 fn export(desk: &Desk, gateway: &Gateway, flags: &str) {
-    let output = desk.command(&format!("export {flags} {}", target(gateway))).output().unwrap();
+    let output = desk.command(&format!("export {flags} {}", storage_of(gateway))).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     desk.write("table", output.stdout);
 }
@@ -35,7 +31,7 @@ async fn a_table_has_its_hrids_and_a_row_for_each_lowest_record() {
         export(&desk, &gateway, &format!("--format csv --columns {columns}"));
         assert_eq!(desk.read("table"), format!("\u{feff}{expected}"));
     }
-    desk.run(&format!("export --columns item.volum {}", target(&gateway)))
+    desk.run(&format!("export --columns item.volum {}", storage_of(&gateway)))
         .expect(2)
         .says("Is it item.volume?");
 }
@@ -76,14 +72,15 @@ async fn loading_it_back_writes_nothing_and_loading_it_elsewhere_gives_the_same_
         for flags in [String::new(), format!("--names --columns {columns}")] {
             export(&desk, &gateway, &format!("--format {format} {flags}"));
             for clear in ["", "--clear-empty"] {
-                let ran =
-                    desk.run(&format!("load table --json {clear} {}", target(&gateway))).expect(0);
+                let ran = desk
+                    .run(&format!("load table --json {clear} {}", storage_of(&gateway)))
+                    .expect(0);
                 assert_eq!(ran.json()["warnings"], json!([]));
                 assert_eq!(gateway.stored().await, before, "{format} {flags} {clear}");
             }
         }
         gateway.switch_tenant(format);
-        desk.run(&format!("load table {}", target(&gateway))).expect(0);
+        desk.run(&format!("load table {}", storage_of(&gateway))).expect(0);
         assert_eq!(gateway.stored().await.content(), before.content(), "{format}");
         gateway.switch_tenant(&home);
     }

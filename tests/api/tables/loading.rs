@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::{
     support::{Gateway, fixtures::*},
-    terminal::Desk,
+    terminal::{Desk, storage_of, through},
 };
 
 const NEW: &str = "instance.title,instance.source,instance.instanceTypeId,holdings.permanentLocationId,holdings.sourceId,\
@@ -18,14 +18,14 @@ async fn stocked() -> (Gateway, Desk, String) {
         .put(set("a", [holdings("h", [copy("1"), copy("2")]).with("callNumber", "A")]))
         .await
         .expect(200);
-    let target = format!("--storage-url {} --tenant {}", gateway.storage.address, gateway.tenant);
+    let target = storage_of(&gateway);
     (gateway, Desk::new(), target)
 }
 
 #[tokio::test]
 async fn an_empty_cell_leaves_the_value_unless_it_is_to_clear_it() {
     let (gateway, desk, _) = stocked().await;
-    let target = format!("--gateway {} --tenant {}", gateway.address, gateway.tenant);
+    let target = through(&gateway);
     desk.write("edit.csv", "item.hrid,item.barcode,item.volume,item.copyNumber\n,001,,c. 1\n");
     for (flag, volume) in [("", json!("v. 1")), ("--clear-empty", json!(null))] {
         desk.run(&format!("load edit.csv {flag} {target}")).expect(0);
@@ -50,8 +50,7 @@ async fn rows_create_their_records_once_whatever_the_batches_and_as_the_preview_
     for size in [1, 100] {
         gateway.switch_tenant(&format!("by{size}"));
         let load = |flags: &str| {
-            let target =
-                format!("--storage-url {} --tenant {}", gateway.storage.address, gateway.tenant);
+            let target = storage_of(&gateway);
             desk.run(&format!("load new.csv --json --batch-size {size} {flags} {target}"))
                 .expect(0)
                 .json()

@@ -36,12 +36,15 @@ pub(crate) fn lines<'a>(entries: impl IntoIterator<Item = &'a Value>) -> String 
 
 /// The flags for the three targets, which all end in this gateway's storage but for the first.
 fn targets(gateway: &Gateway) -> [String; 3] {
-    let tenant = &gateway.tenant;
-    [
-        "--data data".to_owned(),
-        format!("--storage-url {} --tenant {tenant}", gateway.storage.address),
-        format!("--gateway {} --tenant {tenant}", gateway.address),
-    ]
+    ["--data data".to_owned(), storage_of(gateway), through(gateway)]
+}
+
+pub(crate) fn storage_of(gateway: &Gateway) -> String {
+    format!("--storage-url {} --tenant {}", gateway.storage.address, gateway.tenant)
+}
+
+pub(crate) fn through(gateway: &Gateway) -> String {
+    format!("--gateway {} --tenant {}", gateway.address, gateway.tenant)
 }
 
 impl Desk {

@@ -36,14 +36,7 @@ async fn a_preview_shows_names_and_sums_up_by_property() {
 async fn an_export_with_names_moves_to_a_tenant_with_other_uuids() {
     let (mut gateway, desk) = (Gateway::start(), Desk::new());
     let add_types = async |gateway: &Gateway, [text, odd]: [&str; 2]| {
-        for (id, name, code) in [(text, "text", "txt"), (odd, "txt", "odd")] {
-            gateway
-                .insert(
-                    "/instance-types",
-                    json!({"id": id, "name": name, "code": code, "source": "local"}),
-                )
-                .await;
-        }
+        gateway.add_confusable_types([text, odd]).await;
         gateway
             .insert(
                 "/instance-formats",

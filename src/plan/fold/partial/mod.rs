@@ -142,7 +142,7 @@ impl<'a> Finder<'a> {
     ) -> Result<(), Obstacle<'a>> {
         let (state, home) = (self.world.state(), branch.holdings.as_ref().map(|own| own.id));
         let items = branch.listed.items.iter().zip(&mut branch.items);
-        for (item, found) in items.filter(|(own, _)| own.hrid.is_none() && own.signs.id.is_none()) {
+        for (item, found) in items.filter(|(own, _)| !own.is_named()) {
             let Ok(Some(stored)) = found else {
                 if let Some(Err(doubt)) = instance.map(|own| zeros::check_barcode(item, own, state))
                 {
@@ -221,7 +221,6 @@ impl<'a> Finder<'a> {
         let by_id = incoming.signs.id.and_then(|id| state.get(kind, id));
         let by_barcode =
             incoming.signs.telling_barcode().and_then(|own| state.find(kind, own).next());
-        let is_named = incoming.hrid.is_some() || incoming.signs.id.is_some();
         match (by_id, state.namesake(kind, Field::Hrid, incoming), by_barcode) {
             (Some(row), named, _)
                 if incoming.hrid.is_some() && named.is_none_or(|own| own.id != row.id) =>
@@ -229,7 +228,7 @@ impl<'a> Finder<'a> {
                 Err(Doubt::Anothers("id", row.clone()))
             }
             (Some(row), ..) | (_, Some(row), _) => Ok(Some(row.clone())),
-            (.., Some(row)) if is_named => Err(Doubt::Anothers("barcode", row.clone())),
+            (.., Some(row)) if incoming.is_named() => Err(Doubt::Anothers("barcode", row.clone())),
             (.., Some(row)) => Ok(Some(row.clone())),
             (.., None) => zeros::check_hrid(kind, incoming, state).map(|()| None),
         }
