@@ -1,4 +1,4 @@
-//! How `load`, `export` and `pull` reach storage: embedded, or FOLIO with a login.
+//! How the commands reach storage: embedded, or FOLIO with a login.
 
 use std::{
     io::{self, Write},
@@ -11,7 +11,12 @@ use clap::Args;
 use reqwest::header::HeaderValue;
 use tempfile::TempDir;
 
-use super::{error::Error, release::ReleaseSetting, settings::DEFAULT_DATA};
+use super::{
+    error::Error,
+    place::{self, Place},
+    release::ReleaseSetting,
+    settings::DEFAULT_DATA,
+};
 use crate::{
     embedded,
     folio::{Caller, ClientSettings, Folio, Login, Storage},
@@ -75,6 +80,31 @@ struct Embedded {
 }
 
 impl Access {
+    fn tenant(&self) -> Result<Tenant, Error> {
+        match (&self.tenant, &self.storage_url) {
+            (None, Some(_)) => Err(Error::Usage("--storage-url needs --tenant".to_owned())),
+            (tenant, _) => Ok(tenant.clone().unwrap_or_else(Tenant::local)),
+        }
+    }
+
+    /// Where the records end up, as far as that can be told from here.
+    pub(super) fn place(&self, gateway: Option<&Address>) -> Result<Place, Error> {
+        let address = match (gateway, &self.storage_url) {
+            (Some(gateway), Some(storage)) => format!("the gateway {gateway} for {storage}"),
+            (Some(gateway), None) => format!("the gateway {gateway}"),
+            (None, Some(storage)) => storage.to_string(),
+            (None, None) => {
+                place::resolved(&std::path::absolute(&self.data)?).display().to_string()
+            }
+        };
+        Ok(Place { tenant: self.tenant()?.to_string(), address })
+    }
+
+    /// Whether it leads to a folder that has no embedded storage yet.
+    pub(super) fn is_to_new_storage(&self, gateway: Option<&Address>) -> bool {
+        self.storage_url.as_ref().or(gateway).is_none() && !embedded::exists(&self.data)
+    }
+
     /// Connects to `gateway` if there is one, and else to storage.
     pub(super) async fn connect(
         &self,
@@ -82,10 +112,7 @@ impl Access {
         settings: ClientSettings,
         if_missing: IfMissing,
     ) -> Result<Connection, Error> {
-        let tenant = match (&self.tenant, &self.storage_url) {
-            (None, Some(_)) => return Err(Error::Usage("--storage-url needs --tenant".to_owned())),
-            (tenant, _) => tenant.clone().unwrap_or_else(Tenant::local),
-        };
+        let tenant = self.tenant()?;
         if self.login_tenant.is_some() && self.username.is_none() && self.token.is_none() {
             return Err(Error::Usage("--login-tenant needs --username".to_owned()));
         }

@@ -1,8 +1,9 @@
 //! The flags of every command that runs the engine.
 
-use std::{num::NonZeroU16, time::Duration};
+use std::{collections::BTreeSet, num::NonZeroU16, time::Duration};
 
 use clap::{Args, ValueEnum, builder::BoolishValueParser, value_parser};
+use serde_json::{Value, json};
 
 use crate::{
     engine::{self, Options},
@@ -20,7 +21,7 @@ pub(super) struct EngineSettings {
 
     /// Keep headings linked to authorities, unless a set says otherwise
     #[arg(long, env = "INVENTORY_GATEWAY_AUTHORITY_CONTROL", value_parser = BoolishValueParser::new())]
-    pub(super) authority_control: bool,
+    authority_control: bool,
 
     /// How match keys are computed
     #[arg(
@@ -31,6 +32,29 @@ pub(super) struct EngineSettings {
     )]
     match_key: MatchKey,
 
+    #[command(flatten)]
+    checks: CheckSettings,
+
+    /// What to do with a consortium's copy of an instance, or one that has a MARC record
+    #[arg(
+        long,
+        env = "INVENTORY_GATEWAY_GOVERNED",
+        default_value = "overwrite",
+        value_name = "POLICY"
+    )]
+    governed: Governed,
+
+    /// How deep a record set may nest, up to 120
+    #[arg(long, env = "INVENTORY_GATEWAY_MAX_DEPTH", default_value_t = 64, value_name = "N", value_parser = value_parser!(u8).range(1..=120))]
+    max_depth: u8,
+
+    #[command(flatten)]
+    pub(super) calls: CallSettings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing to storage")]
+pub(super) struct CheckSettings {
     /// What keeps a record from being deleted, separated by commas
     #[arg(
         long,
@@ -50,22 +74,6 @@ pub(super) struct EngineSettings {
         value_delimiter = ','
     )]
     required_checks: Vec<Checks>,
-
-    /// What to do with a consortium's copy of an instance, or one that has a MARC record
-    #[arg(
-        long,
-        env = "INVENTORY_GATEWAY_GOVERNED",
-        default_value = "overwrite",
-        value_name = "POLICY"
-    )]
-    governed: Governed,
-
-    /// How deep a record set may nest, up to 120
-    #[arg(long, env = "INVENTORY_GATEWAY_MAX_DEPTH", default_value_t = 64, value_name = "N", value_parser = value_parser!(u8).range(1..=120))]
-    max_depth: u8,
-
-    #[command(flatten)]
-    pub(super) calls: CallSettings,
 }
 
 #[derive(Args)]
@@ -144,7 +152,25 @@ fn dependencies(list: &[Checks]) -> Vec<Dependency> {
     list.iter().flat_map(|checks| checks.dependencies()).copied().collect()
 }
 
+fn name(value: &impl ValueEnum) -> Option<String> {
+    value.to_possible_value().map(|own| own.get_name().to_owned())
+}
+
 impl EngineSettings {
+    /// Those that bear on what a set does, as they are written on the command line.
+    pub(super) fn telling(&self) -> Value {
+        let names = |list: &[Checks]| BTreeSet::from_iter(list.iter().filter_map(name));
+        json!({
+            "write-unchanged": self.write_unchanged,
+            "authority-control": self.authority_control,
+            "match-key": name(&self.match_key),
+            "dependency-checks": names(&self.checks.dependency_checks),
+            "required-checks": names(&self.checks.required_checks),
+            "governed": name(&self.governed),
+            "max-depth": self.max_depth,
+        })
+    }
+
     pub(super) fn parsing(&self, max_sets: usize, edition: Edition) -> ParseSettings {
         let key_style = match self.match_key {
             MatchKey::Ascii => KeyStyle::Ascii,
@@ -154,16 +180,15 @@ impl EngineSettings {
             key_style,
             release: edition.release(),
             authority_control: self.authority_control,
+            infers_library: false,
             max_sets,
             max_depth: self.max_depth.into(),
         }
     }
 
     pub(super) fn options(&self, edition: Edition) -> Options {
+        let plain = self.checks.options(edition);
         let planning = Settings {
-            edition,
-            is_dry_run: false,
-            lists_changes: false,
             when_unchanged: if self.write_unchanged {
                 WhenUnchanged::Write
             } else {
@@ -173,6 +198,21 @@ impl EngineSettings {
                 Governed::Overwrite => WhenGoverned::Overwrite,
                 Governed::Keep => WhenGoverned::Keep,
             },
+            ..plain.planning
+        };
+        Options { planning, ..plain }
+    }
+}
+
+impl CheckSettings {
+    pub(super) fn options(&self, edition: Edition) -> Options {
+        let planning = Settings {
+            edition,
+            is_dry_run: false,
+            lists_changes: false,
+            tells_footprints: false,
+            when_unchanged: WhenUnchanged::Skip,
+            when_governed: WhenGoverned::Overwrite,
         };
         let checks = engine::Checks {
             wanted: dependencies(&self.dependency_checks),

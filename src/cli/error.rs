@@ -20,6 +20,10 @@ pub(super) enum Error {
     Input(#[from] crate::input::InputError),
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
+    #[error("cannot use the journal {}: {reason}", path.display())]
+    Journal { path: PathBuf, reason: String },
+    #[error("cannot use the state {}: {reason}", path.display())]
+    State { path: PathBuf, reason: String },
     #[error("cannot use a temporary file: {0}")]
     Temporary(#[from] rusqlite::Error),
     #[error(transparent)]

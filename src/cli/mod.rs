@@ -5,16 +5,23 @@ mod convert;
 mod engine_settings;
 mod error;
 mod export;
+mod job;
+mod journal;
 mod links;
 mod load;
 mod logging;
+mod place;
 mod pull;
 mod release;
+mod scratch;
+mod sending;
 mod serve;
 mod settings;
 mod signals;
 mod source;
+mod state;
 mod terminal;
+mod undo;
 
 use std::{
     io::{self, Write},
@@ -45,6 +52,7 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
         Command::Serve(settings) => runtime.block_on(serve::gateway(settings))?,
         Command::Storage(settings) => runtime.block_on(serve::storage(settings))?,
         Command::Load(settings) => return runtime.block_on(load::run(*settings)),
+        Command::Undo(settings) => return runtime.block_on(undo::run(*settings)),
         Command::Export(settings) => runtime.block_on(export::run(settings))?,
         Command::Convert(source) => return convert::run(&source),
         Command::Pull(settings) => return runtime.block_on(pull::run(settings)),

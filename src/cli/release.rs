@@ -25,6 +25,10 @@ enum Number {
 }
 
 impl ReleaseSetting {
+    pub(super) fn name(&self) -> Option<String> {
+        Some(self.release?.to_possible_value()?.get_name().to_owned())
+    }
+
     pub(super) fn edition(&self) -> Edition {
         self.release.map_or(Edition::Lenient, |number| {
             Edition::Exactly(match number {

@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
 use super::{
     engine_settings::EngineSettings, export::Export, links::Links, load::Load, logging::Logging,
-    pull::Pull, release::ReleaseSetting, source::Source,
+    pull::Pull, release::ReleaseSetting, source::Source, undo::Undo,
 };
 use crate::model::{address::Address, tenant::Tenant};
 
@@ -31,6 +31,8 @@ pub(super) enum Command {
     Storage(Storage),
     /// Load record sets or tables from files, or preview what that would change
     Load(Box<Load>),
+    /// Reverse the writes that a load has noted with --journal
+    Undo(Box<Undo>),
     /// Print the entries that load would send, as JSON Lines, and write nothing
     Convert(Source),
     /// Write a tenant's records to standard output, as JSON Lines or as a table

@@ -12,10 +12,11 @@ use uuid::Uuid;
 use crate::{
     folio::Outage,
     model::{
+        change::Change,
         handle::Handle,
         metrics::Entity,
         packed::Packed,
-        row::{Form, Held, Row, RowId},
+        row::{Form, Held, Row},
         schema::Edition,
     },
 };
@@ -36,14 +37,9 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    /// Notes the new state of rows; `None` for one that is deleted.
-    pub(super) fn note(
-        &self,
-        rows: Vec<(RowId, Option<Held>)>,
-        edition: Edition,
-    ) -> Result<(), Outage> {
+    pub(super) fn note(&self, changes: &[Change], edition: Edition) -> Result<(), Outage> {
         self.with(|database| {
-            for ((entity, id), row) in rows {
+            for &Change { row: (entity, id), after: ref row, .. } in changes {
                 let json = row.as_ref().map(|row| Packed::new(&row.as_stored(edition).json));
                 let (entity, id) = (entity as u8, id.as_bytes());
                 database.prepare_cached("REPLACE INTO row VALUES (?, ?, ?)")?.execute(params![
@@ -107,6 +103,6 @@ impl Ledger {
         let database = slot.take().map_or_else(open, Ok).map(|database| slot.insert(database));
         database
             .and_then(|database| work(database))
-            .map_err(|error| Outage::unusable("the dry run's temporary file".to_owned(), error))
+            .map_err(|error| Outage::local("the dry run's temporary file", error))
     }
 }

@@ -8,6 +8,7 @@ use uuid::Uuid;
 use super::{
     partial,
     reader::{Reader, Rows},
+    undo,
 };
 use crate::{
     folio::{Outage, Parts},
@@ -49,6 +50,10 @@ pub(super) async fn look_up(
             Request::Upsert(_) => records(reader, &sets, least).await,
             Request::Delete(request) => {
                 Ok((subject(reader, &request.subject).await?, Scope::Everything))
+            }
+            Request::Undo(all) => {
+                let reversals = Vec::from_iter(positions.iter().map(|&position| &all[position]));
+                Ok((undo::rows(reader, &reversals).await?, Scope::Everything))
             }
         }
     };

@@ -16,6 +16,8 @@ mod run;
 mod send;
 mod side_by_side;
 mod turns;
+mod undo;
+mod witness;
 
 pub(crate) use self::{
     answers::Checks,
@@ -24,4 +26,5 @@ pub(crate) use self::{
     reference_copy::{Copied, copy_reference_data, read_reference_data},
     run::{Engine, Interrupted, Options},
     turns::{Turn, Turns},
+    witness::{Witness, Witnesses},
 };

@@ -59,8 +59,9 @@ impl Reader<'_> {
         self.revise(kind, stored, texts.iter().map(|text| Handle::value(kind, field, text)))
     }
 
-    pub(super) async fn records_by_id(self, kind: RecordKind, ids: &[Uuid]) -> Rows {
-        self.revise(kind, self.storage.records_by_id(kind, ids).await?, handles_of(kind, ids))
+    pub(super) async fn records_by_id(self, entity: impl Into<Entity>, ids: &[Uuid]) -> Rows {
+        let entity = entity.into();
+        self.revise(entity, self.storage.records_by_id(entity, ids).await?, handles_of(entity, ids))
     }
 
     /// Those among the rows that are instances, holdings or items.

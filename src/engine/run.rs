@@ -13,6 +13,7 @@ use super::{
     reader::Reader,
     send::Sender,
     turns::{Turn, Turns},
+    witness::Witnesses,
 };
 use crate::{
     compute::compute,
@@ -39,6 +40,7 @@ pub(crate) struct Engine {
     pub(crate) options: Options,
     /// For a dry run of several requests, so that each sees what the earlier ones would have done.
     pub(crate) ledger: Option<Arc<Ledger>>,
+    pub(crate) witnesses: Witnesses,
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +96,7 @@ impl Engine {
         if matches!(request, Request::Delete(_)) && plan.is_empty() {
             return Ok(None);
         }
-        let mut sender = Sender::new(&self.storage, seed);
+        let mut sender = Sender::new(&self.storage, &self.witnesses, seed);
         let ended = self.apply(request, &mut plan, reader, &mut sender).await;
         if ended.is_err() {
             sender.mend(compute(request.bytes(), || plan.give_up()), &mut plan).await;
@@ -171,11 +173,11 @@ impl Engine {
                 }
                 Next::Write(lanes) => sender.send(lanes, plan).await?,
                 Next::Finish => return Ok(()),
-                Next::Pretend(rows) => {
-                    return self
-                        .ledger
-                        .as_ref()
-                        .map_or(Ok(()), |ledger| ledger.note(rows, self.options.planning.edition));
+                Next::Pretend(changes) => {
+                    if let Some(ledger) = &self.ledger {
+                        ledger.note(&changes, self.options.planning.edition)?;
+                    }
+                    return self.witnesses.foresee(|| changes);
                 }
             }
         }

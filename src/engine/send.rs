@@ -10,6 +10,7 @@ use super::{
     bulk, links,
     registrar::Registrar,
     side_by_side::Sent,
+    witness::Witnesses,
 };
 use crate::{
     folio::{Outage, Storage},
@@ -22,12 +23,13 @@ const RECORDS_PER_LANE: usize = 30;
 
 pub(super) struct Sender<'a> {
     storage: &'a Storage,
+    witnesses: &'a Witnesses,
     registrar: Registrar<'a>,
 }
 
 impl<'a> Sender<'a> {
-    pub(super) fn new(storage: &'a Storage, claimant: Uuid) -> Self {
-        Self { storage, registrar: Registrar::new(storage, claimant) }
+    pub(super) fn new(storage: &'a Storage, witnesses: &'a Witnesses, claimant: Uuid) -> Self {
+        Self { storage, witnesses, registrar: Registrar::new(storage, claimant) }
     }
 
     /// Every write gets its fate, also after an outage.
@@ -39,7 +41,11 @@ impl<'a> Sender<'a> {
         let Some(entity) = groups.iter().flatten().next().map(|write| write.row.0) else {
             return Ok(());
         };
+        let foreseen = self
+            .witnesses
+            .foresee(|| groups.iter().flatten().map(|own| plan.change(own)).collect());
         let (writes, (fates, ended)) = match (entity, entity.record_kind()) {
+            _ if foreseen.is_err() => (groups.concat(), (Vec::new(), foreseen)),
             (_, Some(kind)) => self.send_records(kind, groups).await,
             (Entity::Authority, _) => {
                 // One after the other, so that numbers follow the feed's order.
@@ -70,6 +76,7 @@ impl<'a> Sender<'a> {
                 (writes, sent)
             }
         };
+        self.witnesses.note_fates(&writes, &fates);
         let fates = fates.into_iter().chain(iter::repeat(Fate::Pending));
         writes.into_iter().zip(fates).for_each(|(write, fate)| plan.record(write, fate));
         ended

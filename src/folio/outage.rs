@@ -50,6 +50,11 @@ impl Outage {
         Self { call, status: None, text: format!("Unusable answer from storage: {problem}") }
     }
 
+    /// A fault on this machine that keeps the request from going on.
+    pub(crate) fn local(work: &str, problem: impl fmt::Display) -> Self {
+        Self { call: work.to_owned(), status: None, text: problem.to_string() }
+    }
+
     /// For a text that may quote a token or a password.
     pub(super) fn without(self, secret: &str) -> Self {
         if secret.is_empty() {

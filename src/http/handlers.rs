@@ -21,7 +21,7 @@ use super::{
 };
 use crate::{
     compute::compute,
-    engine::{self, Engine},
+    engine::{self, Engine, Witnesses},
     folio::Storage,
     model::{
         parse::{Envelope, Parser},
@@ -143,7 +143,13 @@ impl Inventory<'_> {
         }
         options.planning.lists_changes = switch(self.request, "listChanges")?.unwrap_or_default();
         options.planning.is_dry_run = switch(self.request, "dryRun")?.unwrap_or_default();
-        Ok(Engine { storage, turns: self.gateway.turns.clone(), options, ledger: None })
+        Ok(Engine {
+            storage,
+            turns: self.gateway.turns.clone(),
+            options,
+            ledger: None,
+            witnesses: Witnesses::default(),
+        })
     }
 }
 

@@ -23,6 +23,7 @@ pub(crate) struct Entry {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Origin {
     pub(crate) file: Arc<str>,
+    /// 0 for a file as a whole.
     pub(crate) line: u64,
     /// In a table, where `line` is this number too.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,6 +37,16 @@ pub(crate) enum Content<'a> {
 }
 
 impl Entry {
+    /// For work that no text of the input has asked for.
+    pub(crate) fn standing_for(origin: Origin) -> Self {
+        Self { origin, text: Vec::new(), envelope: None, fault: None, row: None }
+    }
+
+    /// `None` if it is known to be broken.
+    pub(crate) fn sound_text(&self) -> Option<&str> {
+        str::from_utf8(&self.text).ok().filter(|_| self.fault.is_none())
+    }
+
     pub(crate) fn content(&self) -> Content<'_> {
         let text = match (str::from_utf8(&self.text), &self.fault) {
             (Ok(text), None) => text,
@@ -83,14 +94,18 @@ pub(crate) fn on_one_line(json: &[u8]) -> Vec<u8> {
     json.split(|byte| matches!(byte, b'\n' | b'\r')).flat_map(<[u8]>::trim_ascii).copied().collect()
 }
 
+impl Origin {
+    pub(crate) fn is_whole_file(&self) -> bool {
+        self.line == 0
+    }
+}
+
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}, {} {}",
-            self.file,
-            if self.row.is_some() { "row" } else { "line" },
-            self.line
-        )
+        match self.row {
+            _ if self.is_whole_file() => f.write_str(&self.file),
+            Some(_) => write!(f, "{}, row {}", self.file, self.line),
+            None => write!(f, "{}, line {}", self.file, self.line),
+        }
     }
 }

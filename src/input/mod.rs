@@ -53,13 +53,19 @@ pub(crate) struct Input {
     settings: Settings,
     /// The envelope of the latest entry, without and with the defaults.
     envelope: Option<(Option<Arc<str>>, Arc<str>)>,
+    pub(crate) extent: Extent,
+    /// Of the files that could be looked at so far.
+    formats: Vec<Format>,
+}
+
+/// How much there is to read, and how far the reading is.
+#[derive(Clone, Default)]
+pub(crate) struct Extent {
     /// Before decompression, to go with `size`.
     pub(crate) bytes_read: Arc<AtomicU64>,
     pub(crate) entries_read: Arc<AtomicU64>,
     /// `None` if some of it is a pipe or a workbook, whose bytes tell nothing of the progress.
     pub(crate) size: Option<u64>,
-    /// Of the files that could be looked at so far.
-    formats: Vec<Format>,
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -81,9 +87,7 @@ impl Input {
             current: None,
             settings,
             envelope: None,
-            bytes_read: Arc::default(),
-            entries_read: Arc::default(),
-            size: checked.iter().map(size).sum(),
+            extent: Extent { size: checked.iter().map(size).sum(), ..Extent::default() },
             formats: checked.iter().flatten().map(|(format, _)| *format).collect(),
         };
         // A pipe can be read only once, so this is its check.
@@ -134,9 +138,10 @@ impl Input {
     fn open_next(&mut self) -> Result<(), InputError> {
         self.current = None;
         let Some(path) = self.files.pop_front() else { return Ok(()) };
+        let Extent { bytes_read, entries_read, .. } = self.extent.clone();
         let start = || {
-            let source = Box::new(Counted { source: open(&path)?, bytes: self.bytes_read.clone() });
-            InputFile::open(name(&path).into(), source, &self.settings, self.entries_read.clone())
+            let source = Box::new(Counted { source: open(&path)?, bytes: bytes_read });
+            InputFile::open(name(&path).into(), source, &self.settings, entries_read)
         };
         self.current = Some(start().map_err(|source| InputError { place: name(&path), source })?);
         Ok(())

@@ -200,6 +200,7 @@ pub(crate) enum WarningCode {
     HridUnderTwoTitles,
     SpaceAroundHrid,
     SchemeInDoubt,
+    AuthorityStays,
 }
 
 impl WarningCode {

@@ -63,6 +63,11 @@ impl Handle {
         Self(Uuid::from_u128(self.0.as_u128() ^ SPREAD.wrapping_mul(scope.into())))
     }
 
+    /// Half the size, for files and for indexes in which a rare collision only costs some work.
+    pub(crate) fn short(self) -> i64 {
+        xxhash_rust::xxh3::xxh3_64(self.0.as_bytes()).cast_signed()
+    }
+
     fn digest(namespace: Uuid, tag: [u8; 2], text: &str) -> Self {
         Self(Uuid::new_v5(&namespace, &[&tag, text.as_bytes()].concat()))
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod address;
 pub(crate) mod authority;
+pub(crate) mod change;
 pub(crate) mod chunks;
 pub(crate) mod effective;
 pub(crate) mod encoding;
@@ -9,8 +10,10 @@ pub(crate) mod failure;
 pub(crate) mod fetched;
 pub(crate) mod fingerprint;
 pub(crate) mod fold;
+pub(crate) mod footprint;
 pub(crate) mod governed;
 pub(crate) mod handle;
+pub(crate) mod history;
 pub(crate) mod instant;
 pub(crate) mod instructions;
 pub(crate) mod java_text;
@@ -37,5 +40,6 @@ pub(crate) mod sign;
 pub(crate) mod slips;
 pub(crate) mod state;
 pub(crate) mod storage;
+pub(crate) mod suppression;
 pub(crate) mod tenant;
 pub(crate) mod work;

@@ -32,6 +32,11 @@ fn is_tagged(note: &Value) -> bool {
     parse(note).is_some()
 }
 
+/// Whether an instance's text may have any.
+pub(crate) fn may_be_in(text: &str) -> bool {
+    text.contains(TAG)
+}
+
 pub(crate) fn all(instance: &Record) -> impl DoubleEndedIterator<Item = (Uuid, &str)> {
     instance.list(NOTES).iter().filter_map(parse)
 }

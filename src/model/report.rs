@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{
     authority::{LinkEvent, NamedAuthority},
     failure::{Failure, Warning},
+    footprint::Footprint,
     link::RelationList,
     listing::ListedChange,
     metrics::Metrics,
@@ -26,6 +27,8 @@ pub(crate) struct Report {
     pub(crate) echo: Option<Echo>,
     /// If the caller has asked for them.
     pub(crate) changes: Option<Vec<ListedChange>>,
+    /// Likewise, for each set that could be read.
+    pub(crate) footprints: Vec<OfSet<Footprint>>,
     pub(crate) is_dry_run: bool,
 }
 

@@ -8,6 +8,7 @@ use uuid::Uuid;
 use super::{
     authority::{Control, Reference, id_of_key},
     failure::Failure,
+    handle::Handle,
     instructions::{Coverage, Instructions, Manner},
     key::{Key, with_zeros},
     names::Name,
@@ -18,6 +19,7 @@ use super::{
     scheme::{Contributor, Pairing, Scheme},
     sign::Signs,
     slips::Slips,
+    suppression::Suppression,
 };
 
 /// An instance with its holdings, items and relations.
@@ -30,6 +32,7 @@ pub(crate) struct RecordSet {
     pub(crate) relations: Vec<StatedList>,
     pub(crate) instructions: Instructions,
     pub(crate) manner: Manner,
+    pub(crate) suppression: Suppression,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
     pub(crate) unresolved: Option<Box<Unresolved>>,
@@ -119,6 +122,15 @@ impl RecordSet {
         }
     }
 
+    /// What a delete would call its title.
+    pub(crate) fn subject(&self) -> DeleteSubject {
+        match &self.identity {
+            Identity::Hrid(hrid) => DeleteSubject::Hrid(hrid.clone()),
+            Identity::Shared(shared) => DeleteSubject::Shared(shared.contributor.clone()),
+            Identity::Unnamed(_) => DeleteSubject::Nothing,
+        }
+    }
+
     pub(crate) fn unnamed_id(&self) -> Option<Uuid> {
         match self.identity {
             Identity::Unnamed(id) => id,
@@ -173,6 +185,12 @@ impl RecordSet {
         })
     }
 
+    /// Those of `named_others` and `named_ids`.
+    pub(crate) fn other_handles(&self) -> impl Iterator<Item = Handle> {
+        let by_hrid = self.named_others().map(|(kind, hrid)| Handle::hrid(kind, hrid));
+        by_hrid.chain(self.named_ids().map(|id| Handle::id(RecordKind::Instance, id)))
+    }
+
     /// The ids of the local authorities that it states or refers to.
     pub(crate) fn authority_keys(&self) -> impl Iterator<Item = Uuid> {
         self.control.iter().flat_map(Control::needs).filter_map(|reference| match reference {
@@ -211,6 +229,7 @@ impl Submission {
 pub(crate) struct RejectedSet {
     pub(crate) failure: Failure,
     pub(crate) instance_hrid: Option<Key>,
+    pub(crate) local_identifier: Option<String>,
     /// What can be read of its holdings and items: other sets must not delete those.
     pub(crate) holdings: Vec<IncomingHoldings>,
     pub(crate) slips: Slips,

@@ -155,6 +155,11 @@ impl Row {
 
     /// Those of the records that it refers to.
     pub(crate) fn references(&self) -> impl Iterator<Item = Handle> + use<> {
+        self.referents().map(|(kind, id)| Handle::id(kind, id))
+    }
+
+    /// Its parent, or the ends of a link.
+    pub(crate) fn referents(&self) -> impl Iterator<Item = (RecordKind, Uuid)> + use<> {
         let (upper, lower) =
             self.link.as_ref().map_or((None, self.parent), |link| (link.upper, link.lower));
         let (upper_kind, lower_kind) = match self.entity {
@@ -163,7 +168,7 @@ impl Row {
         };
         let lower = if self.entity == Entity::AuthorityLink { Some(self.id) } else { lower };
         let ends = [(upper_kind, upper), (lower_kind, lower)].into_iter();
-        ends.filter_map(|(kind, id)| Some(Handle::id(kind, id?)))
+        ends.filter_map(|(kind, id)| Some((kind, id?)))
     }
 
     /// All that it is looked for by, but for its id.

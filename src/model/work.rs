@@ -1,8 +1,9 @@
-//! An upsert or a delete, and the records that it names.
+//! An upsert, a delete or an undo, and the records that it names.
 
 use super::{
     authority::{Reference, id_of_key, local},
     handle::Handle,
+    history::Reversal,
     key::Field,
     metrics::Entity,
     names::Name,
@@ -17,6 +18,7 @@ pub(crate) enum Request<'a> {
     Upsert(&'a [Submission]),
     /// It counts as one set.
     Delete(&'a DeleteRequest),
+    Undo(&'a [Reversal]),
 }
 
 /// A request that owns its parts.
@@ -44,6 +46,7 @@ impl<'a> Request<'a> {
         let unresolved = move |position| match self {
             Self::Upsert(_) => self.set(position)?.unresolved.as_deref(),
             Self::Delete(request) => request.unresolved.as_deref(),
+            Self::Undo(_) => None,
         };
         self.positions().filter_map(unresolved)
     }
@@ -52,6 +55,7 @@ impl<'a> Request<'a> {
         match self {
             Self::Upsert(submissions) => 0..submissions.len(),
             Self::Delete(_) => 0..1,
+            Self::Undo(reversals) => 0..reversals.len(),
         }
     }
 
@@ -59,13 +63,14 @@ impl<'a> Request<'a> {
         match self {
             Self::Upsert(submissions) => submissions.iter().map(|own| own.source.get().len()).sum(),
             Self::Delete(_) => 0,
+            Self::Undo(reversals) => reversals.iter().map(Reversal::bytes).sum(),
         }
     }
 
     pub(crate) fn set(self, position: usize) -> Option<&'a RecordSet> {
         match self {
             Self::Upsert(submissions) => submissions.get(position)?.parsed.as_ref().ok(),
-            Self::Delete(_) => None,
+            Self::Delete(_) | Self::Undo(_) => None,
         }
     }
 
@@ -86,8 +91,11 @@ impl<'a> Request<'a> {
 
     /// The authorities that its headings name. It waits for a request that writes one, but holds up no other.
     pub(crate) fn consulted(self) -> impl Iterator<Item = Handle> {
-        let controls =
-            self.positions().filter_map(move |position| self.set(position)?.control.as_ref());
+        self.positions().flat_map(move |position| self.consulted_at(position))
+    }
+
+    pub(crate) fn consulted_at(self, position: usize) -> impl Iterator<Item = Handle> {
+        let controls = self.set(position).into_iter().flat_map(|set| &set.control);
         controls.flat_map(|control| &control.references).flat_map(|reference| match reference {
             Reference::Key(key) => vec![Handle::id(Entity::Authority, id_of_key(key))],
             Reference::NaturalId(id) => id.handles().collect(),
@@ -96,6 +104,13 @@ impl<'a> Request<'a> {
 
     /// A set reaches stored records only through these, and through the handles of the rows so reached.
     pub(crate) fn handles_at(self, position: usize) -> Vec<Handle> {
+        let mut handles = self.own_handles_at(position);
+        handles.extend(self.set(position).into_iter().flat_map(RecordSet::other_handles));
+        handles
+    }
+
+    /// Without those that it only refers to.
+    pub(crate) fn own_handles_at(self, position: usize) -> Vec<Handle> {
         let mut handles = Vec::from_iter(self.identifier(position));
         let submission = match self {
             Self::Upsert(submissions) => &submissions[position],
@@ -105,6 +120,7 @@ impl<'a> Request<'a> {
                 }
                 return handles;
             }
+            Self::Undo(reversals) => return reversals[position].handles().collect(),
         };
         let set = submission.parsed.as_ref().ok();
         let parts = submission.listed_holdings().iter().flat_map(IncomingHoldings::records);
@@ -120,12 +136,11 @@ impl<'a> Request<'a> {
             handles
                 .extend(own.hrids_with_zeros().map(|text| Handle::value(kind, Field::Hrid, &text)));
         }
-        handles.extend(set.named_others().map(|(kind, hrid)| Handle::hrid(kind, hrid)));
         for stated in set.control.iter().flat_map(|control| control.authorities.iter().flatten()) {
             handles.push(Handle::id(Entity::Authority, id_of_key(&stated.key)));
             handles.extend(local::natural_id(&stated.content).map(Handle::natural_id));
         }
-        handles.extend(set.named_ids().chain(set.unnamed_id()).map(|id| Handle::id(Instance, id)));
+        handles.extend(set.unnamed_id().map(|id| Handle::id(Instance, id)));
         handles
     }
 }

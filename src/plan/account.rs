@@ -46,6 +46,10 @@ pub(super) struct Account {
     pub(super) entries: Vec<Entry>,
     /// The instance of each set.
     pub(super) titles: BTreeMap<usize, Uuid>,
+    /// The sets whose instances are as they want them.
+    pub(super) in_place: HashSet<usize>,
+    /// In a shared index, the library of each set, where that is certain.
+    pub(super) institutions: BTreeMap<usize, String>,
     /// For a request of one set, unless that was refused whole.
     pub(super) echo: Option<Echo>,
 }

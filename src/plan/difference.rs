@@ -225,7 +225,7 @@ fn removal_phase(row: &Row, progress: &Progress) -> Phase {
     }
 }
 
-fn is_own_part(part: &Row, state: &State) -> bool {
+pub(super) fn is_own_part(part: &Row, state: &State) -> bool {
     part.upper().zip(part.lower()).is_some_and(|(item, holdings)| {
         state.get(Item, item).is_some_and(|item| item.parent == Some(holdings))
     })

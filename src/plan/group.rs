@@ -18,11 +18,12 @@ use super::{
     write::{Author, Fate, Phase, Purpose, Round, Write},
 };
 use crate::model::{
+    change::Change,
     failure::Refusal,
     handle::Handle,
     key::Field,
     metrics::Entity,
-    row::{Held, Row, RowId},
+    row::{Row, RowId},
     scheme::{Pairing, Scheme},
     work::Request,
 };
@@ -104,10 +105,11 @@ impl Group {
     }
 
     /// Takes every write for made.
-    pub(super) fn pretend(&mut self) -> impl Iterator<Item = (RowId, Option<Held>)> {
+    pub(super) fn pretend(&mut self) -> impl Iterator<Item = Change> {
         mem::take(&mut self.writes).into_iter().map(|write| {
+            let change = self.progress.change(&write);
             self.progress.note(&write, write.after.clone());
-            (write.row, write.after)
+            change
         })
     }
 

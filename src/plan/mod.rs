@@ -7,6 +7,7 @@ mod barcodes;
 mod difference;
 mod facts;
 mod fold;
+mod footprint;
 mod group;
 mod groups;
 mod listing;

@@ -6,10 +6,11 @@ use serde_json::Value;
 
 use super::write::{Author, Phase, Purpose, Write};
 use crate::model::{
+    change::Change,
     handle::Handle,
     key::Field,
     packed::Packed,
-    record::RecordKind::Item,
+    record::RecordKind::{Holdings, Instance, Item},
     row::{Held, Row, RowId},
     state::State,
 };
@@ -40,6 +41,27 @@ pub(super) struct Written {
 impl Progress {
     pub(super) fn current(&self, row: RowId) -> Option<&Held> {
         self.written.get(&row).map_or_else(|| self.before.get(row.0, row.1), |own| own.row.as_ref())
+    }
+
+    /// All the rows as they are now.
+    pub(super) fn outcome(&self) -> State {
+        let unwritten = self.before.rows().filter(|row| !self.written.contains_key(&row.key()));
+        unwritten.chain(self.new_versions.rows()).cloned().collect()
+    }
+
+    /// A write that is due, with the titles that it bears on.
+    pub(super) fn change(&self, write: &Write) -> Change {
+        let title = |row: &Held| match row.kind()? {
+            Instance => Some(row.id),
+            Holdings => row.parent,
+            Item => {
+                let id = row.parent?;
+                self.current((Holdings.into(), id)).or(self.before.get(Holdings, id))?.parent
+            }
+        };
+        let mut titles = Vec::from_iter(write.before.iter().chain(&write.after).filter_map(title));
+        titles.dedup();
+        Change { row: write.row, before: write.before.clone(), after: write.after.clone(), titles }
     }
 
     /// The item that has a barcode now.

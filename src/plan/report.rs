@@ -34,6 +34,7 @@ pub(super) fn of(
                 (submissions[set].slips(), submissions[set].parsed.as_ref().err())
             }
             Request::Delete(request) => (&request.slips, None),
+            Request::Undo(_) => break,
         };
         report.warnings.extend(slips.warnings().map(|value| OfSet { set, value }));
         report

@@ -12,6 +12,8 @@ pub(crate) struct Settings {
     pub(crate) is_dry_run: bool,
     /// Whether the report lists each change. That of a dry run always does.
     pub(crate) lists_changes: bool,
+    /// Whether it has a footprint for each set.
+    pub(crate) tells_footprints: bool,
 }
 
 /// Whether a record that has not changed is written all the same.

@@ -7,6 +7,7 @@ use uuid::Uuid;
 use super::{
     account::Note,
     facts::{AuthorityModule, Facts, Question},
+    footprint,
     group::{Group, Standing},
     groups::Groups,
     report,
@@ -14,6 +15,7 @@ use super::{
     write::{Fate, Write},
 };
 use crate::model::{
+    change::Change,
     failure::Refusal,
     report::Report,
     request::RecordSet,
@@ -51,8 +53,8 @@ pub(crate) enum Next {
     },
     /// One stage, in a list for each group. The writes of a list are in their order.
     Write(Vec<Vec<Write>>),
-    /// The end of a dry run, with each row that would be written or deleted.
-    Pretend(Vec<(RowId, Option<Held>)>),
+    /// The end of a dry run, with each write that would be made.
+    Pretend(Vec<Change>),
     Finish,
 }
 
@@ -150,6 +152,10 @@ impl<'a> Plan<'a> {
         self.groups.of_set(set).progress.current(row)
     }
 
+    pub(crate) fn change(&mut self, write: &Write) -> Change {
+        self.groups.of_set(write.author.set).progress.change(write)
+    }
+
     /// Ends the plan after an outage, and returns the writes that are still worth a try.
     pub(crate) fn give_up(&mut self) -> Vec<Write> {
         for group in self.groups.iter_mut().filter(|group| group.standing != Standing::Planned) {
@@ -164,6 +170,13 @@ impl<'a> Plan<'a> {
     }
 
     pub(crate) fn into_report(mut self) -> Report {
-        report::of(self.request, self.groups.iter_mut().map(mem::take), &self.settings)
+        let groups = self.groups.iter().filter(|_| self.settings.tells_footprints);
+        let mut footprints =
+            Vec::from_iter(groups.flat_map(|own| {
+                footprint::of_group(self.request, own, &self.facts, &self.settings)
+            }));
+        footprints.sort_by_key(|own| own.set);
+        let groups = self.groups.iter_mut().map(mem::take);
+        Report { footprints, ..report::of(self.request, groups, &self.settings) }
     }
 }

@@ -2,8 +2,8 @@
 
 use rusqlite::{OptionalExtension, params};
 
-use super::scratch::Scratch;
 use crate::{
+    cli::scratch::Scratch,
     input::Origin,
     model::{
         failure::{Warning, WarningCode},

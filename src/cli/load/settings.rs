@@ -6,10 +6,25 @@ use std::{
 };
 
 use clap::{Args, ValueEnum, builder::BoolishValueParser};
+use serde_json::json;
 
-use super::brake::{Limit, Records};
+use super::{
+    batches::Batching,
+    feed::{FeedSettings, Sight, Terms},
+};
 use crate::{
-    cli::{access::Access, engine_settings::EngineSettings, error::Error, source::Source},
+    cli::{
+        access::Access,
+        engine_settings::EngineSettings,
+        error::Error,
+        job::{
+            Command, Job,
+            brake::{Limit, Records},
+        },
+        source::Source,
+        state::Digest,
+    },
+    engine::Options,
     input::{Input, table::is_workbook_name},
     model::{
         address::Address,
@@ -37,15 +52,19 @@ pub(in crate::cli) struct Load {
 
     /// Write a page with the totals, changes, deletions and errors
     #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
-    pub(super) report: Option<PathBuf>,
+    report: Option<PathBuf>,
 
     /// Write the sets or rows that failed here, to be corrected and loaded again
     #[arg(long, env = "INVENTORY_GATEWAY_FAILED", value_name = "FILE")]
-    pub(super) failed: Option<PathBuf>,
+    failed: Option<PathBuf>,
+
+    /// Note each write in this file before it is sent, so that undo can reverse it
+    #[arg(long, env = "INVENTORY_GATEWAY_JOURNAL", value_name = "FILE")]
+    journal: Option<PathBuf>,
 
     /// Print the result as JSON
     #[arg(long, env = "INVENTORY_GATEWAY_JSON", value_parser = BoolishValueParser::new())]
-    pub(super) json: bool,
+    json: bool,
 
     /// Pass over the first N entries, to resume a load
     #[arg(
@@ -55,11 +74,11 @@ pub(in crate::cli) struct Load {
         value_name = "N",
         overrides_with = "skip"
     )]
-    pub(super) skip: u64,
+    skip: u64,
 
     /// Sets in a batch
     #[arg(long, env = "INVENTORY_GATEWAY_BATCH_SIZE", default_value = "100", value_name = "N")]
-    pub(super) batch_size: NonZeroUsize,
+    batch_size: NonZeroUsize,
 
     /// Batches in flight [default: 4, or 1 with --gateway]
     #[arg(long, env = "INVENTORY_GATEWAY_CONCURRENCY", value_name = "N")]
@@ -71,6 +90,9 @@ pub(in crate::cli) struct Load {
 
     #[command(flatten)]
     pub(super) source: Source,
+
+    #[command(flatten)]
+    feed: FeedSettings,
 
     #[command(flatten)]
     pub(super) access: Access,
@@ -87,7 +109,53 @@ enum SchemeName {
 }
 
 impl Load {
-    pub(super) fn scheme(&self) -> Scheme {
+    pub(super) fn job(&self) -> Result<Job, Error> {
+        self.feed.check(self.scheme(), self.gateway.is_some())?;
+        if self.journal.is_some() && self.gateway.is_some() {
+            let text = "--journal cannot see the writes that a gateway makes. Use --storage-url without --gateway.";
+            return Err(Error::Usage(text.to_owned()));
+        }
+        Ok(Job {
+            command: Command::Load,
+            dry_run: self.dry_run,
+            json: self.json,
+            is_through_gateway: self.gateway.is_some(),
+            skip: self.skip,
+            limits: self.limits().collect(),
+            files: self.source.files.clone(),
+            instructions: self.source.processing.clone(),
+            report: self.report.clone(),
+            failed: self.failed.clone(),
+            state: self.feed.state.clone(),
+            journal: self.journal.clone(),
+        })
+    }
+
+    pub(super) fn options(&self) -> Options {
+        self.engine.options(self.access.release.edition())
+    }
+
+    pub(super) fn batching(&self) -> Batching {
+        let parsing = self.engine.parsing(self.batch_size.get(), self.access.release.edition());
+        Batching { scheme: self.scheme(), parsing, skip: self.skip }
+    }
+
+    pub(super) fn terms(&self, input: &Input) -> Terms {
+        let telling = json!({
+            "scheme": self.scheme().single_route(),
+            "release": self.access.release.name(),
+            "engine": self.engine.telling(),
+        });
+        Terms {
+            settings: self.feed.clone(),
+            batching: self.batching(),
+            sight: if self.gateway.is_some() { Sight::Blind } else { Sight::Full },
+            defaults: input.defaults().clone(),
+            digest: Digest::of(&telling.to_string()),
+        }
+    }
+
+    fn scheme(&self) -> Scheme {
         match self.scheme {
             SchemeName::Hrid => Scheme::Hrid,
             SchemeName::Matchkey => Scheme::Shared(Pairing::Likeness),
@@ -112,7 +180,7 @@ impl Load {
         Err(Error::Usage(text.to_owned()))
     }
 
-    pub(super) fn limits(&self) -> impl Iterator<Item = Limit> {
+    fn limits(&self) -> impl Iterator<Item = Limit> {
         let limits =
             [(Records::Copies, self.max_deletes), (Records::Titles, self.max_title_deletes)];
         limits.into_iter().filter_map(|(records, most)| Some(Limit { records, most: most? }))

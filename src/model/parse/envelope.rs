@@ -149,6 +149,10 @@ impl Envelope {
             .is_ok_and(|own| own.coverage == Coverage::Partial)
     }
 
+    pub(crate) fn defaults(&self) -> &Record {
+        &self.defaults
+    }
+
     /// Whether `standalone` says all that it does.
     pub(crate) fn is_sound(&self) -> bool {
         self.slips.is_empty() && self.fault.is_none()

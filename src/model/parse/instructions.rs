@@ -15,6 +15,8 @@ use crate::model::{
 use crate::pattern::JavaPattern;
 
 pub(super) const PROTECTIONS: [&str; 2] = [BLOCK, RETAIN];
+/// The keys of a block that bear on a delete.
+pub(crate) const FOR_DELETES: [&str; 4] = [BLOCK, RETAIN, "statisticalCoding", "authorityControl"];
 const BLOCK: &str = "blockDeletion";
 const RETAIN: &str = "retainOmittedRecord";
 

@@ -21,6 +21,7 @@ use serde_json::{Value, value::RawValue};
 
 pub(crate) use self::{
     envelope::{Envelope, LOST_END, STRAY, is_stray_protection, mentions_protection},
+    instructions::FOR_DELETES,
     json::Members,
     manner::{MERGE, REFUSE_STALE},
     partial::id_from_content,
@@ -190,7 +191,9 @@ impl Parser {
                 Key::new(&hrid).map_or(DeleteSubject::Nothing, DeleteSubject::Hrid)
             }
             Scheme::Shared(_) => {
-                shared::check_delete(&place, request)?;
+                if !self.settings.infers_library {
+                    shared::check_delete(&place, request)?;
+                }
                 DeleteSubject::Shared(shared::contributor(&place, request)?)
             }
         };

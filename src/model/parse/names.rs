@@ -9,7 +9,7 @@ use crate::model::{
     failure::Warning,
     names::{Body, Glossary, Name, Need, Site},
     packed::Packed,
-    request::{DeleteRequest, Submission, Unresolved},
+    request::{DeleteRequest, RecordSet, Submission, Unresolved},
     scheme::Scheme,
     work::{OwnedRequest, Request},
 };
@@ -29,6 +29,7 @@ impl Request<'_> {
             Self::Delete(own) => {
                 OwnedRequest::Delete(parser.resolved_delete(own, glossary)?.into())
             }
+            Self::Undo(_) => return None,
         })
     }
 }
@@ -42,11 +43,12 @@ impl Parser {
     }
 
     fn resolved_set(&self, sent: &Submission, glossary: &Glossary) -> Option<Submission> {
-        let unresolved = sent.parsed.as_ref().ok()?.unresolved.as_ref()?;
-        let (body, warnings) = self.with_uuids(Body::Set, unresolved, glossary);
+        let RecordSet { unresolved, suppression, .. } = sent.parsed.as_ref().ok()?;
+        let (body, warnings) = self.with_uuids(Body::Set, unresolved.as_ref()?, glossary);
         let mut slips = sent.slips().clone();
         slips.values.extend(warnings);
         let parsed = set::read(&Place::BODY, body, self.scheme, self.settings, &self.patterns);
+        let parsed = parsed.map(|set| RecordSet { suppression: *suppression, ..set });
         Some(submission(sent.source.clone(), parsed, slips))
     }
 

@@ -22,6 +22,7 @@ use crate::model::{
     request::{Identity, Incoming, IncomingHoldings, RecordSet, RejectedSet, SharedIdentity},
     scheme::Scheme,
     slips::Slips,
+    suppression::Suppression,
 };
 
 pub(super) fn read(
@@ -93,6 +94,7 @@ pub(super) fn read(
         relations,
         instructions,
         manner,
+        suppression: Suppression::AsStated,
         control,
         slips: Slips::default(),
         unresolved: None,
@@ -132,12 +134,15 @@ pub(super) fn reject(mut set: Record, why: Unusable, slips: Slips) -> RejectedSe
         IncomingHoldings { own: Incoming::new(RecordKind::Holdings, &own), items }
     });
     let instance_hrid = instance.as_ref().and_then(|own| Key::new(own.scalar("hrid")?).ok());
+    let local_identifier = objects(set.remove("processing"))
+        .find_map(|mut own| shared::local_value(&Place::BODY, &mut own).ok())
+        .filter(|value| !value.trim().is_empty());
     let failure: Failure = match why {
         Unusable::Invalid(failure) => *failure,
         Unusable::Malformed(error) => Refusal::invalid("Malformed record set", error.to_string())
             .about(Some(Entity::Instance), instance.unwrap_or_default()),
     };
-    RejectedSet { failure, instance_hrid, holdings: holdings.collect(), slips }
+    RejectedSet { failure, instance_hrid, local_identifier, holdings: holdings.collect(), slips }
 }
 
 /// The objects in an array, or a lone object.

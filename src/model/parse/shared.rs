@@ -36,13 +36,18 @@ pub(super) fn settle_key(
 pub(super) fn contributor(place: &Place, object: &mut Record) -> Result<Contributor, Malformed> {
     let institution = place.optional(object, "institutionId", string)?.filter(|id| !id.is_empty());
     let type_id = place.optional(object, "identifierTypeId", string)?.unwrap_or_default();
-    let local = place.optional(object, LOCAL, string)?.unwrap_or_default();
-    let oai = place.nullable(object, OAI, string)?.filter(|oai| !oai.is_empty());
-    let value = oai.as_deref().and_then(|oai| oai.rsplit(':').next()).unwrap_or(&local);
+    let value = local_value(place, object)?;
     Ok(Contributor {
         institution: institution.map(|id| id.to_ascii_lowercase()),
-        identifier: LocalIdentifier::new(&type_id, value),
+        identifier: LocalIdentifier::new(&type_id, &value),
     })
+}
+
+/// What the library calls its record. Empty if it does not say.
+pub(super) fn local_value(place: &Place, object: &mut Record) -> Result<String, Malformed> {
+    let local = place.optional(object, LOCAL, string)?.unwrap_or_default();
+    let oai = place.nullable(object, OAI, string)?.filter(|oai| !oai.is_empty());
+    Ok(oai.as_deref().and_then(|oai| oai.rsplit(':').next()).map_or(local, str::to_owned))
 }
 
 /// A delete must say in full whose record it means.

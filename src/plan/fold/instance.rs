@@ -22,6 +22,7 @@ use crate::{
         request::RecordSet,
         row::Row,
         sameness::same_content,
+        suppression::SUPPRESS,
     },
     plan::{
         account::{Awaited, Note},
@@ -87,7 +88,9 @@ pub(super) fn put(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Top {
         if pairs.owner.is_some() && retention.listed.iter().any(|name| name == "identifiers") {
             next.remove("identifiers");
         }
+        let stated = next.get(SUPPRESS).cloned();
         next = merge::next_version(Instance, next, stored, &set.instructions.instance);
+        set.suppression.apply(&mut next, stated, stored);
     }
     let mut events = match set.control {
         Some(_) => headings::control(world, &mut next, stored.as_ref().map(|own| &own.json)),

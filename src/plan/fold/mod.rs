@@ -18,6 +18,7 @@ mod relations;
 mod shared;
 mod stale;
 mod stock;
+mod undo;
 mod upsert;
 mod world;
 
@@ -42,6 +43,7 @@ pub(super) fn fold(
         Request::Upsert(submissions) => upsert::all(&mut world, submissions, sets),
         Request::Delete(request) if !sets.is_empty() => delete::apply(&mut world, request),
         Request::Delete(_) => {}
+        Request::Undo(reversals) => undo::all(&mut world, reversals, sets),
     }
     world.finish()
 }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     model::{
-        failure::{Failure, Refusal, Transaction, WarningCode},
+        failure::{Failure, Refusal, Transaction, Warning, WarningCode},
         governed::Governor,
         instructions::{Cause, Instructions},
         key::Field,
@@ -132,13 +132,15 @@ impl Guard<'_> {
                 }
             }
         }
-        for route in unchecked {
-            world.warn(WarningCode::CheckSkipped.saying(format!(
-                "{route} was not checked before deleting, since its module is not enabled for \
-                 the tenant. If it should be, name it in --required-checks."
-            )));
-        }
+        unchecked.into_iter().for_each(|route| world.warn(check_skipped(route)));
     }
+}
+
+pub(super) fn check_skipped(route: &str) -> Warning {
+    WarningCode::CheckSkipped.saying(format!(
+        "{route} was not checked before deleting, since its module is not enabled for the \
+         tenant. If it should be, name it in --required-checks."
+    ))
 }
 
 /// A record that an earlier set has created would have an HRID by now.

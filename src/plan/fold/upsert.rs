@@ -14,17 +14,19 @@ use super::{
     partial,
     protect::Guard,
     relations::Relations,
-    shared::{self, withdrawal::Withdrawal},
+    shared::{self, owner::Owner, withdrawal::Withdrawal},
     stale, stock,
     world::World,
 };
 use crate::model::{
     failure::Failure,
     handle::Handle,
+    key::Field,
     metrics::{Operation, Outcome},
     record::RecordKind::{Holdings, Instance, Item},
     report::Echo,
     request::{RecordSet, Submission},
+    suppression::{Suppression, is_suppressed},
 };
 
 struct Upsert<'a, 'w> {
@@ -71,6 +73,9 @@ impl<'w> Upsert<'_, 'w> {
     /// Fails before anything of the set is applied.
     fn apply(&mut self, set: &'w RecordSet, wants_echo: bool) -> Result<(), Box<Failure>> {
         let world = &mut *self.world;
+        if set.suppression == Suppression::Impose && !is_left_to_suppress(world, set) {
+            return Ok(());
+        }
         let pairs = match set.shared() {
             None if set.is_partial() => partial::pairs(set, world)?,
             None => Pairs::by_hrid(set, world.state()),
@@ -99,6 +104,10 @@ impl<'w> Upsert<'_, 'w> {
         world.account.echo = wants_echo.then(Echo::default);
         let top = instance::put(world, set, &pairs);
         world.account.titles.insert(world.set, top.id);
+        world.account.in_place.extend((top.standing == Standing::InPlace).then_some(world.set));
+        if let Some(institution) = pairs.owner.as_ref().and_then(Owner::known_institution) {
+            world.account.institutions.insert(world.set, institution.to_owned());
+        }
         let givers = dropped.iter().filter(|own| own.kind == Item && own.causes.is_empty());
         let stock = stock::put(world, set, &pairs, &top, &givers.map(|own| own.row.id).collect());
         self.given.note(world, set, [Some(top.id)].into_iter().chain(stock.placed.iter().copied()));
@@ -169,4 +178,17 @@ fn count_as_pending(world: &mut World, set: &RecordSet, pairs: &Pairs) {
             Outcome::Pending,
         );
     }
+}
+
+/// If not, it is either missing or as the set wants it.
+fn is_left_to_suppress(world: &mut World, set: &RecordSet) -> bool {
+    let Some(stored) = world.state().namesake(Instance, Field::Hrid, &set.instance).cloned() else {
+        return false;
+    };
+    let is_done = is_suppressed(&stored.text.open());
+    if is_done {
+        world.account.titles.insert(world.set, stored.id);
+        world.account.in_place.insert(world.set);
+    }
+    !is_done
 }

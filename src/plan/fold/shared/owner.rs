@@ -94,6 +94,10 @@ impl<'a> Owner<'a> {
         }
     }
 
+    pub(in crate::plan::fold) fn known_institution(&self) -> Option<&'a str> {
+        self.institution().filter(|_| matches!(self.institution, Institution::Known(_)))
+    }
+
     fn institution(&self) -> Option<&'a str> {
         match self.institution {
             Institution::Known(id) | Institution::Guessed(id) => Some(id),

@@ -1,0 +1,171 @@
+//! The state, together with what this run has seen and what it has in flight.
+
+use std::{
+    collections::{BTreeMap, HashMap, HashSet},
+    io,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
+
+use roaring::{RoaringBitmap, RoaringTreemap};
+use uuid::Uuid;
+
+use super::settings::FeedSettings;
+use crate::{
+    cli::{
+        job::stop::Stop,
+        load::batches::Batching,
+        state::{Digest, MarkSet, Marks, State, Tables},
+    },
+    input::Origin,
+    model::{record::Record, suppression::Suppression},
+};
+
+/// What stays the same throughout a run.
+pub(in crate::cli::load) struct Terms {
+    pub(in crate::cli::load) settings: FeedSettings,
+    pub(in crate::cli::load) batching: Batching,
+    pub(in crate::cli::load) sight: Sight,
+    /// The instructions for every entry.
+    pub(in crate::cli::load) defaults: Record,
+    /// Of the settings that bear on what a set does.
+    pub(in crate::cli::load) digest: Option<Digest>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::cli::load) enum Sight {
+    /// The engine tells of each write.
+    Full,
+    /// Through a gateway, so a set must be taken to write all that it names.
+    Blind,
+}
+
+pub(super) struct Books {
+    pub(super) terms: Terms,
+    pub(super) state: State,
+    /// The sets up to this turn are rechecked.
+    pub(super) last_turn_due: Option<i64>,
+    run: Mutex<Run>,
+}
+
+#[derive(Default)]
+pub(super) struct Run {
+    pub(super) seen_sets: RoaringTreemap,
+    pub(super) seen_titles: RoaringTreemap,
+    /// Those that the state did not know before.
+    pub(super) new_titles: RoaringTreemap,
+    /// The units that are not concluded yet, by their numbers.
+    pub(super) flights: BTreeMap<u64, Flight>,
+    /// The suppressed titles that have come back, with what their further sets do about that.
+    pub(super) comebacks: HashMap<u64, Suppression>,
+    /// Half of each mark of the sets that had an error.
+    failed: RoaringBitmap,
+    /// The first entry that may have been any title's.
+    pub(super) stranger: Option<Origin>,
+    pub(super) envelopes: Envelopes,
+}
+
+#[derive(Default)]
+pub(super) struct Flight {
+    /// Those of its sets that are not settled.
+    pub(super) marks: MarkSet,
+    /// The anchors that its writes have disturbed so far.
+    pub(super) disturbed: HashSet<i64>,
+}
+
+/// What stands beside the sets of the input.
+#[derive(Default)]
+pub(super) enum Envelopes {
+    #[default]
+    NoneYet,
+    Alike(Option<Arc<str>>),
+    Various,
+}
+
+impl Books {
+    /// `journalled` is the id of the run in its journal.
+    pub(super) fn open(state: State, terms: Terms, journalled: Option<Uuid>) -> Result<Self, Stop> {
+        let begin = |tables: Tables| {
+            journalled.into_iter().try_for_each(|run| tables.keep_history_for(run))?;
+            tables.last_turn_of(terms.settings.recheck())
+        };
+        let last_turn_due = state.change(begin).map_err(Stop::Books)?;
+        Ok(Self { terms, state, last_turn_due, run: Mutex::default() })
+    }
+
+    pub(super) fn run(&self) -> MutexGuard<'_, Run> {
+        self.run.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// No unit is concluded meanwhile, so each is either in the tables or in flight.
+    pub(super) fn read<T>(
+        &self,
+        work: impl FnOnce(Tables, &mut Run) -> rusqlite::Result<T>,
+    ) -> Result<T, Stop> {
+        let mut run = self.run();
+        self.state.read(|tables| work(tables, &mut run)).map_err(Stop::Books)
+    }
+
+    /// Likewise, and it is on disk when this returns.
+    pub(super) fn change<T>(
+        &self,
+        work: impl FnOnce(Tables, &mut Run) -> rusqlite::Result<T>,
+    ) -> io::Result<T> {
+        let mut run = self.run();
+        self.state.change(|tables| work(tables, &mut run))
+    }
+
+    pub(super) fn close(&self) -> Result<(), Stop> {
+        self.state.close().map_err(Stop::Books)
+    }
+}
+
+impl Run {
+    pub(super) fn is_in_flight(&self, marks: &Marks) -> bool {
+        self.flights.values().any(|flight| flight.marks.meets(marks))
+    }
+
+    /// Before the writes of a unit that do so.
+    pub(super) fn disturb(
+        &mut self,
+        tables: Tables,
+        unit: u64,
+        anchors: impl Iterator<Item = i64>,
+    ) -> rusqlite::Result<()> {
+        let anchors = HashSet::<_>::from_iter(anchors);
+        self.flights.entry(unit).or_default().disturbed.extend(&anchors);
+        tables.disturb(anchors)
+    }
+
+    /// The sets of a unit are not in the tables until it is concluded, so later units miss them there.
+    pub(super) fn is_disturbed_after(&self, unit: u64, anchors: &[i64]) -> bool {
+        let mut later = self.flights.range(unit + 1..).map(|(_, flight)| &flight.disturbed);
+        later.any(|disturbed| anchors.iter().any(|anchor| disturbed.contains(anchor)))
+    }
+
+    pub(super) fn note_failed(&mut self, marks: &Marks) {
+        self.failed.extend(marks.own().map(upper_half));
+    }
+
+    /// Whether a set that had an error names one of these records, and may have meant to take it over.
+    pub(super) fn is_claimed(&self, marks: &Marks) -> bool {
+        marks.own().any(|mark| self.failed.contains(upper_half(mark)))
+    }
+
+    pub(super) fn note_stranger(&mut self, origin: &Origin) {
+        self.stranger.get_or_insert_with(|| origin.clone());
+    }
+}
+
+fn upper_half(mark: i64) -> u32 {
+    (mark >> 32) as u32
+}
+
+impl Envelopes {
+    pub(super) fn add(&mut self, envelope: &Option<Arc<str>>) {
+        match self {
+            Self::NoneYet => *self = Self::Alike(envelope.clone()),
+            Self::Alike(own) if own != envelope => *self = Self::Various,
+            Self::Alike(_) | Self::Various => {}
+        }
+    }
+}

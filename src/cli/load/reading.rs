@@ -1,0 +1,157 @@
+//! Reads an entry as a set or a delete, with all that can be said of it before it is sent.
+
+use std::sync::Arc;
+
+use serde_json::value::RawValue;
+
+use super::{
+    advice,
+    disagreements::Disagreements,
+    hrids::{self, Register},
+};
+use crate::{
+    cli::job::{
+        problem::Problem,
+        unit::{Unit, Work},
+    },
+    input::{Content, Entry},
+    model::{
+        failure::{Warning, WarningCode},
+        parse::{Envelope, ParseSettings, Parser},
+        record::RecordKind,
+        request::{DeleteRequest, DeleteSubject, Submission},
+        scheme::Scheme,
+    },
+};
+
+pub(super) struct Reading {
+    pub(super) entry: Entry,
+    pub(super) meaning: Meaning,
+    warnings: Vec<Warning>,
+    /// Should it be refused.
+    advice: Option<String>,
+}
+
+pub(super) enum Meaning {
+    Set(Box<Submission>),
+    Delete { request: Box<DeleteRequest>, body: String },
+    Unusable(Problem),
+}
+
+pub(super) struct Interpreter {
+    scheme: Scheme,
+    parsing: ParseSettings,
+    parser: Parser,
+    /// That of the latest entry, with its text.
+    envelope: (Option<Arc<str>>, Envelope),
+    register: Register,
+    disagreements: Disagreements,
+    has_doubted_scheme: bool,
+}
+
+impl Reading {
+    pub(super) fn is_delete(&self) -> bool {
+        matches!(self.meaning, Meaning::Delete { .. })
+    }
+
+    /// A delete must be the only entry of its unit.
+    pub(super) fn join(self, unit: &mut Unit) {
+        let position = unit.entries.len();
+        unit.entries.push(self.entry);
+        self.warnings.into_iter().for_each(|warning| unit.findings.warn(position, warning));
+        unit.advice.extend(self.advice.map(|text| (position, text)));
+        match self.meaning {
+            Meaning::Set(submission) => unit.add_set(*submission, position),
+            Meaning::Delete { request, body } => {
+                (unit.work, unit.positions) = (Work::Delete { request, body }, vec![position]);
+            }
+            Meaning::Unusable(problem) => unit.findings.fail(position, problem),
+        }
+    }
+}
+
+impl Interpreter {
+    pub(super) fn new(scheme: Scheme, parsing: ParseSettings) -> rusqlite::Result<Self> {
+        Ok(Self {
+            scheme,
+            parsing,
+            parser: Parser::new(scheme, parsing),
+            envelope: Default::default(),
+            register: Register::open()?,
+            disagreements: Disagreements::open()?,
+            has_doubted_scheme: false,
+        })
+    }
+
+    /// The parser remembers each pattern that it has seen.
+    pub(super) fn forget_patterns(&mut self) {
+        self.parser = Parser::new(self.scheme, self.parsing);
+    }
+
+    pub(super) fn read(&mut self, entry: Entry) -> rusqlite::Result<Reading> {
+        if entry.envelope != self.envelope.0 {
+            let read = entry.envelope.as_ref().map(|members| self.parser.envelope(members));
+            self.envelope = (entry.envelope.clone(), read.unwrap_or_default());
+        }
+        let unusable = |fault: &str| Meaning::Unusable(Problem::saying(fault.to_owned()));
+        let meaning = match entry.content() {
+            Content::Set(_) if entry.row.is_some() && self.scheme != Scheme::Hrid => {
+                unusable("a table cannot be loaded with --scheme")
+            }
+            Content::Delete(_) if self.envelope.1.is_partial() => unusable(Envelope::NO_DELETES),
+            Content::Set(set) => Meaning::Set(self.parser.entry(set, &self.envelope.1).into()),
+            Content::Delete(body) => self.delete(body),
+            Content::Broken(fault) => unusable(&fault),
+        };
+        let warnings = entry.row.iter().flat_map(|row| &row.warnings).cloned().collect();
+        let mut reading = Reading { entry, meaning, warnings, advice: None };
+        self.look_for_slips(&mut reading)?;
+        Ok(reading)
+    }
+
+    fn look_for_slips(&mut self, reading: &mut Reading) -> rusqlite::Result<()> {
+        let Reading { entry, meaning, warnings, advice } = reading;
+        match meaning {
+            Meaning::Set(submission) => match &submission.parsed {
+                Ok(set) => {
+                    warnings.extend(hrids::spaces_in(set));
+                    warnings.extend(self.register.enter(set, &entry.origin)?);
+                    warnings.extend(self.disagreements.enter(set, &entry.origin)?);
+                    if let Some(text) = advice::for_accepted(set) {
+                        *advice = Some(text.to_owned());
+                        if !std::mem::replace(&mut self.has_doubted_scheme, true) {
+                            let doubt =
+                                format!("Sets like this one merge by their match key. {text}");
+                            warnings.push(WarningCode::SchemeInDoubt.saying(doubt));
+                        }
+                    }
+                }
+                Err(_) => *advice = advice::for_set(&entry.text, self.scheme),
+            },
+            Meaning::Delete { request, .. } => {
+                if let DeleteSubject::Hrid(hrid) = &request.subject {
+                    warnings.extend(hrids::space_around(RecordKind::Instance, hrid.as_str()));
+                }
+            }
+            Meaning::Unusable(_) => {}
+        }
+        Ok(())
+    }
+
+    fn delete(&self, source: &RawValue) -> Meaning {
+        let body = self.envelope.1.standalone(source.to_owned()).get().to_owned();
+        let fault = match self.parser.delete(source.get(), &self.envelope.1) {
+            Ok(request) if request.subject.names_nothing() => {
+                let hints: String =
+                    request.slips.sentences().map(|slip| format!(" {slip}")).collect();
+                let key = if self.scheme == Scheme::Hrid { "hrid" } else { "localIdentifier" };
+                format!("the delete has no identifier: {key} is missing or empty.{hints}")
+            }
+            Ok(request) => return Meaning::Delete { request: Box::new(request), body },
+            Err(error) => format!("malformed delete: {error}"),
+        };
+        let mut problem = Problem::saying(fault);
+        advice::for_delete(&body, self.scheme).inspect(|advice| problem.advise(advice));
+        Meaning::Unusable(problem)
+    }
+}

@@ -1,0 +1,71 @@
+//! The flags of `undo`.
+
+use std::path::PathBuf;
+
+use clap::{Args, builder::BoolishValueParser};
+
+use super::runs::Choice;
+use crate::cli::{
+    access::Access,
+    engine_settings::{CallSettings, CheckSettings},
+    job::{Command, Job},
+};
+
+#[derive(Args)]
+pub(in crate::cli) struct Undo {
+    /// The file that --journal has written
+    #[arg(value_name = "JOURNAL")]
+    pub(super) file: PathBuf,
+
+    /// Reverse only these runs, as in 2,3 or last [default: all]
+    #[arg(long, env = "INVENTORY_GATEWAY_RUN", value_name = "LIST", value_delimiter = ',')]
+    pub(super) run: Vec<Choice>,
+
+    /// Write nothing, and show what would change
+    #[arg(long, env = "INVENTORY_GATEWAY_DRY_RUN", value_parser = BoolishValueParser::new())]
+    dry_run: bool,
+
+    /// Write a page with the totals, changes, deletions and errors
+    #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Print the result as JSON
+    #[arg(long, env = "INVENTORY_GATEWAY_JSON", value_parser = BoolishValueParser::new())]
+    json: bool,
+
+    /// Note each write in this other journal, so that the undo can be undone
+    #[arg(long, env = "INVENTORY_GATEWAY_JOURNAL", value_name = "FILE")]
+    journal: Option<PathBuf>,
+
+    /// The state file of those loads, which forgets their sets
+    #[arg(long, env = "INVENTORY_GATEWAY_STATE", value_name = "FILE")]
+    state: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub(super) checks: CheckSettings,
+
+    #[command(flatten)]
+    pub(super) access: Access,
+
+    #[command(flatten)]
+    pub(super) calls: CallSettings,
+}
+
+impl Undo {
+    pub(super) fn job(&self) -> Job {
+        Job {
+            command: Command::Undo,
+            dry_run: self.dry_run,
+            json: self.json,
+            is_through_gateway: false,
+            skip: 0,
+            limits: Vec::new(),
+            files: vec![self.file.clone()],
+            instructions: None,
+            report: self.report.clone(),
+            failed: None,
+            state: self.state.clone(),
+            journal: self.journal.clone(),
+        }
+    }
+}
