@@ -7,8 +7,11 @@ mod feed;
 #[path = "../workloads/feed_files.rs"]
 mod feed_files;
 mod growth;
+mod journal;
+mod loader;
 mod memory;
 mod neighbours;
+mod nightly;
 mod probe;
 #[path = "../workloads/process.rs"]
 mod process;
@@ -60,6 +63,8 @@ async fn print(part: Part, settings: &Settings, feed: &Feed) -> Result<()> {
         Part::Neighbours => neighbours::print(&rig().await?, feed).await,
         Part::Distance => distance::print(settings, feed).await,
         Part::Tables => tables::print(settings).await,
+        Part::Nightly => nightly::print(settings, feed).await,
+        Part::Journal => journal::print(settings, feed).await,
         Part::Staff => staff::print(settings, feed).await,
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Settings {
     #[command(flatten)]
     pub(crate) files: FeedFiles,
 
-    /// For distance, staff and tables: the address of Okapi, Kong or a running embedded storage
+    /// For distance, staff, tables, nightly and journal: the address of Okapi, Kong or a running embedded storage
     #[arg(long, value_name = "URL", requires = "tenant")]
     pub(crate) storage: Option<String>,
 
@@ -38,9 +38,13 @@ pub(crate) struct Settings {
     #[arg(long, env = "INVENTORY_GATEWAY_TOKEN", hide_env_values = true)]
     pub(crate) token: Option<String>,
 
-    /// With --storage: the sets of the first load
+    /// For distance, staff, nightly and journal: the sets of the first load
     #[arg(long, default_value = "2000")]
     pub(crate) sets: NonZeroUsize,
+
+    /// For nightly and journal
+    #[arg(long, default_value = "2")]
+    pub(crate) rounds: NonZeroUsize,
 
     /// For tables
     #[arg(long, default_value = "5000")]
@@ -63,6 +67,8 @@ pub(crate) enum Part {
     Distance,
     Staff,
     Tables,
+    Nightly,
+    Journal,
 }
 
 impl Settings {

@@ -1,19 +1,11 @@
 //! `load` with tables: a bulk edit by barcode, and the memory for a long file.
 
-use std::{
-    fs::File,
-    io::{BufWriter, Write},
-    process::{Command, Stdio},
-    thread::sleep,
-    time::{Duration, Instant},
-};
-
-use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use anyhow::{Result, ensure};
 
 use crate::{
     feed::{Feed, LOCATION},
-    process, records,
+    loader::{Loader, Run},
+    records,
     rig::Rig,
     settings::Settings,
     table::{self, megabytes, seconds},
@@ -24,14 +16,11 @@ const NEW: &str = "instance.hrid,instance.title,instance.source,instance.instanc
                    item.materialTypeId,item.permanentLoanTypeId";
 
 pub(crate) async fn print(settings: &Settings) -> Result<()> {
-    let folder = tempfile::tempdir()?;
-    let mut load = Command::new(&settings.binary);
-    load.args(["load", "table.csv", "--json"]).current_dir(folder.path()).stderr(Stdio::null());
-    if settings.storage.is_some() {
-        let (_, tenant) = Rig::given(settings, &Feed::made_up()).await?;
-        load.args(["--storage-url", &tenant.storage, "--tenant", &tenant.name]);
-        load.envs(tenant.token.map(|token| ("INVENTORY_GATEWAY_TOKEN", token)));
-    }
+    let target = match settings.storage {
+        Some(_) => Some(Rig::given(settings, &Feed::made_up()).await?),
+        None => None,
+    };
+    let loader = Loader::new(settings, target)?;
     let caption = "Without --storage, embedded storage runs in the loader's process.";
     table::begin("Tables", caption, &["Load", "Rows", "Time", "Rows a second", "Peak memory"]);
 
@@ -63,39 +52,19 @@ pub(crate) async fn print(settings: &Settings) -> Result<()> {
         ),
     ];
     for (title, header, row, unchanged) in loads {
-        let mut file = BufWriter::new(File::create(folder.path().join("table.csv"))?);
-        writeln!(file, "{header}")?;
-        (0..rows).try_for_each(|n| writeln!(file, "{}", row(n)))?;
-        file.flush()?;
-
-        let result = folder.path().join("result.json");
-        let (started, mut peak) = (Instant::now(), None);
-        let mut child = load.stdout(File::create(&result)?).spawn()?;
-        while child.try_wait()?.is_none() {
-            peak = process::peak_bytes(child.id()).or(peak);
-            sleep(Duration::from_millis(20));
-        }
-        let time = started.elapsed();
-        let result: Value = serde_json::from_reader(File::open(result)?).context(title)?;
+        loader.write("table.csv", [header.to_owned()].into_iter().chain((0..rows).map(row)))?;
+        let run = loader.run("load table.csv")?;
+        let Run { result, time, peak_bytes, .. } = &run;
         ensure!(
             result["entries"] == rows
                 && result["failed"] == 0
                 && result["unchanged"]["ITEM"] == unchanged,
-            "{title}: {} {} {}",
+            "{title}: {} {}",
             result["causes"],
-            result["stopped"],
             result["unchanged"]
         );
-        let rate = format!("{:.0}", rows as f64 / time.as_secs_f64());
-        table::row(
-            title,
-            &[
-                rows.to_string(),
-                seconds(time),
-                rate,
-                megabytes(peak.context("no peak memory")? as usize),
-            ],
-        );
+        let rate = format!("{:.0}", run.rate(rows));
+        table::row(title, &[rows.to_string(), seconds(*time), rate, megabytes(*peak_bytes)]);
     }
     Ok(())
 }

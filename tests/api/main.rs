@@ -4,6 +4,7 @@
 mod authority;
 mod hrid;
 mod model;
+mod nightly;
 mod project;
 mod resilience;
 mod server;
@@ -13,3 +14,4 @@ mod storage;
 mod support;
 mod tables;
 mod terminal;
+mod undo;

@@ -10,7 +10,7 @@ use serde::{
 use crate::model::record::Record;
 
 const LINKS: [&str; 2] = ["authorityLinks", "keptAuthorityLinks"];
-const OTHER_LISTS: [&str; 3] = ["errors", "warnings", "changes"];
+const OTHER_LISTS: [&str; 4] = ["errors", "warnings", "changes", "gone"];
 
 pub(super) struct Document<'a> {
     /// Its other members, as far as it has been read.

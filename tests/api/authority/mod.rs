@@ -7,6 +7,7 @@ mod link_rows;
 mod local;
 mod local_content;
 mod report;
+mod undoing;
 
 use reqwest::Method;
 use serde_json::{Value, json};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::{collection::vec, option::weighted, prelude::*, sample::select};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::for_all;
 use crate::support::{Gateway, Reply, fixtures::*, members::*};
@@ -82,6 +82,14 @@ impl Record {
 }
 
 impl Request {
+    /// As the lines of a file.
+    pub(super) fn entries(&self, scheme: &str) -> Vec<Value> {
+        match self {
+            Self::Upsert(records) => records.iter().map(|own| own.to_json(scheme)).collect(),
+            Self::Withdraw(name) => vec![json!({"delete": name.0.naming(&local(*name))})],
+        }
+    }
+
     pub(super) async fn send(&self, gateway: &Gateway, scheme: &str) -> Reply {
         match self {
             Self::Upsert(records) => {

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod dry_run;
+pub(crate) mod feeds;
 mod index;
 mod one_by_one;
 pub(crate) mod requests;
@@ -41,7 +42,7 @@ pub(crate) fn for_all<S: Strategy>(
     for_all_on(Gateway::start(), cases, strategy, check);
 }
 
-fn for_all_on<S: Strategy>(
+pub(crate) fn for_all_on<S: Strategy>(
     gateway: Gateway,
     cases: u32,
     strategy: &S,

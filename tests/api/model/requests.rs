@@ -178,6 +178,14 @@ impl Set {
 }
 
 impl Request {
+    /// As the lines of a file.
+    pub(super) fn entries(&self) -> Vec<Value> {
+        match self {
+            Self::Upsert(sets) => sets.iter().map(Set::to_json).collect(),
+            Self::Delete(hrid) => vec![deleting(hrid)],
+        }
+    }
+
     pub(crate) async fn send(&self, gateway: &Gateway) -> Reply {
         match self {
             Self::Upsert(sets) => gateway.put_all(sets.iter().map(Set::to_json)).await,

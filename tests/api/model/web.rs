@@ -129,6 +129,14 @@ impl Set {
 }
 
 impl Request {
+    /// As the lines of a file.
+    pub(super) fn entries(&self) -> Vec<Value> {
+        match self {
+            Self::Upsert(sets) => sets.iter().map(Set::to_json).collect(),
+            Self::Delete(number) => vec![deleting(&format!("a{number}"))],
+        }
+    }
+
     pub(crate) async fn send(&self, gateway: &Gateway) -> Reply {
         match self {
             Self::Upsert(sets) => gateway.put_all(sets.iter().map(Set::to_json)).await,

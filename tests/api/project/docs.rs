@@ -17,7 +17,7 @@ fn pages() -> Vec<String> {
 fn every_flag_is_documented_and_has_its_environment_variable() {
     let manual: String = pages().iter().map(|page| read(page)).collect();
     let flag = Regex::new(r"(?m)^ +--([a-z-]+)").unwrap();
-    for command in ["serve", "storage", "load", "convert", "export", "pull"] {
+    for command in ["serve", "storage", "load", "undo", "convert", "export", "pull"] {
         let help =
             String::from_utf8(Process::command(&[command, "--help"]).output().unwrap().stdout)
                 .unwrap();

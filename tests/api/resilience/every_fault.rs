@@ -6,7 +6,6 @@ use std::{
 };
 
 use proptest::{collection::vec, prelude::*};
-use serde_json::Value;
 use wiremock::ResponseTemplate;
 
 use crate::{
@@ -160,7 +159,7 @@ impl Bench {
             assert_eq!(after.content(), clean.after.content(), "{case}");
         }
         let (mut due, mut left) =
-            (survivors(&clean.before, &clean.after), survivors(&before, &after));
+            (clean.before.survivors_in(&clean.after), before.survivors_in(&after));
         due.retain(|record| {
             left.iter()
                 .position(|other| other == record)
@@ -176,12 +175,6 @@ impl Bench {
             "{case}"
         );
     }
-}
-
-/// What each record was that is still there under the same UUID.
-fn survivors(before: &Stored, after: &Stored) -> Vec<String> {
-    let is_left = |row: &&Value| after.rows().any(|other| other["id"] == row["id"]);
-    before.rows().filter(is_left).map(Stored::essentials).collect()
 }
 
 /// An outage between freeing a dropped item's barcode and giving it back leaves that item without.

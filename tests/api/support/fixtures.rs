@@ -66,6 +66,11 @@ pub(crate) fn simple(hrid: &str) -> Value {
     set(hrid, [holdings(&format!("{hrid}-h"), [item(&format!("{hrid}-i"))])])
 }
 
+/// The entry of a file that deletes a title.
+pub(crate) fn deleting(hrid: &str) -> Value {
+    json!({"delete": {"hrid": hrid}})
+}
+
 /// A relation entry.
 pub(crate) fn related(hrid: &str) -> Value {
     json!({"instanceIdentifier": {"hrid": hrid}, "instanceRelationshipTypeId": SERIES})

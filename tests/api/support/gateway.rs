@@ -6,7 +6,11 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{Client, Process, Reply, fixtures, relay::Relay};
+use super::{
+    Client, Process, Reply,
+    fixtures::{self, Vary},
+    relay::Relay,
+};
 
 const TENANT: &str = "test";
 
@@ -123,6 +127,13 @@ impl Gateway {
         self.storage.send(Method::POST, path, &row).await.expect(201).json
     }
 
+    /// Changes a property of the record with this HRID straight in storage, as staff would.
+    pub(crate) async fn edit(&self, path: &str, hrid: &str, name: &str, value: impl Into<Value>) {
+        let row = self.rows(path).await.into_iter().find(|own| own["hrid"] == hrid).unwrap();
+        let path = format!("{path}/{}", row["id"].as_str().unwrap());
+        self.storage.send(Method::PUT, &path, &row.with(name, value)).await.expect(204);
+    }
+
     /// Two instance types, of which the second has the first one's code as its name.
     pub(crate) async fn add_confusable_types(&self, [text, odd]: [&str; 2]) {
         for (id, name, code) in [(text, "text", "txt"), (odd, "txt", "odd")] {
@@ -177,6 +188,27 @@ impl Stored {
         let records =
             [&self.instances, &self.holdings, &self.items].into_iter().flat_map(BTreeMap::values);
         records.chain(&self.relationships).chain(&self.titles).chain(&self.parts)
+    }
+
+    /// What each row was that is still there under the same UUID.
+    pub(crate) fn survivors_in(&self, later: &Self) -> Vec<String> {
+        let is_left = |row: &&Value| later.rows().any(|other| other["id"] == row["id"]);
+        let mut rows = Vec::from_iter(self.rows().filter(is_left).map(Self::essentials));
+        rows.sort();
+        rows
+    }
+
+    /// Each row whole, but for what storage stamps on it.
+    pub(crate) fn unstamped(&self) -> Vec<String> {
+        let unstamped = |row: &Value| {
+            let mut row = row.as_object().unwrap().clone();
+            row.retain(|name, _| !["_version", "metadata", "statusUpdatedDate"].contains(&&**name));
+            row.get_mut("status").and_then(|status| status.as_object_mut()?.remove("date"));
+            Value::from(row).to_string()
+        };
+        let mut rows = Vec::from_iter(self.rows().map(unstamped));
+        rows.sort();
+        rows
     }
 
     /// A row without what differs from one tenant to the next: ids, generated HRIDs, times, versions.

@@ -211,6 +211,15 @@ impl Relay {
         );
     }
 
+    /// Treats the call with this number so, and cuts all after it. To storage, the caller has crashed.
+    pub(crate) fn break_at(&self, number: usize, last: Treatment) {
+        let (mut calls, mut last) = (0.., Some(last));
+        self.follow(move |_, _| match calls.next().unwrap() < number {
+            true => Treatment::Pass,
+            false => last.take().unwrap_or(Treatment::Cut),
+        });
+    }
+
     pub(crate) fn pass_all(&self) {
         self.follow(|_, _| Treatment::Pass);
     }

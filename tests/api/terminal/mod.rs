@@ -53,7 +53,7 @@ impl Desk {
     }
 
     /// With the entries in `feed.jsonl`.
-    fn with_feed<'a>(entries: impl IntoIterator<Item = &'a Value>) -> Self {
+    pub(crate) fn with_feed<'a>(entries: impl IntoIterator<Item = &'a Value>) -> Self {
         let desk = Self::new();
         desk.write("feed.jsonl", lines(entries));
         desk

@@ -17,12 +17,14 @@ use super::{
     spool::{Lists, Spool},
 };
 use crate::{
-    cli::job::{
-        Command, Job,
-        outcome::{Counts, Outcome},
-        stop::Stop,
+    cli::{
+        job::{
+            Command, Job,
+            outcome::{Counts, Outcome},
+            stop::Stop,
+        },
+        terminal::printable,
     },
-    cli::terminal::printable,
     input::{Entry, Origin},
     model::{
         authority::LinkAction,
@@ -43,8 +45,9 @@ pub(super) const COLUMNS: [&str; 6] =
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Summary {
-    pub(super) command: Command,
+    /// It comes first, since `links` knows a result by it.
     pub(super) dry_run: bool,
+    pub(super) command: Command,
     target: String,
     files: Vec<String>,
     started: String,
