@@ -45,10 +45,10 @@ pub(super) const COLUMNS: [&str; 6] =
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Summary {
-    /// It comes first, since `links` knows a result by it.
+    /// These two come first, since `links` knows a result by them.
     pub(super) dry_run: bool,
-    pub(super) command: Command,
     target: String,
+    pub(super) command: Command,
     files: Vec<String>,
     started: String,
     seconds: f64,
