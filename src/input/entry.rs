@@ -91,7 +91,11 @@ impl Entry {
 
 /// No string of valid JSON has a line break in it.
 pub(crate) fn on_one_line(json: &[u8]) -> Vec<u8> {
-    json.split(|byte| matches!(byte, b'\n' | b'\r')).flat_map(<[u8]>::trim_ascii).copied().collect()
+    if !json.contains(&b'\n') && !json.contains(&b'\r') {
+        return json.trim_ascii().to_vec();
+    }
+    let lines = json.split(|byte| matches!(byte, b'\n' | b'\r'));
+    Vec::from_iter(lines.map(<[u8]>::trim_ascii)).concat()
 }
 
 impl Origin {

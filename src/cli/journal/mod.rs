@@ -33,7 +33,9 @@ use crate::{
 pub(super) struct Journal {
     path: PathBuf,
     run: Run,
-    file: Mutex<(File, Stage)>,
+    file: File,
+    /// Locked while the file is written to.
+    stage: Mutex<Stage>,
     writes: AtomicU64,
 }
 
@@ -42,8 +44,8 @@ enum Stage {
     /// A run that never reaches storage, as under a mistyped address, leaves no trace.
     Unbegun,
     Open,
-    /// Ended, or broken off in the middle of a member.
-    Closed,
+    /// An append has failed, perhaps in the middle of a member.
+    Broken,
 }
 
 /// The journal as one request sees it.
@@ -76,13 +78,8 @@ impl Journal {
             files: job.files.iter().map(|file| file.display().to_string()).collect(),
             state: job.state.as_ref().map(|file| file.display().to_string()),
         };
-        let file = Mutex::new((file, Stage::Unbegun));
-        Ok((!job.dry_run).then(|| Self {
-            path: path.clone(),
-            run,
-            file,
-            writes: AtomicU64::new(0),
-        }))
+        let (stage, writes) = (Mutex::new(Stage::Unbegun), AtomicU64::new(0));
+        Ok((!job.dry_run).then(|| Self { path: path.clone(), run, file, stage, writes }))
     }
 
     pub(super) fn run_id(&self) -> Uuid {
@@ -98,7 +95,7 @@ impl Journal {
     }
 
     pub(super) fn end(&self) -> io::Result<()> {
-        if locked(&self.file).1 != Stage::Open {
+        if *locked(&self.stage) != Stage::Open {
             return Ok(());
         }
         self.append(&[Line::Ended(format!("{:.0}", jiff::Timestamp::now()))])
@@ -108,20 +105,21 @@ impl Journal {
     fn append(&self, lines: &[Line]) -> io::Result<()> {
         let append = || {
             let mut bytes = members::pack(lines)?;
-            let (file, stage) = &mut *locked(&self.file);
+            let mut stage = locked(&self.stage);
             match *stage {
-                Stage::Closed => return Err(io::Error::other("an earlier write to it has failed")),
+                Stage::Broken => return Err(io::Error::other("an earlier write to it has failed")),
                 Stage::Open if lines.is_empty() => return Ok(()),
                 Stage::Open => {}
                 Stage::Unbegun => {
                     drop(bytes.splice(..0, members::pack(&[Line::Run(self.run.clone())])?))
                 }
             }
-            *stage = Stage::Closed;
-            file.write_all(&bytes)?;
-            file.sync_data()?;
+            *stage = Stage::Broken;
+            (&self.file).write_all(&bytes)?;
             *stage = Stage::Open;
-            Ok(())
+            // So that batches can wait for the disk together.
+            drop(stage);
+            self.file.sync_data().inspect_err(|_| *locked(&self.stage) = Stage::Broken)
         };
         append().map_err(|error| {
             io::Error::other(format!("cannot write the journal {}: {error}", self.path.display()))
