@@ -1,6 +1,6 @@
 //! A title that has left its feed, and what became of it.
 
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 use serde::Serialize;
 
@@ -12,6 +12,9 @@ pub(in crate::cli) struct Departure {
     #[serde(flatten)]
     pub(in crate::cli) title: TitleName,
     pub(in crate::cli) action: Action,
+    /// Why some of its records have stayed.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub(in crate::cli) reasons: BTreeSet<String>,
 }
 
 /// As the body of its DELETE has it.
@@ -75,8 +78,18 @@ impl TitleName {
 }
 
 impl Action {
-    pub(in crate::cli) fn words(self) -> &'static str {
+    /// `example` is any of the titles.
+    pub(in crate::cli) fn words(
+        self,
+        example: Option<&TitleName>,
+        is_dry_run: bool,
+    ) -> &'static str {
+        let is_shared = matches!(example, Some(TitleName::Shared { .. }));
         match self {
+            Self::Suppressed if is_dry_run => "to be suppressed",
+            Self::Deleted if is_shared && is_dry_run => "to be withdrawn",
+            Self::Deleted if is_shared => "withdrawn",
+            Self::Deleted if is_dry_run => "to be deleted",
             Self::Listed => "left alone",
             Self::Suppressed => "suppressed",
             Self::AlreadySuppressed => "already suppressed",

@@ -12,7 +12,7 @@ use super::line::Line;
 /// An empty subfield of the gzip header.
 const TAG: &[u8] = b"IG\0\0";
 /// The header of every member, by which the next is found after a torn one. JSON has no such bytes.
-const START: &[u8] = b"\x1f\x8b\x08\x04\0\0\0\0\x04\xff\x04\0IG\0\0";
+pub(super) const START: &[u8] = b"\x1f\x8b\x08\x04\0\0\0\0\x04\xff\x04\0IG\0\0";
 
 /// Empty if there are no lines.
 pub(super) fn pack(lines: &[Line]) -> io::Result<Vec<u8>> {

@@ -19,10 +19,13 @@ use std::{
 
 use uuid::Uuid;
 
-use self::line::{FORMAT, Line};
 pub(super) use self::{
     line::Run,
     reader::{Found, Reader, Spot},
+};
+use self::{
+    line::{FORMAT, Line},
+    members::{Members, START},
 };
 use super::{error::Error, job::Job, place::Place};
 use crate::{
@@ -145,6 +148,13 @@ impl Witness for Scribe {
         // The next write fails for it, and an undo can do without this line.
         let _ = self.journal.append(&[Line::Unmade(unmade)]);
     }
+}
+
+/// It reads no pipe, which could be read only once.
+pub(super) fn is_journal(path: &Path) -> bool {
+    let is_ours = |file| Members::new(file).are_ours().unwrap_or(false);
+    path.metadata().is_ok_and(|own| own.is_file() && own.len() >= START.len() as u64)
+        && File::open(path).is_ok_and(is_ours)
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

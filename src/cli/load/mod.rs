@@ -19,15 +19,19 @@ use super::{
         output::{self, Output},
         target::{Remote, Target},
     },
-    journal::Journal,
+    journal::{self, Journal},
     sending::Sending,
     state::State,
 };
 use crate::{folio::ClientSettings, input::Input};
 
 pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
-    let job = settings.job()?;
+    let mut job = settings.job()?;
     output::check_paths(&job)?;
+    if let Some(path) = job.files.iter().find(|path| journal::is_journal(path)) {
+        let path = path.display();
+        return Err(Error::Usage(format!("{path} is a journal. To reverse its loads, run undo.")));
+    }
     let input = settings.source.open()?;
     settings.check_against(&input)?;
     let place = settings.access.place(settings.gateway.as_ref())?;
@@ -35,11 +39,13 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     if settings.access.is_to_new_storage(settings.gateway.as_ref()) {
         state.iter().try_for_each(State::require_empty)?;
     }
+    let notices = state.as_ref().map(|state| feed::lower(&mut job.limits, state)).transpose()?;
     let connection = connect(&settings).await?;
     let target = target(&settings, &job, &connection, &input).await?;
     let mut sending = Sending::new(target, journal, settings.concurrency().get().into())?;
 
     let mut output = Output::start(&job, input.extent.clone(), &connection)?;
+    notices.iter().flatten().for_each(|notice| output.say(notice));
     let ended = match state {
         Some(state) => {
             let terms = settings.terms(&input);

@@ -150,6 +150,7 @@ impl Load {
             settings: self.feed.clone(),
             batching: self.batching(),
             sight: if self.gateway.is_some() { Sight::Blind } else { Sight::Full },
+            braked: self.limits().map(|limit| limit.records).collect(),
             defaults: input.defaults().clone(),
             digest: Digest::of(&telling.to_string()),
         }

@@ -6,6 +6,7 @@ mod history;
 mod marks;
 mod orders;
 mod sets;
+mod spent;
 mod titles;
 
 use std::{
@@ -23,7 +24,7 @@ pub(super) use self::{
     marks::{MarkSet, Marks},
     orders::Orders,
     sets::Sent,
-    titles::{Family, Label, Standing, Title},
+    titles::{Family, Label, Standing, Tenure, Title},
 };
 use super::{error::Error, job::Job, place::Place};
 use crate::model::handle::Handle;
@@ -69,10 +70,6 @@ impl State {
         }
     }
 
-    pub(super) fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// For a storage that is yet to be made, which has none of what a state remembers.
     pub(super) fn require_empty(&self) -> Result<(), Error> {
         const REASON: &str =
@@ -115,9 +112,9 @@ impl State {
         self.change(|tables| tables.disturb(anchors.iter().map(|own| own.short())))
     }
 
-    /// Has the titles stand as before these runs, which come the latest first.
-    pub(super) fn forget_runs(&self, mut runs: impl Iterator<Item = Uuid>) -> io::Result<()> {
-        self.change(|tables| runs.try_for_each(|run| tables.forget_run(run)))
+    /// Has the titles stand as before this run, and returns whether it was a run with this state.
+    pub(super) fn forget_run(&self, run: Uuid) -> io::Result<bool> {
+        self.change(|tables| tables.clear_spent().and_then(|()| tables.forget_run(run)))
     }
 
     /// Leaves one file, without a log beside it.

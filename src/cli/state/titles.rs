@@ -1,5 +1,6 @@
 //! The titles that a feed has had, and how each stands.
 
+use roaring::RoaringTreemap;
 use rusqlite::{
     Row, params,
     types::{FromSql, FromSqlError, FromSqlResult, ValueRef},
@@ -12,7 +13,7 @@ use crate::{
 };
 
 const COLUMNS: &str = "id, coalesce(spelling, name), identifier_type, institution, standing, \
-                       is_kept, is_suppressed_by_feed, orders";
+                       is_kept, is_suppressed_by_feed, orders, tenure";
 
 #[derive(Clone)]
 pub(in crate::cli) struct Title {
@@ -24,6 +25,17 @@ pub(in crate::cli) struct Title {
     /// Its latest set has asked for that.
     pub(in crate::cli) is_suppressed_by_feed: bool,
     pub(in crate::cli) orders: Option<i64>,
+    pub(in crate::cli) tenure: Tenure,
+}
+
+/// A title is on trial until a whole input has had it together with most of the established ones.
+/// Till then, it may have come from a wrong file. The numbers are a part of the file's format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::cli) enum Tenure {
+    Established = 0,
+    Created = 1,
+    /// It was in storage before, so it may be another feed's.
+    Found = 2,
 }
 
 /// The numbers are a part of the file's format.
@@ -52,6 +64,10 @@ impl Family {
     pub(in crate::cli) fn of(scheme: Scheme) -> Self {
         if scheme == Scheme::Hrid { Self::Hrid } else { Self::Shared }
     }
+
+    pub(in crate::cli) fn has(self, name: &TitleName) -> bool {
+        (self == Self::Hrid) == matches!(name, TitleName::Hrid { .. })
+    }
 }
 
 impl Label {
@@ -76,10 +92,20 @@ impl Label {
 impl FromSql for Standing {
     fn column_result(value: ValueRef) -> FromSqlResult<Self> {
         use Standing::{Deleted, Present, Suppressed, SuppressedByStaff, Suppressing};
-        let number = value.as_i64()?;
-        let mut all = [Present, Suppressing, Suppressed, SuppressedByStaff, Deleted].into_iter();
-        all.find(|own| *own as i64 == number).ok_or(FromSqlError::OutOfRange(number))
+        numbered(&[Present, Suppressing, Suppressed, SuppressedByStaff, Deleted], value)
     }
+}
+
+impl FromSql for Tenure {
+    fn column_result(value: ValueRef) -> FromSqlResult<Self> {
+        numbered(&[Self::Established, Self::Created, Self::Found], value)
+    }
+}
+
+fn numbered<T: Copy>(all: &[T], value: ValueRef) -> FromSqlResult<T> {
+    let number = value.as_i64()?;
+    let found = usize::try_from(number).ok().and_then(|at| all.get(at));
+    found.copied().ok_or(FromSqlError::OutOfRange(number))
 }
 
 impl Title {
@@ -99,6 +125,7 @@ impl Title {
             is_kept: row.get(5)?,
             is_suppressed_by_feed: row.get(6)?,
             orders: row.get(7)?,
+            tenure: row.get(8)?,
         })
     }
 }
@@ -118,49 +145,69 @@ impl Tables<'_> {
             .collect()
     }
 
-    /// Visits the id, the family, the standing and `is_kept` of each title that is not deleted.
-    pub(in crate::cli) fn each_title(
-        self,
-        mut visit: impl FnMut(u64, Family, Standing, bool),
-    ) -> rusqlite::Result<()> {
-        let mut all = self.statement(
-            "SELECT id, identifier_type IS NULL, standing, is_kept FROM title WHERE standing != ?",
-        )?;
-        let mut rows = all.query([Standing::Deleted as i64])?;
-        while let Some(row) = rows.next()? {
-            let (id, has_hrid, standing, is_kept): (i64, bool, _, _) = row.try_into()?;
-            visit(
-                id.cast_unsigned(),
-                if has_hrid { Family::Hrid } else { Family::Shared },
-                standing,
-                is_kept,
-            );
-        }
-        Ok(())
+    /// Visits each that is not deleted.
+    pub(in crate::cli) fn each_title(self, mut visit: impl FnMut(Title)) -> rusqlite::Result<()> {
+        let mut all =
+            self.statement(&format!("SELECT {COLUMNS} FROM title WHERE standing != ?"))?;
+        let mut titles = all.query_map([Standing::Deleted as i64], Title::read)?;
+        titles.try_for_each(|title| title.map(&mut visit))
     }
 
-    pub(in crate::cli) fn add_title(self, name: TitleName) -> rusqlite::Result<Title> {
+    pub(in crate::cli) fn has_established_title(self) -> rusqlite::Result<bool> {
+        let mut find = self.statement("SELECT 1 FROM title WHERE tenure = 0 AND standing != ?")?;
+        find.exists([Standing::Deleted as i64])
+    }
+
+    pub(in crate::cli) fn establish(self, is_meant: impl Fn(u64) -> bool) -> rusqlite::Result<()> {
+        let mut all = self.statement("SELECT id FROM title WHERE tenure != 0")?;
+        let ids = all.query_map([], |row| row.get(0).map(i64::cast_unsigned))?;
+        let on_trial: RoaringTreemap = ids.collect::<rusqlite::Result<_>>()?;
+        let mut establish = self.statement("UPDATE title SET tenure = 0 WHERE id = ?")?;
+        let mut meant = on_trial.iter().filter(|id| is_meant(*id));
+        meant.try_for_each(|id| establish.execute([id.cast_signed()]).map(drop))
+    }
+
+    pub(in crate::cli) fn add_title(
+        self,
+        name: TitleName,
+        tenure: Tenure,
+    ) -> rusqlite::Result<Title> {
         const ADD: &str =
-            "INSERT INTO title VALUES (NULL, ?1, nullif(?2, ?1), ?3, NULL, ?4, 0, 0, NULL)";
+            "INSERT INTO title VALUES (NULL, ?1, nullif(?2, ?1), ?3, NULL, ?4, 0, 0, NULL, ?5)";
         let (Label(_, label), standing) = (Label::of(&name), Standing::Present);
-        let values = params![label, name.to_string(), name.identifier_type(), standing as i64];
+        let values = params![
+            label,
+            name.to_string(),
+            name.identifier_type(),
+            standing as i64,
+            tenure as i64
+        ];
         let id = self.statement(ADD)?.insert(values)?.cast_unsigned();
-        Ok(Title { id, name, standing, is_kept: false, is_suppressed_by_feed: false, orders: None })
+        Ok(Title {
+            id,
+            name,
+            standing,
+            is_kept: false,
+            is_suppressed_by_feed: false,
+            orders: None,
+            tenure,
+        })
     }
 
     /// Of its name, only the institution can change.
     pub(in crate::cli) fn save_title(self, title: &Title) -> rusqlite::Result<()> {
         const SAVE: &str = "
-            UPDATE title SET institution = ?2, standing = ?3, is_kept = ?4, is_suppressed_by_feed = ?5, orders = ?6
-            WHERE id = ?1 AND (institution, standing, is_kept, is_suppressed_by_feed, orders) IS NOT (?2, ?3, ?4, ?5, ?6)";
-        let Title { id, name, standing, is_kept, is_suppressed_by_feed, orders } = title;
+            UPDATE title SET (institution, standing, is_kept, is_suppressed_by_feed, orders, tenure) = (?2, ?3, ?4, ?5, ?6, ?7)
+            WHERE id = ?1 AND (institution, standing, is_kept, is_suppressed_by_feed, orders, tenure) IS NOT (?2, ?3, ?4, ?5, ?6, ?7)";
+        let Title { id, name, standing, is_kept, is_suppressed_by_feed, orders, tenure } = title;
         let values = params![
             id.cast_signed(),
             name.institution(),
             *standing as i64,
             is_kept,
             is_suppressed_by_feed,
-            orders
+            orders,
+            *tenure as i64
         ];
         self.statement(SAVE)?.execute(values).map(drop)
     }

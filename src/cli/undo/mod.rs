@@ -5,7 +5,7 @@ mod runs;
 mod settings;
 mod units;
 
-use std::{process::ExitCode, sync::Arc};
+use std::{io, process::ExitCode, sync::Arc};
 
 use tokio::task::block_in_place;
 
@@ -15,7 +15,7 @@ use super::{
     access::IfMissing,
     error::Error,
     job::{
-        Job,
+        Command,
         output::{self, Output},
         stop::Stop,
         target::Target,
@@ -49,10 +49,8 @@ pub(super) async fn run(settings: Undo) -> Result<ExitCode, Error> {
     let extent =
         Extent { size: Some(chosen.iter().map(|own| own.writes).sum()), ..Extent::default() };
     let mut output = Output::start(&job, extent.clone(), &connection)?;
-    announce(&job, &chosen, &others, &mut output);
-    if let Some(state) = &state {
-        block_in_place(|| state.forget_runs(chosen.iter().rev().map(|told| told.run.id)))?;
-    }
+    announce(&chosen, &others, &mut output);
+    block_in_place(|| forget(&chosen, state.as_deref(), &output))?;
     let units =
         units::read(index, settings.file.display().to_string().into(), extent, state.clone());
     let ended = sending.all(units, &mut output).await.and(sending.finish());
@@ -61,7 +59,7 @@ pub(super) async fn run(settings: Undo) -> Result<ExitCode, Error> {
     Ok(output.finish(ended.err())?)
 }
 
-fn announce(job: &Job, chosen: &[Told], others: &[Told], output: &mut Output) {
+fn announce(chosen: &[Told], others: &[Told], output: &mut Output) {
     for told in chosen.iter().rev() {
         output.note_run(told.description());
         for offset in &told.damage {
@@ -75,14 +73,23 @@ fn announce(job: &Job, chosen: &[Told], others: &[Told], output: &mut Output) {
         (0, _) => output.say("The journal has no run, so there is nothing to undo."),
         (1, 0) => {}
         (_, 0) => output.say("These are all its runs. --run chooses among them."),
-        (_, left) => output.say(&format!("Its other runs stay as they are: {left} of them.")),
+        (_, left) => output.say(&format!("The journal has {left} more, which this undo leaves.")),
     }
-    let state = chosen.iter().find_map(|told| told.run.state.as_ref());
-    if let Some(state) = state.filter(|_| job.state.is_none()) {
-        let state = printable(state);
+}
+
+/// Warns if one of the loads had another state than this.
+fn forget(chosen: &[Told], state: Option<&State>, output: &Output) -> io::Result<()> {
+    let mut missed = None;
+    for Told { run, .. } in chosen.iter().rev().filter(|own| own.run.command == Command::Load) {
+        if !state.map_or(Ok(false), |own| own.forget_run(run.id))? {
+            missed = missed.or(run.state.as_deref());
+        }
+    }
+    if let Some(name) = missed.map(printable) {
         output.say(&format!(
-            "warning: the load had --state {state}, which still remembers it. Give undo that flag \
+            "warning: the load had --state {name}, which still remembers it. Give undo that flag \
              too, now or afterwards, or the next load will pass over what is undone here."
         ));
     }
+    Ok(())
 }

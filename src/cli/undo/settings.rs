@@ -1,6 +1,9 @@
 //! The flags of `undo`.
 
-use std::path::PathBuf;
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
 
 use clap::{Args, builder::BoolishValueParser};
 
@@ -9,7 +12,10 @@ use crate::cli::{
     access::Access,
     engine_settings::{CallSettings, CheckSettings},
     job::{Command, Job},
+    place::resolved,
 };
+
+const JOURNAL: &str = "INVENTORY_GATEWAY_JOURNAL";
 
 #[derive(Args)]
 pub(in crate::cli) struct Undo {
@@ -34,7 +40,7 @@ pub(in crate::cli) struct Undo {
     json: bool,
 
     /// Note each write in this other journal, so that the undo can be undone
-    #[arg(long, env = "INVENTORY_GATEWAY_JOURNAL", value_name = "FILE")]
+    #[arg(long, env = JOURNAL, value_name = "FILE")]
     journal: Option<PathBuf>,
 
     /// The state file of those loads, which forgets their sets
@@ -52,6 +58,13 @@ pub(in crate::cli) struct Undo {
 }
 
 impl Undo {
+    /// The variable that was set for the load is often still set.
+    fn is_journal_the_loads(&self) -> bool {
+        let is_it = |path: &Path| resolved(path) == resolved(&self.file);
+        self.journal.as_deref().is_some_and(is_it)
+            && env::var_os(JOURNAL).is_some_and(|own| is_it(own.as_ref()))
+    }
+
     pub(super) fn job(&self) -> Job {
         Job {
             command: Command::Undo,
@@ -65,7 +78,7 @@ impl Undo {
             report: self.report.clone(),
             failed: None,
             state: self.state.clone(),
-            journal: self.journal.clone(),
+            journal: self.journal.clone().filter(|_| !self.is_journal_the_loads()),
         }
     }
 }

@@ -37,6 +37,8 @@ pub(crate) struct Cell {
 pub(super) enum Form {
     #[default]
     Text,
+    /// Text in which the file ends, without a line end.
+    Unended,
     /// A workbook has it as a date, and the text is in ISO 8601.
     Date,
     /// It begins with a quotation mark that nothing closes.
@@ -75,7 +77,7 @@ impl Cell {
             Form::Date if !column.holds_dates() => {
                 Err("is what a spreadsheet made of a text that looked like a date. Format the column as text, and type it again".to_owned())
             }
-            Form::Text | Form::Date => read(text, column),
+            Form::Text | Form::Unended | Form::Date => read(text, column),
         };
         value.map_err(|why| format!("{} {why}", describe(&trim(text).into())))
     }

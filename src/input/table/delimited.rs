@@ -105,7 +105,7 @@ impl<R: Read> Delimited<R> {
         let mut runs = inner.split(|byte| *byte != b'"');
         runs.all(|quotes| quotes.len() % 2 == 0).then(|| {
             self.at += padding + end;
-            Cell { text: self.unquoted[..written].to_vec(), form: Form::Text }
+            Cell { text: self.unquoted[..written].to_vec(), form: self.form_of_text() }
         })
     }
 
@@ -117,7 +117,12 @@ impl<R: Read> Delimited<R> {
         self.at += text.len();
         let is_unclosed = text.trim_ascii_start().starts_with(b"\"")
             && text.iter().filter(|byte| **byte == b'"').count() % 2 == 1;
-        Cell { text, form: if is_unclosed { Form::Unclosed } else { Form::Text } }
+        Cell { text, form: if is_unclosed { Form::Unclosed } else { self.form_of_text() } }
+    }
+
+    /// For the cell that has just been read.
+    fn form_of_text(&self) -> Form {
+        if self.at == self.window.len() { Form::Unended } else { Form::Text }
     }
 }
 

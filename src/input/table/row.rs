@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::{
     Dialect, WhenEmpty,
-    cell::Cell,
+    cell::{Cell, Form},
     header::{Header, Slot, letter},
 };
 use crate::model::{
@@ -36,6 +36,12 @@ pub(super) struct Records {
 }
 
 impl Row {
+    /// The file ends in it, before its last column.
+    pub(crate) fn may_be_cut_off(&self) -> bool {
+        self.cells.len() < self.header.width()
+            && self.cells.last().is_some_and(|cell| matches!(cell.form, Form::Unended))
+    }
+
     /// `None` if it has nothing in the columns that are loaded.
     pub(super) fn records(&self) -> Result<Option<Records>, String> {
         self.check_width()?;

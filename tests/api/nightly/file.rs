@@ -84,3 +84,18 @@ async fn a_second_load_is_refused_and_after_a_kill_the_same_command_resumes() {
     site.again(flags).expect(0).says("2 remembered");
     assert_eq!(site.outline().await, "a(a-h(a-i)) b(b-h(b-i)) c(c-h(c-i)) d(d-h(d-i))");
 }
+
+#[tokio::test]
+async fn running_a_braked_load_again_does_not_renew_its_limit() {
+    let site = Site::new();
+    let (names, flags) = (["a", "b", "c"], "--batch-size 1 --max-deletes 3");
+    site.load(&names.map(simple), flags).expect(0);
+    site.load(&names.map(|own| set(own, [])), flags).expect(2);
+    site.again(flags)
+        .expect(2)
+        .says("it had deleted 2 holdings and items, which leaves --max-deletes 1");
+    assert_eq!(site.outline().await, "a b(b-h(b-i)) c(c-h(c-i))");
+
+    site.load(&names.map(simple), flags).expect(0);
+    site.load(&[set("a", []), simple("b"), simple("c")], flags).expect(0);
+}

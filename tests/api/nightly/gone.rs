@@ -62,7 +62,78 @@ async fn too_many_at_once_are_left_alone() {
 fn the_new_titles_of_a_wrong_file_do_not_make_the_gone_ones_look_few() {
     let site = Site::new();
     site.load(&["a", "b"].map(bare), "").expect(0);
-    site.load(&titles(60), "--gone delete").expect(2).says("2 of 2 titles");
+    site.load(&titles(60), "").expect(0).says("warning: the input lacks 2 of the 2 titles");
+    for _ in 0..2 {
+        site.again("--gone delete").expect(2).says("2 of 2 titles");
+    }
+}
+
+#[tokio::test]
+async fn the_titles_that_a_wrong_file_has_only_updated_do_not_become_the_feeds() {
+    let site = Site::new();
+    site.gateway.put(simple("other")).await.expect(200);
+    site.load(&titles(40), "").expect(0);
+    site.load(&[bare("other").with("instance.title", "Edited"), bare("stray")], "").expect(0);
+    assert_eq!(gone(&site.load(&titles(40), "--gone delete --json").expect(0)), "stray DELETED");
+    assert!(site.outline().await.starts_with("other(other-h(other-i)) t00"));
+
+    site.load(&[titles(40), vec![bare("other")]].concat(), "").expect(0);
+    assert_eq!(gone(&site.load(&titles(40), "--gone delete --json").expect(0)), "other DELETED");
+}
+
+#[tokio::test]
+async fn a_table_that_ends_within_a_row_takes_no_title_for_gone() {
+    let site = Site::new();
+    let start =
+        "instance.hrid,instance.title,instance.source,instance.instanceTypeId\nt4,A,X,text\n";
+    let load = |rest: &str| {
+        site.desk.write("feed.jsonl", format!("{start}{rest}"));
+        site.again(DELETE)
+    };
+    load("t40,B,X,text").expect(0);
+    for cut in ["t4", "t4", "t4,", "\"t4\""] {
+        load(cut).expect(1).says("row 3 is cut off");
+    }
+    assert_eq!(site.outline().await, "t4 t40");
+    assert_eq!(gone(&load("t4\n").expect(0)), "t40 DELETED");
+}
+
+#[tokio::test]
+async fn copies_that_stand_under_a_misspelt_key_keep_their_old_title() {
+    let site = Site::new();
+    site.load(&[set("old", [holdings("h", [item("i")])])], "").expect(0);
+    let ran =
+        site.load(&[bare("new").with("holdingRecords", [holdings("h", [item("i")])])], DELETE);
+    assert_eq!(
+        (ran.code, gone(&ran), ran.json()["failed"].take()),
+        (1, "old KEPT".into(), 0.into())
+    );
+    assert_eq!(site.outline().await, "new old(h(i))");
+}
+
+#[tokio::test]
+async fn a_title_that_has_left_gives_up_its_barcode_to_the_one_that_replaces_it() {
+    let by_hrid = |name: &str| {
+        set(
+            name,
+            [holdings(&format!("{name}-h"), [item(&format!("{name}-i")).with("barcode", "7")])],
+        )
+    };
+    let site = Site::new();
+    site.load(&[by_hrid("old")], "").expect(0);
+    assert_eq!(gone(&site.load(&[by_hrid("new")], DELETE).expect(1)), "old DELETED");
+    site.again(DELETE).expect(0);
+    assert_eq!(site.outline().await, "new(new-h(new-i))");
+
+    let site = Site::on(Gateway::consortium().await, storage_of);
+    let (record, flags) = (
+        |local| NORTH.record(local, "k", [NORTH.shelf("s", [copy("7")])]),
+        format!("{DELETE} --scheme matchkey"),
+    );
+    site.load(&[record("old")], &flags).expect(0);
+    assert_eq!(gone(&site.load(&[record("new")], &flags)), "old DELETED");
+    site.again(&flags).expect(0);
+    assert_eq!(site.gateway.index().await, "k[new](s(7))");
 }
 
 #[tokio::test]
@@ -109,6 +180,7 @@ async fn one_that_is_kept_is_tried_again_and_counts_against_the_limit_only_once(
     let site = Site::new();
     site.load(&[bare("a"), set("b", [holdings("h", [on_loan("i"), item("j")])])], "").expect(0);
     assert_eq!(gone(&site.load(&[bare("a")], DELETE).expect(0)), "b KEPT");
+    site.again("--gone delete").expect(0).says("b  kept for now  (").says("ITEM_STATUS");
     assert_eq!(site.outline().await, "a b(h(i))");
     site.gateway.edit("/item-storage/items", "i", "status.name", "Available").await;
     assert_eq!(gone(&site.again("--gone delete --max-gone 0 --json").expect(0)), "b DELETED");

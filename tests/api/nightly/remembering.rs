@@ -107,7 +107,9 @@ async fn a_dry_run_reads_the_state_and_leaves_it() {
     let before = bytes();
     let ran = site.load(&[simple("a"), simple("b")], "--dry-run").expect(0);
     ran.says("1 remembered").says("create instance b");
-    site.load(&[simple("b")], "--dry-run --gone delete --max-gone 1").expect(0).says("a  deleted");
+    site.load(&[simple("b")], "--dry-run --gone delete --max-gone 1")
+        .expect(0)
+        .says("a  to be deleted");
     assert!(bytes() == before);
     assert_eq!(site.outline().await, "a(a-h(a-i))");
 }

@@ -48,7 +48,7 @@ async fn it_is_appended_to_and_an_undo_says_which_runs_it_reverses() {
     site.undo("--run 4").expect(2).says("it has no run 4");
     let ran = site.undo("--run 2 --dry-run").expect(0).says("Would reverse run 2: load feed.jsonl");
     ran.says("3 writes").says("- delete item c-i");
-    site.undo("--run last").expect(0).says("Reversing run 3").says("2 of them");
+    site.undo("--run last").expect(0).says("Reversing run 3").says("The journal has 2 more");
     assert_eq!(site.outline().await, "a b c(c-h(c-i))");
     site.undo("--report undo.html").expect(0).says("run 1").says("cannot bring back metadata");
     assert_eq!(site.outline().await, "a");
@@ -132,5 +132,15 @@ async fn a_write_that_the_journal_cannot_take_is_not_sent() {
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_inventory-gateway")]);
     let ran = Ran::from(shell.current_dir(site.desk.path("")).output().unwrap());
     ran.expect(2).says("cannot write the journal");
+    assert_eq!(site.outline().await, "a");
+}
+
+#[tokio::test]
+async fn it_is_not_taken_for_a_feed_nor_is_the_loads_variable_taken_for_the_undos() {
+    let site = Site::with([bare("a")]).await;
+    site.load(&[bare("b")], "").expect(0);
+    site.desk.run(&site.command("load journal")).expect(2).says("To reverse its loads, run undo");
+    let mut undo = site.desk.command(&site.command("undo journal"));
+    Ran::from(undo.env("INVENTORY_GATEWAY_JOURNAL", "journal").output().unwrap()).expect(0);
     assert_eq!(site.outline().await, "a");
 }

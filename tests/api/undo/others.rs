@@ -91,3 +91,19 @@ async fn a_record_that_staff_have_deleted_since_stays_deleted() {
     site.undo("").expect(1).says("not put back, as someone has deleted it since");
     assert_eq!(site.outline().await, "b");
 }
+
+#[tokio::test]
+async fn items_follow_their_holdings_back_although_the_undo_was_cut_short_between_them() {
+    let shelved = |number| holdings("h", [item("i")]).with("callNumber", number);
+    let site = Site::with([set("a", [shelved("A1")])]).await;
+    let before = site.gateway.stored().await.unstamped();
+    site.load(&[set("b", [shelved("B2").with("items", json!([]))])], "").expect(0);
+    site.relay.follow(|call, _| match call.is_write() && call.path.starts_with("/item-") {
+        true => Treatment::Cut,
+        false => Treatment::Pass,
+    });
+    site.undo("--storage-retry-time 0").expect(2).says("run the same command again");
+    site.relay.pass_all();
+    site.undo("").expect(0);
+    assert_eq!(site.gateway.stored().await.unstamped(), before);
+}

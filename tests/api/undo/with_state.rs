@@ -11,8 +11,11 @@ async fn the_state_forgets_the_sets_so_that_they_load_again() {
     site.load(&[bare("a")], NIGHTLY).expect(0);
     site.load(&[bare("a"), simple("b")], NIGHTLY).expect(0);
     site.undo("--run last --state staet").expect(2).says("there is no such file");
-    site.undo("--run last").expect(0).says("the load had --state state, which still remembers it");
-    site.undo("--run last --state state").expect(0);
+    site.desk.run(&site.command("load feed.jsonl --state other")).expect(0);
+    for flags in ["--run last", "--run last --state other"] {
+        site.undo(flags).expect(0).says("the load had --state state, which still remembers it");
+    }
+    assert!(!site.undo("--run last --state state").expect(0).err.contains("warning"));
     assert_eq!(site.outline().await, "a z");
     site.load(&[bare("a"), simple("b")], NIGHTLY).expect(0).says("1 remembered");
     assert_eq!(site.outline().await, "a b(b-h(b-i)) z");
@@ -45,4 +48,20 @@ async fn a_suppression_that_was_undone_is_made_again_on_the_next_night() {
     assert!(!is_hidden().await);
     site.load(&[bare("a")], &suppressing).expect(0).says("1 suppressed");
     assert!(is_hidden().await);
+}
+
+#[tokio::test]
+async fn a_suppression_that_an_undo_leaves_is_still_lifted_when_the_title_comes_back() {
+    for (run, is_edited) in [(1, false), (2, true)] {
+        let site = Site::with([bare("a")]).await;
+        let feed = ["a", "b"].map(bare);
+        site.load(&feed, &format!("{NIGHTLY} --merge")).expect(0);
+        site.load(&feed[..1], &format!("{NIGHTLY} --merge --gone suppress --max-gone 1")).expect(0);
+        if is_edited {
+            site.gateway.edit("/instance-storage/instances", "b", "title", "Edited").await;
+        }
+        site.undo(&format!("--run {run} --state state")).expect(1);
+        site.load(&feed, &format!("{NIGHTLY} --merge")).expect(0);
+        assert_eq!(site.gateway.stored().await.instances["b"]["discoverySuppress"], false);
+    }
 }

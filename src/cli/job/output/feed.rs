@@ -24,8 +24,8 @@ pub(super) struct Feed {
     #[serde(flatten)]
     memory: Memory,
     gone_counts: BTreeMap<Action, u64>,
-    /// Why nothing was done to the titles that the input lacks.
-    pub(super) gone_ignored: Option<String>,
+    /// Why the titles that the input lacks may not be gone.
+    pub(super) gone_in_doubt: Option<String>,
     #[serde(skip)]
     shown: Vec<Departure>,
 }
@@ -42,7 +42,7 @@ impl Feed {
         self.shown.extend(news.take(room).cloned());
     }
 
-    pub(super) fn write_text(&self, output: &mut impl Write) -> io::Result<()> {
+    pub(super) fn write_text(&self, output: &mut impl Write, is_dry_run: bool) -> io::Result<()> {
         let Memory { remembered, rechecked, rechecked_and_changed: changed } = self.memory;
         write!(
             output,
@@ -60,12 +60,18 @@ impl Feed {
         if self.gone_counts.is_empty() {
             return Ok(());
         }
+        let words =
+            |action: Action| action.words(self.shown.first().map(|own| &own.title), is_dry_run);
         let counts = self.gone_counts.iter();
         let counts =
-            counts.map(|(action, count)| format!("{} {}", HumanCount(*count), action.words()));
+            counts.map(|(action, count)| format!("{} {}", HumanCount(*count), words(*action)));
         writeln!(output, "\nGone from the feed: {}", Vec::from_iter(counts).join(", "))?;
-        for Departure { title, action } in &self.shown {
-            writeln!(output, "  {}  {}", printable(&title.to_string()), action.words())?;
+        for Departure { title, action, reasons } in &self.shown {
+            write!(output, "  {}  {}", printable(&title.to_string()), words(*action))?;
+            match Vec::from_iter(reasons.iter().map(String::as_str)).join(", ") {
+                none if none.is_empty() => writeln!(output)?,
+                reasons => writeln!(output, "  ({})", printable(&reasons))?,
+            }
         }
         match self.gone_counts.values().sum::<u64>() - self.shown.len() as u64 {
             0 => Ok(()),

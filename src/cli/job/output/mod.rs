@@ -92,14 +92,14 @@ impl<'a> Output<'a> {
         self.summary.runs.push(description);
     }
 
-    /// Says why the titles that the input lacks are not taken for gone.
-    pub(in crate::cli) fn ignore_gone(&mut self, reason: String) {
+    /// Says why the titles that the input lacks may not be gone.
+    pub(in crate::cli) fn doubt_gone(&mut self, reason: String) {
         self.say(&format!(
             "{}: {}",
             style("warning").for_stderr().yellow().bold(),
             printable(&reason)
         ));
-        self.summary.feed.iter_mut().for_each(|feed| feed.gone_ignored = Some(reason.clone()));
+        self.summary.feed.iter_mut().for_each(|feed| feed.gone_in_doubt = Some(reason.clone()));
     }
 
     /// Of an error that is no entry's.
@@ -159,9 +159,9 @@ impl<'a> Output<'a> {
         }
         let mut failed: Vec<usize> = outcome.problems.iter().map(|problem| problem.set).collect();
         failed.dedup();
+        failed.retain(|&position| !entries[position].origin.is_whole_file());
         if let Some(file) = &mut self.files()?.failed {
             let entries = failed.iter().filter_map(|&position| entries.get(position));
-            let entries = entries.filter(|entry| !entry.origin.is_whole_file());
             unless_closed_pipe(file.add(entries))?;
         }
         if let Some(lists) = &mut self.lists {
@@ -256,9 +256,9 @@ impl<'a> Output<'a> {
             Some(lists) => self.summary.write_json(&mut io::stdout().lock(), lists),
             None => self.summary.write_text(&mut io::stdout().lock(), self.job),
         })?;
-        Ok(ExitCode::from(match (&self.summary.stopped, self.summary.failed) {
-            (Some(_), _) => COULD_NOT_RUN,
-            (None, failed) => u8::from(failed > 0 || !self.summary.faults.is_empty()),
+        Ok(ExitCode::from(match self.summary.stopped {
+            Some(_) => COULD_NOT_RUN,
+            None => u8::from(self.summary.has_errors()),
         }))
     }
 }

@@ -146,6 +146,10 @@ impl Summary {
         self.resume_with_skip = stop.filter(|_| can_skip).map(|_| job.skip + self.entries);
     }
 
+    pub(super) fn has_errors(&self) -> bool {
+        !self.causes.is_empty() || !self.faults.is_empty()
+    }
+
     /// For each entity, the numbers that go with `COLUMNS`.
     pub(super) fn table(&self) -> BTreeMap<Entity, [u64; 6]> {
         let mut table: BTreeMap<Entity, [u64; 6]> = BTreeMap::new();
@@ -184,7 +188,7 @@ impl Summary {
             }
             writeln!(output, "  {}", printable(line))?;
         }
-        self.feed.iter().try_for_each(|feed| feed.write_text(output))?;
+        self.feed.iter().try_for_each(|feed| feed.write_text(output, self.dry_run))?;
         if !self.authority_link_counts.is_empty() {
             let counts = self.authority_link_counts.iter().map(|(action, count)| {
                 format!("{} {}", HumanCount(*count), action.name().to_lowercase())

@@ -94,6 +94,10 @@ impl Problem {
         }
     }
 
+    pub(in crate::cli) fn is_of_a_taken_barcode(&self) -> bool {
+        self.cause.ends_with("barcode already exists")
+    }
+
     /// Names the column, and calls properties what the table calls them.
     pub(in crate::cli) fn place_in(&mut self, row: &Row) {
         (self.message, self.cause) = (row.explain(&self.message), in_column_names(&self.cause));

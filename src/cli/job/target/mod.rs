@@ -92,7 +92,12 @@ impl Target {
                     preview.options.planning.tells_footprints = false;
                     self.allow(&run(&preview, work, || ()).await?)?;
                 }
-                run(&Engine { witnesses, ..engine.clone() }, work, || baton.pass()).await?
+                let mut engine = Engine { witnesses, ..engine.clone() };
+                // So that a state can say why a title that has left is kept.
+                let planning = &mut engine.options.planning;
+                planning.lists_changes |=
+                    planning.tells_footprints && matches!(work, Work::Delete { .. });
+                run(&engine, work, || baton.pass()).await?
             }
             Way::Remote(remote) => {
                 let _turn = remote.turn(work).await;

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::settings::FeedSettings;
 use crate::{
     cli::{
-        job::stop::Stop,
+        job::{brake::Records, outcome::Outcome, stop::Stop},
         load::batches::Batching,
         state::{Digest, MarkSet, Marks, State, Tables},
     },
@@ -25,6 +25,8 @@ pub(in crate::cli::load) struct Terms {
     pub(in crate::cli::load) settings: FeedSettings,
     pub(in crate::cli::load) batching: Batching,
     pub(in crate::cli::load) sight: Sight,
+    /// Those whose deletes have a limit.
+    pub(in crate::cli::load) braked: Vec<Records>,
     /// The instructions for every entry.
     pub(in crate::cli::load) defaults: Record,
     /// Of the settings that bear on what a set does.
@@ -51,17 +53,23 @@ pub(super) struct Books {
 pub(super) struct Run {
     pub(super) seen_sets: RoaringTreemap,
     pub(super) seen_titles: RoaringTreemap,
-    /// Those that the state did not know before.
-    pub(super) new_titles: RoaringTreemap,
     /// The units that are not concluded yet, by their numbers.
     pub(super) flights: BTreeMap<u64, Flight>,
     /// The suppressed titles that have come back, with what their further sets do about that.
     pub(super) comebacks: HashMap<u64, Suppression>,
-    /// Half of each mark of the sets that had an error.
-    failed: RoaringBitmap,
-    /// The first entry that may have been any title's.
-    pub(super) stranger: Option<Origin>,
+    /// Half of the mark of each record that a faulty set may have been meant to take over.
+    claimed: RoaringBitmap,
+    /// The first entry that casts doubt on which titles the input has.
+    pub(super) doubt: Option<(Origin, Doubt)>,
     pub(super) envelopes: Envelopes,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    Unreadable,
+    Nameless,
+    FaultyBatch,
+    CutOff,
 }
 
 #[derive(Default)]
@@ -86,6 +94,10 @@ impl Books {
     pub(super) fn open(state: State, terms: Terms, journalled: Option<Uuid>) -> Result<Self, Stop> {
         let begin = |tables: Tables| {
             journalled.into_iter().try_for_each(|run| tables.keep_history_for(run))?;
+            // A first load that has stopped is all that there is to go by.
+            if !tables.has_established_title()? {
+                tables.establish(|_| true)?;
+            }
             tables.last_turn_of(terms.settings.recheck())
         };
         let last_turn_due = state.change(begin).map_err(Stop::Books)?;
@@ -112,6 +124,11 @@ impl Books {
     ) -> io::Result<T> {
         let mut run = self.run();
         self.state.change(|tables| work(tables, &mut run))
+    }
+
+    pub(super) fn note_deletes(&self, tables: Tables, outcome: &Outcome) -> rusqlite::Result<()> {
+        let mut braked = self.terms.braked.iter();
+        braked.try_for_each(|&own| tables.spend(own, own.deleted_in(&outcome.counts.metrics)))
     }
 
     pub(super) fn close(&self) -> Result<(), Stop> {
@@ -142,17 +159,16 @@ impl Run {
         later.any(|disturbed| anchors.iter().any(|anchor| disturbed.contains(anchor)))
     }
 
-    pub(super) fn note_failed(&mut self, marks: &Marks) {
-        self.failed.extend(marks.own().map(upper_half));
+    pub(super) fn note_claims(&mut self, marks: &Marks) {
+        self.claimed.extend(marks.own().map(upper_half));
     }
 
-    /// Whether a set that had an error names one of these records, and may have meant to take it over.
     pub(super) fn is_claimed(&self, marks: &Marks) -> bool {
-        marks.own().any(|mark| self.failed.contains(upper_half(mark)))
+        marks.own().any(|mark| self.claimed.contains(upper_half(mark)))
     }
 
-    pub(super) fn note_stranger(&mut self, origin: &Origin) {
-        self.stranger.get_or_insert_with(|| origin.clone());
+    pub(super) fn note_doubt(&mut self, origin: &Origin, doubt: Doubt) {
+        self.doubt.get_or_insert_with(|| (origin.clone(), doubt));
     }
 }
 

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     cli::{
         job::{departure::TitleName, outcome::Outcome, unit::Keeper},
-        state::{Sent, Standing, Tables, Title},
+        state::{Sent, Standing, Tables, Tenure, Title},
     },
     engine::Witness,
     model::{change::Change, handle::Handle, suppression::Suppression},
@@ -35,10 +35,10 @@ impl Keeper for UnitKeeper {
         let traces = trace::all(self.books.terms.sight, &self.tickets, outcome);
         self.books.change(|tables, run| {
             for (position, (ticket, trace)) in self.tickets.iter().zip(traces).enumerate() {
-                let has_failed = outcome.problems.iter().any(|problem| problem.set == position);
-                if has_failed {
-                    run.note_failed(&ticket.marks);
-                }
+                let problems = outcome.problems.iter().filter(|own| own.set == position);
+                let problems = Vec::from_iter(problems.map(|own| &own.value));
+                let has_failed = !problems.is_empty();
+                run.note_claims(&ticket.claims(&problems));
                 let named = trace.as_ref().map_or(&ticket.name, |own| &own.name).clone();
                 let mut titles = tables.namesakes(ticket.label.as_ref())?;
                 let is_meant =
@@ -75,7 +75,7 @@ impl Keeper for UnitKeeper {
                 }
             }
             run.flights.remove(&self.number);
-            Ok(())
+            self.books.note_deletes(tables, outcome)
         })
     }
 }
@@ -88,9 +88,15 @@ fn note_set(
     trace: &Trace,
     titles: Vec<Title>,
 ) -> rusqlite::Result<()> {
-    let is_new = titles.iter().all(|title| title.standing == Standing::Deleted);
-    let mut title = trace.name.as_ref().map(|name| closest(tables, name, titles)).transpose()?;
+    let tenure = if trace.is_new { Tenure::Created } else { Tenure::Found };
+    let known = |name: &TitleName| {
+        closest(name, titles).map_or_else(|| tables.add_title(name.clone(), tenure), Ok)
+    };
+    let mut title = trace.name.as_ref().map(known).transpose()?;
     if let Some(title) = &mut title {
+        if title.standing == Standing::Deleted {
+            title.tenure = tenure;
+        }
         let has_come_back = trace.is_in_place && statement.suppression != Suppression::AsStated;
         if has_come_back || title.standing == Standing::Deleted {
             title.standing = Standing::Present;
@@ -100,7 +106,6 @@ fn note_set(
         title.orders = tables.file_orders(&statement.orders)?;
         tables.save_title(title)?;
         run.seen_titles.insert(title.id);
-        run.new_titles.extend(is_new.then_some(title.id));
     }
     if let Some(digest) = statement.digest {
         // One that is remembered would never lift the suppression.
@@ -116,13 +121,10 @@ fn note_set(
     Ok(())
 }
 
-fn closest(tables: Tables, name: &TitleName, titles: Vec<Title>) -> rusqlite::Result<Title> {
+fn closest(name: &TitleName, titles: Vec<Title>) -> Option<Title> {
     let distance = |own: &Title| {
         (own.name.institution() != name.institution(), own.standing == Standing::Deleted)
     };
-    match titles.into_iter().min_by_key(distance) {
-        Some(title) if name.institution().is_none() => Ok(title),
-        Some(title) => Ok(Title { name: name.clone(), ..title }),
-        None => tables.add_title(name.clone()),
-    }
+    let title = titles.into_iter().min_by_key(distance)?;
+    Some(if name.institution().is_none() { title } else { Title { name: name.clone(), ..title } })
 }

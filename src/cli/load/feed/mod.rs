@@ -13,7 +13,7 @@ mod sieve;
 mod ticket;
 mod trace;
 
-use std::sync::Arc;
+use std::{io, sync::Arc};
 
 use tokio::task::block_in_place;
 
@@ -24,7 +24,7 @@ pub(super) use self::{
 };
 use crate::{
     cli::{
-        job::{output::Output, stop::Stop},
+        job::{brake::Limit, output::Output, stop::Stop},
         sending::Sending,
         state::State,
     },
@@ -43,5 +43,24 @@ pub(super) async fn load(
     if ended.is_ok() {
         ended = gone::deal_with(&books, sending, output).await;
     }
+    if matches!(ended, Ok(()) | Err(Stop::TooManyGone { .. })) {
+        block_in_place(|| books.change(|tables, _| tables.clear_spent())).map_err(Stop::Books)?;
+    }
     ended.and(block_in_place(|| books.close()))
+}
+
+/// Takes off the limits what the loads that have stopped have deleted, and returns a notice for each.
+pub(super) fn lower(limits: &mut [Limit], state: &State) -> io::Result<Vec<String>> {
+    let mut notices = Vec::new();
+    for limit in limits {
+        let spent = state.read(|tables| tables.spent(limit.records))?;
+        if spent > 0 {
+            limit.most = limit.most.saturating_sub(spent);
+            notices.push(format!(
+                "The last load stopped after it had deleted {spent} {}, which leaves {limit} for this one.",
+                limit.records.name()
+            ));
+        }
+    }
+    Ok(notices)
 }

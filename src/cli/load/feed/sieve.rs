@@ -3,7 +3,7 @@
 use std::{mem, sync::Arc};
 
 use super::{
-    books::{Books, Sight},
+    books::{Books, Doubt, Sight},
     digests::Digests,
     keeper::UnitKeeper,
     ticket::{Occasion, Ticket},
@@ -92,13 +92,16 @@ impl Sieve {
     fn recall(&self, entry: &Entry, digest: Option<Digest>) -> Result<Verdict, Stop> {
         self.books.read(|tables, run| {
             run.envelopes.add(&entry.envelope);
+            if entry.row.as_ref().is_some_and(|row| row.may_be_cut_off()) {
+                run.note_doubt(&entry.origin, Doubt::CutOff);
+            }
             let known = digest.map(|own| tables.recall(own)).transpose()?.flatten();
             let Some((digest, known)) = digest.zip(known) else {
                 return Ok(Verdict::Send(Occasion::Unsettled));
             };
             match known.title {
                 Some(title) => _ = run.seen_titles.insert(title),
-                None => run.note_stranger(&entry.origin),
+                None => run.note_doubt(&entry.origin, Doubt::Nameless),
             }
             run.seen_sets.insert(known.id);
             Ok(match known {

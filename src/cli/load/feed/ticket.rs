@@ -2,15 +2,18 @@
 
 use std::slice;
 
-use super::books::{Run, Terms};
+use super::books::{Doubt, Run, Terms};
 use crate::{
     cli::{
-        job::departure::TitleName,
+        job::{departure::TitleName, problem::Problem},
         load::reading::{Meaning, Reading},
         state::{Digest, Family, Label, Marks, Orders, Standing, Tables, Title},
     },
     model::{
         footprint::Reach,
+        handle::Handle,
+        key::Field,
+        record::RecordKind::Item,
         request::Submission,
         suppression::{Suppression, is_suppressed},
         work::Request,
@@ -68,7 +71,7 @@ impl Ticket {
                 (Request::Delete(request), Some(request.subject.clone()), &request.slips)
             }
             Meaning::Unusable(_) => {
-                run.note_stranger(&reading.entry.origin);
+                run.note_doubt(&reading.entry.origin, Doubt::Unreadable);
                 return Ok(None);
             }
         };
@@ -79,9 +82,10 @@ impl Ticket {
             }
             _ => name.as_ref().map(Label::of),
         };
-        // A batch that is cut off says so in this way too.
-        if label.is_none() || !slips.around.is_empty() {
-            run.note_stranger(&reading.entry.origin);
+        if label.is_none() {
+            run.note_doubt(&reading.entry.origin, Doubt::Nameless);
+        } else if !slips.around.is_empty() {
+            run.note_doubt(&reading.entry.origin, Doubt::FaultyBatch);
         }
         let marks = Marks::of(&Reach::of(request, 0));
         let (titles, mut wide_marks) = (tables.namesakes(label.as_ref())?, marks.clone());
@@ -108,6 +112,18 @@ impl Ticket {
             _ => Errand::Delete,
         };
         Ok(Some(Self { label, name, marks, wide_marks, errand }))
+    }
+
+    /// The records that it may have been meant to take over, and has not.
+    pub(super) fn claims(&self, problems: &[&Problem]) -> Marks {
+        let has_slips = matches!(&self.errand, Errand::Set(own) if !own.orders.slips.is_empty());
+        if has_slips || !problems.iter().all(|own| own.is_of_a_taken_barcode()) {
+            return self.marks.clone();
+        }
+        // A title that has left must give up a barcode, or each would wait for the other.
+        let hrids = problems.iter().filter_map(|own| own.hrid.as_deref());
+        let own = hrids.map(|hrid| Handle::value(Item, Field::Hrid, hrid)).collect();
+        Marks::of(&Reach { own, ..Reach::default() })
     }
 
     /// Whether it is expected to write.

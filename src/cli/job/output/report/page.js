@@ -43,8 +43,8 @@
  * @property {Record<string, number>} authorityLinkCounts
  * @property {number} [remembered] With a state.
  * @property {number} [rechecked]
- * @property {string | null} [goneIgnored]
- * @property {{ action: string, hrid?: string, localIdentifier?: string }[]} gone
+ * @property {string | null} [goneInDoubt]
+ * @property {{ action: string, hrid?: string, localIdentifier?: string, reasons?: string[] }[]} gone
  * @property {string[]} [runs] Those that an undo reverses.
  * @property {string[]} [faults]
  */
@@ -263,7 +263,7 @@ const about = [
   report.dryRun && "Nothing was written.",
 ];
 byId("about").textContent = about.filter(Boolean).join(" ");
-const alerts = [report.stopped && `Stopped: ${report.stopped}`, report.goneIgnored, ...(report.faults ?? [])].filter(Boolean);
+const alerts = [report.stopped && `Stopped: ${report.stopped}`, report.goneInDoubt, ...(report.faults ?? [])].filter(Boolean);
 byId("stopped").textContent = alerts.join(" ");
 byId("stopped").hidden = alerts.length === 0;
 
@@ -280,7 +280,7 @@ const filters = [
   addList("Warnings", report.warnings.map(as("WARNING")), report),
 ];
 if (report.gone.length > 0) {
-  const rows = report.gone.map(({ action, hrid, localIdentifier }) => ({ action, hrid, label: localIdentifier, entity: "INSTANCE", file: "", line: 0 }));
+  const rows = report.gone.map(({ action, hrid, localIdentifier, reasons }) => ({ action, hrid, reasons, label: localIdentifier, entity: "INSTANCE", file: "", line: 0 }));
   filters.push(addList("Gone titles", rows, report));
 }
 if (Object.keys(report.authorityLinkCounts).length > 0) {

@@ -18,6 +18,7 @@ use crate::{
         footprint::{Arrival, Footprint},
         handle::Handle,
         key::Field,
+        listing::ListedAction,
         record::RecordKind::Instance,
     },
 };
@@ -61,11 +62,14 @@ impl Keeper for GoneKeeper {
                 };
                 tables.unsettle_title(title.id)?;
                 tables.save_title(&now)?;
-                outcome.departures.push(Departure { title: now.name, action });
+                let own = outcome.changes.iter().filter(|own| own.set == position);
+                let kept = own.filter(|own| own.action == ListedAction::Keep);
+                let reasons = kept.flat_map(|own| own.reasons.iter().cloned()).collect();
+                outcome.departures.push(Departure { title: now.name, action, reasons });
             }
             // It is said of the title, and no entry has asked for it.
             outcome.counts.nothing_to_delete = 0;
-            Ok(())
+            self.books.note_deletes(tables, outcome)
         })
     }
 }

@@ -9,13 +9,16 @@ use roaring::RoaringTreemap;
 use tokio::task::block_in_place;
 
 use super::{
-    books::{Books, Run},
-    settings::Fate,
+    books::{Books, Doubt, Run},
+    settings::{Fate, FeedSettings},
 };
-use crate::cli::{
-    job::{output::Output, stop::Stop},
-    sending::Sending,
-    state::{Family, Standing, Tables},
+use crate::{
+    cli::{
+        job::{output::Output, stop::Stop},
+        sending::Sending,
+        state::{Family, Standing, Tables, Tenure},
+    },
+    input::Origin,
 };
 
 #[derive(Default)]
@@ -34,7 +37,7 @@ pub(super) async fn deal_with(
     let (settings, fate) = (&books.terms.settings, books.terms.settings.gone());
     if books.terms.batching.skip > 0 {
         if fate != Fate::Keep {
-            output.ignore_gone(
+            output.doubt_gone(
                 "--gone does nothing with --skip, since only a part of the input was read"
                     .to_owned(),
             );
@@ -42,55 +45,84 @@ pub(super) async fn deal_with(
         return Ok(());
     }
     let census = block_in_place(|| books.change(|tables, run| count(books, tables, run)));
-    let Census { gone, known, newly_gone } = census.map_err(Stop::Books)?;
+    let census = census.map_err(Stop::Books)?;
+    let (is_plausible, Census { gone, known, newly_gone }) =
+        (census.is_plausible(settings), census);
     if gone.is_empty() {
         return Ok(());
     }
-    if let Some(origin) = books.run().stranger.take() {
-        let reason = format!(
-            "the input lacks {} of the known titles. None is taken for gone, since the entry at \
-             {origin} names no title, or its batch is faulty.",
-            gone.len()
-        );
+    if let Some((origin, doubt)) = books.run().doubt.take() {
+        let reason = explain(gone.len(), &origin, doubt);
         match fate {
-            Fate::Keep => output.ignore_gone(reason),
+            Fate::Keep => output.doubt_gone(reason),
             Fate::Suppress | Fate::Delete => output.complain(reason),
         }
         return Ok(());
     }
-    let limit = settings.max_gone();
-    let is_braked = fate != Fate::Keep && !limit.allows(newly_gone, known);
-    let fate = if is_braked { Fate::Keep } else { fate };
-    sending.all(units::make(books.clone(), gone, fate), output).await?;
-    match is_braked {
-        true => Err(Stop::TooManyGone { gone: newly_gone, known, limit: limit.to_string() }),
-        false => Ok(()),
+    let applied = if is_plausible { fate } else { Fate::Keep };
+    sending.all(units::make(books.clone(), gone, applied), output).await?;
+    match fate {
+        _ if is_plausible => {}
+        Fate::Keep => output.doubt_gone(format!(
+            "the input lacks {newly_gone} of the {known} titles that the state knows. If it is not \
+             the same feed, load it with another state, or with none."
+        )),
+        Fate::Suppress | Fate::Delete => {
+            let limit = settings.max_gone().to_string();
+            return Err(Stop::TooManyGone { gone: newly_gone, known, limit });
+        }
+    }
+    Ok(())
+}
+
+fn explain(lacking: u64, origin: &Origin, doubt: Doubt) -> String {
+    let fault = match doubt {
+        Doubt::Unreadable => "cannot be read",
+        Doubt::Nameless => "does not have its title's HRID or local identifier",
+        Doubt::FaultyBatch => "is in a batch that is cut off or has a misspelt key",
+        Doubt::CutOff => "is cut off: it lacks its last columns and its line end",
+    };
+    format!(
+        "the input lacks {lacking} of the known titles. None is taken for gone, since the entry at \
+         {origin} {fault}."
+    )
+}
+
+impl Census {
+    /// Whether the input can be taken for the whole feed.
+    fn is_plausible(&self, settings: &FeedSettings) -> bool {
+        // Titles that are only listed add up from night to night.
+        settings.max_gone().allows(self.newly_gone, self.known)
+            || (settings.gone() == Fate::Keep && 2 * self.newly_gone <= self.known)
     }
 }
 
-/// It also forgets the sets that have been replaced.
+/// It also forgets the sets that have been replaced, and ends the trial of titles.
 fn count(books: &Books, tables: Tables, run: &Run) -> rusqlite::Result<Census> {
-    let (family, fate) = (Family::of(books.terms.batching.scheme), books.terms.settings.gone());
+    let (family, settings) = (Family::of(books.terms.batching.scheme), &books.terms.settings);
     let (mut census, mut unseen) = (Census::default(), RoaringTreemap::new());
-    tables.each_title(|id, own_family, standing, is_kept| {
-        let is_unseen = !run.seen_titles.contains(id);
-        unseen.extend(is_unseen.then_some(id));
-        if own_family != family {
+    tables.each_title(|title| {
+        let is_unseen = !run.seen_titles.contains(title.id);
+        unseen.extend(is_unseen.then_some(title.id));
+        if !family.has(&title.name) || (is_unseen && title.tenure == Tenure::Found) {
             return;
         }
-        census.gone.extend(is_unseen.then_some(id));
-        let is_untouched = match fate {
-            Fate::Delete => !is_kept,
+        census.gone.extend(is_unseen.then_some(title.id));
+        let is_untouched = match settings.gone() {
+            Fate::Delete => !title.is_kept,
             Fate::Keep | Fate::Suppress => {
-                matches!(standing, Standing::Present | Standing::Suppressing)
+                matches!(title.standing, Standing::Present | Standing::Suppressing)
             }
         };
-        // New titles must not dilute the share, or another library's file would pass.
-        if is_untouched && !run.new_titles.contains(id) {
+        // Titles on trial must not dilute the share, or another library's file would pass.
+        if is_untouched && (is_unseen || title.tenure == Tenure::Established) {
             census.known += 1;
             census.newly_gone += u64::from(is_unseen);
         }
     })?;
     tables.prune(&run.seen_sets, &unseen)?;
+    if census.is_plausible(settings) {
+        tables.establish(|id| run.seen_titles.contains(id))?;
+    }
     Ok(census)
 }

@@ -1,6 +1,6 @@
 //! Makes the requests that suppress or delete the titles which are gone.
 
-use std::{mem, sync::Arc};
+use std::{collections::BTreeSet, mem, sync::Arc};
 
 use roaring::RoaringTreemap;
 use serde_json::{json, value::to_raw_value};
@@ -77,19 +77,19 @@ impl Maker {
     }
 
     fn list(&mut self, title: Title, action: Action) {
-        self.unit.findings.departures.push(Departure { title: title.name, action });
+        let departure = Departure { title: title.name, action, reasons: BTreeSet::new() };
+        self.unit.findings.departures.push(departure);
     }
 
     /// Returns the position of its entry.
     fn enter(&mut self) -> usize {
-        let file = self.books.state.path().display().to_string().into();
+        let file = "gone from the feed".into();
         self.unit.entries.push(Entry::standing_for(Origin { file, line: 0, row: None }));
         self.unit.entries.len() - 1
     }
 
     fn refuse(&mut self, title: Title, reason: &str) {
-        let (position, mut problem) =
-            (self.enter(), Problem::saying(format!("gone from the feed, but {reason}")));
+        let (position, mut problem) = (self.enter(), Problem::saying(reason.to_owned()));
         problem.hrid = Some(title.name.to_string());
         self.unit.findings.fail(position, problem);
         self.list(title, Action::Kept);
@@ -114,13 +114,19 @@ impl Maker {
             Ok((tables.orders(title.orders)?, tables.marks_of_title(title.id)?))
         })?;
         if self.books.run().is_claimed(&marks) {
-            self.refuse(title, "kept, since a set with an error names one of its records");
+            self.refuse(
+                title,
+                "kept, since a set with an error or a misspelt key names one of its records",
+            );
             return Ok(());
         }
         let work = match self.request(&title, orders) {
             Ok(work) => work,
             Err(fault) => {
-                self.refuse(title, &format!("no delete can be made of its last set: {fault}"));
+                self.refuse(
+                    title,
+                    &format!("kept, since no delete can be made of its last set: {fault}"),
+                );
                 return Ok(());
             }
         };
