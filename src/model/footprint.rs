@@ -12,8 +12,6 @@ pub(crate) struct Footprint {
     /// It had no error and no skipped delete, and would write nothing if it were sent again now.
     pub(crate) is_settled: bool,
     pub(crate) has_written: bool,
-    /// Its instance was not in storage before the request.
-    pub(crate) is_new: bool,
     /// It stays settled until a write [disturbs](super::change::Change::disturbs) one of these.
     pub(crate) anchors: BTreeSet<Handle>,
     pub(crate) reach: Reach,

@@ -66,7 +66,7 @@ impl Reversal {
 
     pub(crate) fn handles(&self) -> impl Iterator<Item = Handle> {
         let attached = self.attached.iter().map(|own| Handle::id(own.row.0, own.row.1));
-        self.versions().flat_map(|row| row.own_handles().chain(row.references())).chain(attached)
+        self.versions().flat_map(|row| row.unique_handles().chain(row.references())).chain(attached)
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -78,8 +78,8 @@ impl Reversal {
 fn cuts(changes: &[Change]) -> Vec<usize> {
     // Barcodes can be handed over within a plan.
     let names = |row: &Held| {
-        let keys = [Field::Hrid, Field::MatchKey].map(|field| row.signs.key(field));
-        Vec::from_iter(keys.into_iter().flatten().chain([Handle::id(row.entity, row.id)]))
+        let barcode = row.signs.key(Field::Barcode);
+        Vec::from_iter(row.unique_handles().filter(|own| Some(*own) != barcode))
     };
     let is_same_row = |a: &Row, b: &Row| (a.id, &a.hrid, &a.link) == (b.id, &b.hrid, &b.link);
     let (mut cuts, mut lost) = (Vec::new(), HashMap::<Handle, &Held>::new());

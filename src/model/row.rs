@@ -153,6 +153,11 @@ impl Row {
         iter::once(Handle::id(self.entity, self.id)).chain(self.signs.keys())
     }
 
+    /// Those that no other row of its kind should have: its own, and what it says as a link.
+    pub(crate) fn unique_handles(&self) -> impl Iterator<Item = Handle> + use<> {
+        self.own_handles().chain(self.link.as_deref().map(Handle::link))
+    }
+
     /// Those of the records that it refers to.
     pub(crate) fn references(&self) -> impl Iterator<Item = Handle> + use<> {
         self.referents().map(|(kind, id)| Handle::id(kind, id))

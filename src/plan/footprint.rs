@@ -73,8 +73,6 @@ pub(super) fn of_group(
             },
             is_settled,
             has_written: writers.contains(&position),
-            is_new: instance
-                .is_some_and(|own| group.progress.before.get(Instance, own.id).is_none()),
             anchors: instance
                 .map(|instance| anchors(request, position, instance, &state))
                 .unwrap_or_default(),

@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, fmt};
 
 use serde::Serialize;
 
-use crate::model::request::DeleteSubject;
+use crate::model::{record::parse_uuid, request::DeleteSubject};
 
 #[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -71,9 +71,23 @@ impl TitleName {
     }
 
     /// For two that have the same HRID or local identifier. A library that is not known may be any.
+    pub(in crate::cli) fn is_like(&self, other: &Self) -> bool {
+        self.compare(other, |own, others| own == others)
+    }
+
+    /// Likewise. Only a gateway knows which UUID a name stands for.
     pub(in crate::cli) fn may_be(&self, other: &Self) -> bool {
-        self.identifier_type() == other.identifier_type()
-            && self.institution().zip(other.institution()).is_none_or(|(own, others)| own == others)
+        self.compare(other, |own, others| {
+            parse_uuid(own).zip(parse_uuid(others)).is_none_or(|(a, b)| a == b)
+        })
+    }
+
+    fn compare(&self, other: &Self, agree: impl Fn(&str, &str) -> bool) -> bool {
+        let pairs = [
+            self.identifier_type().zip(other.identifier_type()),
+            self.institution().zip(other.institution()),
+        ];
+        pairs.into_iter().flatten().all(|(own, others)| agree(own, others))
     }
 }
 

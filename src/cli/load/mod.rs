@@ -39,7 +39,8 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     if settings.access.is_to_new_storage(settings.gateway.as_ref()) {
         state.iter().try_for_each(State::require_empty)?;
     }
-    let notices = state.as_ref().map(|state| feed::lower(&mut job.limits, state)).transpose()?;
+    let terms = settings.terms(&job, &input);
+    let notices = state.as_ref().map(|state| terms.allowance.lower(&mut job, state)).transpose()?;
     let connection = connect(&settings).await?;
     let target = target(&settings, &job, &connection, &input).await?;
     let mut sending = Sending::new(target, journal, settings.concurrency().get().into())?;
@@ -47,10 +48,7 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let mut output = Output::start(&job, input.extent.clone(), &connection)?;
     notices.iter().flatten().for_each(|notice| output.say(notice));
     let ended = match state {
-        Some(state) => {
-            let terms = settings.terms(&input);
-            feed::load(input, state, terms, &mut sending, &mut output).await
-        }
+        Some(state) => feed::load(input, state, terms, &mut sending, &mut output).await,
         None => sending.all(batches::read(input, settings.batching()), &mut output).await,
     };
     let ended = ended.and(sending.finish());

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::{
     batches::Batching,
-    feed::{FeedSettings, Sight, Terms},
+    feed::{Allowance, FeedSettings, Sight, Terms},
 };
 use crate::{
     cli::{
@@ -25,7 +25,7 @@ use crate::{
         state::Digest,
     },
     engine::Options,
-    input::{Input, table::is_workbook_name},
+    input::{self, Input, table::is_workbook_name},
     model::{
         address::Address,
         scheme::{Pairing, Scheme},
@@ -140,7 +140,7 @@ impl Load {
         Batching { scheme: self.scheme(), parsing, skip: self.skip }
     }
 
-    pub(super) fn terms(&self, input: &Input) -> Terms {
+    pub(super) fn terms(&self, job: &Job, input: &Input) -> Terms {
         let telling = json!({
             "scheme": self.scheme().single_route(),
             "release": self.access.release.name(),
@@ -150,7 +150,8 @@ impl Load {
             settings: self.feed.clone(),
             batching: self.batching(),
             sight: if self.gateway.is_some() { Sight::Blind } else { Sight::Full },
-            braked: self.limits().map(|limit| limit.records).collect(),
+            allowance: Allowance::of(job),
+            files: job.files.iter().map(|path| input::name(path)).collect(),
             defaults: input.defaults().clone(),
             digest: Digest::of(&telling.to_string()),
         }

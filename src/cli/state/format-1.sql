@@ -19,8 +19,7 @@ CREATE TABLE title (
     is_kept INTEGER NOT NULL,
     is_suppressed_by_feed INTEGER NOT NULL,
     orders INTEGER,
-    -- 0 established; else on trial, and 1 created by the load, or 2 found in storage.
-    tenure INTEGER NOT NULL
+    is_on_trial INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX title_by_name ON title (name);
 
@@ -44,8 +43,8 @@ CREATE INDEX sent_by_turn ON sent (turn) WHERE NOT is_absent;
 -- A write that disturbs the anchor unsettles the set.
 CREATE TABLE tie (anchor INTEGER, sent INTEGER, PRIMARY KEY (anchor, sent)) STRICT, WITHOUT ROWID;
 
--- What the loads since the last whole one have deleted, under each limit's flag.
-CREATE TABLE spent (flag TEXT PRIMARY KEY, deleted INTEGER NOT NULL) STRICT;
+-- What the unfinished loads of an input have deleted, under each limit's flag.
+CREATE TABLE spent (input BLOB, flag TEXT, deleted INTEGER NOT NULL, PRIMARY KEY (input, flag)) STRICT;
 
 -- The runs that have a journal, and how each title stood before such a run changed it.
 CREATE TABLE run (id INTEGER PRIMARY KEY, uuid TEXT NOT NULL UNIQUE) STRICT;

@@ -4,8 +4,12 @@
 
 use uuid::Uuid;
 
-use super::{Standing, Tables};
+use super::{
+    Standing::{Deleted, Present, Suppressed, Suppressing},
+    Tables,
+};
 
+const OF_RUN: &str = "turnover WHERE run = (SELECT id FROM run WHERE uuid = ?1)";
 const COLUMNS: &str = "standing, is_kept, is_suppressed_by_feed, orders";
 
 impl Tables<'_> {
@@ -13,7 +17,7 @@ impl Tables<'_> {
     pub(in crate::cli) fn keep_history_for(self, run: Uuid) -> rusqlite::Result<()> {
         let run = self.statement("INSERT INTO run (uuid) VALUES (?)")?.insert([run.to_string()])?;
         let of = |row: &str| format!("{row}.{}", COLUMNS.replace(", ", &format!(", {row}.")));
-        let (old, new, unknown) = (of("old"), of("new"), Standing::Deleted as i64);
+        let (old, new, unknown) = (of("old"), of("new"), Deleted as i64);
         self.0.execute_batch(&format!(
             "CREATE TEMP TRIGGER learnt AFTER INSERT ON title BEGIN
                  INSERT INTO turnover VALUES ({run}, new.id, {unknown}, 0, 0, NULL, new.standing);
@@ -25,30 +29,52 @@ impl Tables<'_> {
         ))
     }
 
-    /// Returns whether it knows the run. A title that a later load has dealt with stays as it is.
-    pub(super) fn forget_run(self, run: Uuid) -> rusqlite::Result<bool> {
-        const OF_RUN: &str = "turnover WHERE run = (SELECT id FROM run WHERE uuid = ?1)";
-        let [suppressed, perhaps] =
-            [Standing::Suppressed, Standing::Suppressing].map(|own| own as i64);
-        let present = Standing::Present as i64;
-        let steps = [
+    /// Before an undo, for the titles that it knew before the run. Returns whether it knows the run.
+    pub(super) fn rewind(self, run: Uuid) -> rusqlite::Result<bool> {
+        let [present, perhaps, suppressed, deleted] =
+            [Present, Suppressing, Suppressed, Deleted].map(|own| own as i64);
+        let either = format!("({present}, {perhaps}, {suppressed})");
+        self.run_all(run, &[
             format!("UPDATE sent SET is_settled = 0 WHERE title IN (SELECT title FROM {OF_RUN})"),
-            format!(
-                "DELETE FROM {OF_RUN}
-                 AND (SELECT standing FROM title WHERE id = title) NOT IN (standing_after, {perhaps})"
-            ),
-            // The undo may have to leave a suppression, which is then still a load's.
+            // The undo may have to leave an instance, be it suppressed or not.
             format!(
                 "UPDATE turnover SET standing = {perhaps} WHERE (run, title) IN (SELECT run, title FROM {OF_RUN})
-                 AND standing = {present} AND standing_after IN ({suppressed}, {perhaps})"
+                 AND standing != standing_after AND standing IN {either} AND standing_after IN {either}"
             ),
-            format!(
-                "UPDATE title SET ({COLUMNS}) = (SELECT {COLUMNS} FROM {OF_RUN} AND title = title.id)
-                 WHERE id IN (SELECT title FROM {OF_RUN})"
-            ),
-            format!("DELETE FROM {OF_RUN}"),
-        ];
-        steps.iter().try_for_each(|step| self.0.execute(step, [run.to_string()]).map(drop))?;
+        ])?;
+        self.restore(run, &format!("standing != {deleted}"))?;
         self.statement("SELECT 1 FROM run WHERE uuid = ?")?.exists([run.to_string()])
+    }
+
+    /// After an undo, forgets the titles that the run has brought, but for the new instances that stay.
+    pub(super) fn forget(self, run: Uuid, staying: &[i64]) -> rusqlite::Result<()> {
+        let titles = format!(
+            "SELECT title FROM sent JOIN tie ON sent.id = tie.sent
+             WHERE title IS NOT NULL AND anchor IN (SELECT value FROM json_each('{staying:?}'))"
+        );
+        self.restore(run, &format!("(standing != {} OR title NOT IN ({titles}))", Deleted as i64))
+    }
+
+    /// A title that a later load has dealt with stays as it is.
+    fn restore(self, run: Uuid, condition: &str) -> rusqlite::Result<()> {
+        let perhaps = Suppressing as i64;
+        self.run_all(
+            run,
+            &[
+                format!(
+                    "CREATE TEMP TABLE due AS SELECT * FROM {OF_RUN} AND {condition}
+                 AND (SELECT standing FROM title WHERE id = title) IN (standing_after, {perhaps})"
+                ),
+                format!("DELETE FROM {OF_RUN} AND title IN (SELECT title FROM due)"),
+            ],
+        )?;
+        let values = COLUMNS.replace(", ", ", due.");
+        self.0.execute_batch(&format!(
+            "UPDATE title SET ({COLUMNS}) = (due.{values}) FROM due WHERE id = due.title; DROP TABLE due"
+        ))
+    }
+
+    fn run_all(self, run: Uuid, steps: &[String]) -> rusqlite::Result<()> {
+        steps.iter().try_for_each(|step| self.0.execute(step, [run.to_string()]).map(drop))
     }
 }

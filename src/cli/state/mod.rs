@@ -23,8 +23,8 @@ pub(super) use self::{
     digest::Digest,
     marks::{MarkSet, Marks},
     orders::Orders,
-    sets::Sent,
-    titles::{Family, Label, Standing, Tenure, Title},
+    sets::{Rechecks, Sent},
+    titles::{Family, Label, Standing, Title},
 };
 use super::{error::Error, job::Job, place::Place};
 use crate::model::handle::Handle;
@@ -113,8 +113,14 @@ impl State {
     }
 
     /// Has the titles stand as before this run, and returns whether it was a run with this state.
-    pub(super) fn forget_run(&self, run: Uuid) -> io::Result<bool> {
-        self.change(|tables| tables.clear_spent().and_then(|()| tables.forget_run(run)))
+    pub(super) fn rewind(&self, run: Uuid) -> io::Result<bool> {
+        self.change(|tables| tables.rewind(run))
+    }
+
+    /// Forgets the titles that this run has brought, but for those of these instances.
+    pub(super) fn forget(&self, run: Uuid, staying: &[Handle]) -> io::Result<()> {
+        let staying = Vec::from_iter(staying.iter().map(|own| own.short()));
+        self.change(|tables| tables.forget(run, &staying))
     }
 
     /// Leaves one file, without a log beside it.

@@ -25,6 +25,22 @@ pub(in crate::cli) struct Known {
     pub(in crate::cli) marks: Marks,
 }
 
+#[derive(Default)]
+pub(in crate::cli) struct Rechecks {
+    last_turn: i64,
+    /// Or all the sets that a wrong file has lacked would be due on the night after it.
+    left: i64,
+}
+
+impl Rechecks {
+    /// Whether a set with this turn gets one.
+    pub(in crate::cli) fn take(&mut self, turn: i64) -> bool {
+        let is_due = turn <= self.last_turn && self.left > 0;
+        self.left -= i64::from(is_due);
+        is_due
+    }
+}
+
 fn id_at(row: &Row, column: usize) -> rusqlite::Result<Option<u64>> {
     Ok(row.get::<_, Option<i64>>(column)?.map(i64::cast_unsigned))
 }
@@ -50,19 +66,18 @@ impl Tables<'_> {
         Ok(found.map(|(known, _)| known))
     }
 
-    /// The turn of the last set among that share of them which has waited longest.
-    pub(in crate::cli) fn last_turn_of(self, percent: f64) -> rusqlite::Result<Option<i64>> {
+    /// For that share of the sets which has waited longest.
+    pub(in crate::cli) fn rechecks(self, percent: f64) -> rusqlite::Result<Rechecks> {
         const COUNT: &str = "SELECT count(*) FROM sent WHERE NOT is_absent";
         const FIND: &str =
             "SELECT turn FROM sent WHERE NOT is_absent ORDER BY turn LIMIT 1 OFFSET ?";
         if percent >= 100.0 {
-            return Ok(Some(i64::MAX));
+            return Ok(Rechecks { last_turn: i64::MAX, left: i64::MAX });
         }
         let count: i64 = self.0.query_row(COUNT, [], |row| row.get(0))?;
-        match (count as f64 * percent / 100.0).ceil() as i64 {
-            0 => Ok(None),
-            share => self.0.query_row(FIND, [share - 1], |row| row.get(0)).optional(),
-        }
+        let left = (count as f64 * percent / 100.0).ceil() as i64;
+        let last_turn = self.0.query_row(FIND, [left - 1], |row| row.get(0)).optional()?;
+        Ok(Rechecks { last_turn: last_turn.unwrap_or_default(), left })
     }
 
     /// Returns its id.

@@ -13,7 +13,7 @@ use crate::{
 };
 
 const COLUMNS: &str = "id, coalesce(spelling, name), identifier_type, institution, standing, \
-                       is_kept, is_suppressed_by_feed, orders, tenure";
+                       is_kept, is_suppressed_by_feed, orders, is_on_trial";
 
 #[derive(Clone)]
 pub(in crate::cli) struct Title {
@@ -25,17 +25,8 @@ pub(in crate::cli) struct Title {
     /// Its latest set has asked for that.
     pub(in crate::cli) is_suppressed_by_feed: bool,
     pub(in crate::cli) orders: Option<i64>,
-    pub(in crate::cli) tenure: Tenure,
-}
-
-/// A title is on trial until a whole input has had it together with most of the established ones.
-/// Till then, it may have come from a wrong file. The numbers are a part of the file's format.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::cli) enum Tenure {
-    Established = 0,
-    Created = 1,
-    /// It was in storage before, so it may be another feed's.
-    Found = 2,
+    /// No input that looked like the whole feed has had it yet, so it may be from a wrong file.
+    pub(in crate::cli) is_on_trial: bool,
 }
 
 /// The numbers are a part of the file's format.
@@ -92,20 +83,10 @@ impl Label {
 impl FromSql for Standing {
     fn column_result(value: ValueRef) -> FromSqlResult<Self> {
         use Standing::{Deleted, Present, Suppressed, SuppressedByStaff, Suppressing};
-        numbered(&[Present, Suppressing, Suppressed, SuppressedByStaff, Deleted], value)
+        let number = value.as_i64()?;
+        let mut all = [Present, Suppressing, Suppressed, SuppressedByStaff, Deleted].into_iter();
+        all.find(|own| *own as i64 == number).ok_or(FromSqlError::OutOfRange(number))
     }
-}
-
-impl FromSql for Tenure {
-    fn column_result(value: ValueRef) -> FromSqlResult<Self> {
-        numbered(&[Self::Established, Self::Created, Self::Found], value)
-    }
-}
-
-fn numbered<T: Copy>(all: &[T], value: ValueRef) -> FromSqlResult<T> {
-    let number = value.as_i64()?;
-    let found = usize::try_from(number).ok().and_then(|at| all.get(at));
-    found.copied().ok_or(FromSqlError::OutOfRange(number))
 }
 
 impl Title {
@@ -125,7 +106,7 @@ impl Title {
             is_kept: row.get(5)?,
             is_suppressed_by_feed: row.get(6)?,
             orders: row.get(7)?,
-            tenure: row.get(8)?,
+            is_on_trial: row.get(8)?,
         })
     }
 }
@@ -146,60 +127,47 @@ impl Tables<'_> {
     }
 
     /// Visits each that is not deleted.
-    pub(in crate::cli) fn each_title(self, mut visit: impl FnMut(Title)) -> rusqlite::Result<()> {
+    pub(in crate::cli) fn each_title(
+        self,
+        mut visit: impl FnMut(Title) -> rusqlite::Result<()>,
+    ) -> rusqlite::Result<()> {
         let mut all =
             self.statement(&format!("SELECT {COLUMNS} FROM title WHERE standing != ?"))?;
         let mut titles = all.query_map([Standing::Deleted as i64], Title::read)?;
-        titles.try_for_each(|title| title.map(&mut visit))
+        titles.try_for_each(|title| visit(title?))
     }
 
     pub(in crate::cli) fn has_established_title(self) -> rusqlite::Result<bool> {
-        let mut find = self.statement("SELECT 1 FROM title WHERE tenure = 0 AND standing != ?")?;
+        let mut find =
+            self.statement("SELECT 1 FROM title WHERE NOT is_on_trial AND standing != ?")?;
         find.exists([Standing::Deleted as i64])
     }
 
     pub(in crate::cli) fn establish(self, is_meant: impl Fn(u64) -> bool) -> rusqlite::Result<()> {
-        let mut all = self.statement("SELECT id FROM title WHERE tenure != 0")?;
+        let mut all = self.statement("SELECT id FROM title WHERE is_on_trial")?;
         let ids = all.query_map([], |row| row.get(0).map(i64::cast_unsigned))?;
         let on_trial: RoaringTreemap = ids.collect::<rusqlite::Result<_>>()?;
-        let mut establish = self.statement("UPDATE title SET tenure = 0 WHERE id = ?")?;
+        let mut establish = self.statement("UPDATE title SET is_on_trial = 0 WHERE id = ?")?;
         let mut meant = on_trial.iter().filter(|id| is_meant(*id));
         meant.try_for_each(|id| establish.execute([id.cast_signed()]).map(drop))
     }
 
-    pub(in crate::cli) fn add_title(
-        self,
-        name: TitleName,
-        tenure: Tenure,
-    ) -> rusqlite::Result<Title> {
+    pub(in crate::cli) fn add_title(self, name: TitleName) -> rusqlite::Result<Title> {
         const ADD: &str =
-            "INSERT INTO title VALUES (NULL, ?1, nullif(?2, ?1), ?3, NULL, ?4, 0, 0, NULL, ?5)";
+            "INSERT INTO title VALUES (NULL, ?1, nullif(?2, ?1), ?3, NULL, ?4, 0, 0, NULL, 1)";
         let (Label(_, label), standing) = (Label::of(&name), Standing::Present);
-        let values = params![
-            label,
-            name.to_string(),
-            name.identifier_type(),
-            standing as i64,
-            tenure as i64
-        ];
+        let values = params![label, name.to_string(), name.identifier_type(), standing as i64];
         let id = self.statement(ADD)?.insert(values)?.cast_unsigned();
-        Ok(Title {
-            id,
-            name,
-            standing,
-            is_kept: false,
-            is_suppressed_by_feed: false,
-            orders: None,
-            tenure,
-        })
+        Ok(Title { name, ..self.title(id)? })
     }
 
     /// Of its name, only the institution can change.
     pub(in crate::cli) fn save_title(self, title: &Title) -> rusqlite::Result<()> {
         const SAVE: &str = "
-            UPDATE title SET (institution, standing, is_kept, is_suppressed_by_feed, orders, tenure) = (?2, ?3, ?4, ?5, ?6, ?7)
-            WHERE id = ?1 AND (institution, standing, is_kept, is_suppressed_by_feed, orders, tenure) IS NOT (?2, ?3, ?4, ?5, ?6, ?7)";
-        let Title { id, name, standing, is_kept, is_suppressed_by_feed, orders, tenure } = title;
+            UPDATE title SET (institution, standing, is_kept, is_suppressed_by_feed, orders, is_on_trial) = (?2, ?3, ?4, ?5, ?6, ?7)
+            WHERE id = ?1 AND (institution, standing, is_kept, is_suppressed_by_feed, orders, is_on_trial) IS NOT (?2, ?3, ?4, ?5, ?6, ?7)";
+        let Title { id, name, standing, is_kept, is_suppressed_by_feed, orders, is_on_trial } =
+            title;
         let values = params![
             id.cast_signed(),
             name.institution(),
@@ -207,7 +175,7 @@ impl Tables<'_> {
             is_kept,
             is_suppressed_by_feed,
             orders,
-            *tenure as i64
+            is_on_trial
         ];
         self.statement(SAVE)?.execute(values).map(drop)
     }

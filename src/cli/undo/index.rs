@@ -58,7 +58,7 @@ impl Pass {
 }
 
 fn handles(change: &Change) -> HashSet<i64> {
-    let own = change.versions().flat_map(|row| row.own_handles());
+    let own = change.versions().flat_map(|row| row.unique_handles());
     let others = change.versions().filter(|_| Pass::of(change) == Pass::Records);
     own.chain(others.flat_map(|row| row.references())).map(Handle::short).collect()
 }

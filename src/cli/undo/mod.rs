@@ -1,21 +1,21 @@
 //! The command `undo`.
 
+mod books;
 mod index;
 mod runs;
 mod settings;
 mod units;
 
-use std::{io, process::ExitCode, sync::Arc};
+use std::process::ExitCode;
 
 use tokio::task::block_in_place;
 
 pub(super) use self::settings::Undo;
-use self::{index::Index, runs::Told};
+use self::{books::Books, index::Index, runs::Told};
 use super::{
     access::IfMissing,
     error::Error,
     job::{
-        Command,
         output::{self, Output},
         stop::Stop,
         target::Target,
@@ -39,7 +39,7 @@ pub(super) async fn run(settings: Undo) -> Result<ExitCode, Error> {
         place.require(&told.run.place).map_err(refuse)?;
     }
     others.iter().try_for_each(|told| index.leave_out(told.number))?;
-    let state = State::open_existing(&job, &place)?.map(Arc::new);
+    let books = State::open_existing(&job, &place)?.map(Books::new);
     let connection =
         settings.access.connect(None, settings.calls.client(), IfMissing::Fail).await?;
     let options = settings.checks.options(settings.access.release.edition());
@@ -50,11 +50,20 @@ pub(super) async fn run(settings: Undo) -> Result<ExitCode, Error> {
         Extent { size: Some(chosen.iter().map(|own| own.writes).sum()), ..Extent::default() };
     let mut output = Output::start(&job, extent.clone(), &connection)?;
     announce(&chosen, &others, &mut output);
-    block_in_place(|| forget(&chosen, state.as_deref(), &output))?;
+    if let Some(name) = block_in_place(|| books::rewind(books.as_deref(), &chosen))? {
+        output.say(&format!(
+            "warning: the load had --state {}, which still remembers it. Give undo that flag too, \
+             now or afterwards, or the next load will pass over what is undone here.",
+            printable(name)
+        ));
+    }
     let units =
-        units::read(index, settings.file.display().to_string().into(), extent, state.clone());
-    let ended = sending.all(units, &mut output).await.and(sending.finish());
-    let ended = ended.and(state.iter().try_for_each(|own| own.close()).map_err(Stop::Books));
+        units::read(index, settings.file.display().to_string().into(), extent, books.clone());
+    let mut ended = sending.all(units, &mut output).await.and(sending.finish());
+    if let Some(books) = books {
+        let forget = |()| block_in_place(|| books.forget(&chosen)).map_err(Stop::Books);
+        ended = ended.and_then(forget).and(books.state.close().map_err(Stop::Books));
+    }
     connection.close().await;
     Ok(output.finish(ended.err())?)
 }
@@ -75,21 +84,4 @@ fn announce(chosen: &[Told], others: &[Told], output: &mut Output) {
         (_, 0) => output.say("These are all its runs. --run chooses among them."),
         (_, left) => output.say(&format!("The journal has {left} more, which this undo leaves.")),
     }
-}
-
-/// Warns if one of the loads had another state than this.
-fn forget(chosen: &[Told], state: Option<&State>, output: &Output) -> io::Result<()> {
-    let mut missed = None;
-    for Told { run, .. } in chosen.iter().rev().filter(|own| own.run.command == Command::Load) {
-        if !state.map_or(Ok(false), |own| own.forget_run(run.id))? {
-            missed = missed.or(run.state.as_deref());
-        }
-    }
-    if let Some(name) = missed.map(printable) {
-        output.say(&format!(
-            "warning: the load had --state {name}, which still remembers it. Give undo that flag \
-             too, now or afterwards, or the next load will pass over what is undone here."
-        ));
-    }
-    Ok(())
 }

@@ -5,14 +5,14 @@ use std::{
     sync::{Arc, atomic::Ordering},
 };
 
-use super::index::{Cluster, Index, Pass};
+use super::{
+    books::Books,
+    index::{Cluster, Index, Pass},
+};
 use crate::{
-    cli::{
-        job::{
-            stop::Stop,
-            unit::{self, BYTES_PER_BATCH, Outlet, Unit, Units, Work},
-        },
-        state::State,
+    cli::job::{
+        stop::Stop,
+        unit::{self, BYTES_PER_BATCH, Outlet, Unit, Units, Work},
     },
     input::{Entry, Extent, Origin},
     model::{
@@ -28,7 +28,7 @@ struct Gatherer {
     outlet: Outlet,
     file: Arc<str>,
     extent: Extent,
-    state: Option<Arc<State>>,
+    books: Option<Arc<Books>>,
     entries: Vec<Entry>,
     reversals: Vec<Reversal>,
     disturbed: Vec<Handle>,
@@ -40,12 +40,12 @@ pub(super) fn read(
     mut index: Index,
     file: Arc<str>,
     extent: Extent,
-    state: Option<Arc<State>>,
+    books: Option<Arc<Books>>,
 ) -> Units {
     unit::produce(move |outlet| {
         let (entries, reversals, disturbed) = Default::default();
         let mut gatherer =
-            Gatherer { outlet, file, extent, state, entries, reversals, disturbed, bytes: 0 };
+            Gatherer { outlet, file, extent, books, entries, reversals, disturbed, bytes: 0 };
         for pass in [Pass::Records, Pass::Relations] {
             index.each_cluster(pass, |cluster| gatherer.add(&cluster))?;
             gatherer.flush()?;
@@ -57,7 +57,7 @@ pub(super) fn read(
 impl Gatherer {
     fn add(&mut self, Cluster { changes, attached, line }: &Cluster) -> Result<(), Stop> {
         self.extent.bytes_read.fetch_add(changes.len() as u64, Ordering::Relaxed);
-        if self.state.is_some() {
+        if self.books.is_some() {
             self.disturbed.extend(changes.iter().chain(attached).flat_map(Change::disturbs));
         }
         for reversal in Reversal::steps(changes, attached) {
@@ -85,11 +85,12 @@ impl Gatherer {
             return Ok(());
         }
         // Also for what is back already, since an earlier undo may have run without the state.
-        if let Some(state) = &self.state {
-            state.disturb(&mem::take(&mut self.disturbed)).map_err(Stop::Books)?;
+        if let Some(books) = &self.books {
+            books.state.disturb(&mem::take(&mut self.disturbed)).map_err(Stop::Books)?;
         }
         self.bytes = 0;
         self.outlet.send(Unit {
+            keeper: self.books.as_ref().map(|own| own.keeper(&self.reversals)),
             positions: (0..self.entries.len()).collect(),
             entries: mem::take(&mut self.entries),
             work: Work::Undo(mem::take(&mut self.reversals)),

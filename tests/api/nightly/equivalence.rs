@@ -5,6 +5,7 @@ use std::cell::Cell;
 use proptest::{prelude::*, sample::select};
 use serde_json::Value;
 
+use super::gone;
 use crate::{
     model::{feeds, feeds::Feed, for_all, for_all_on},
     support::{Gateway, relay::Treatment},
@@ -116,4 +117,31 @@ fn after_a_crash_the_state_passes_over_no_set_that_would_write() {
             }
         },
     );
+}
+
+#[test]
+fn an_undo_brings_back_the_titles_that_were_gone_and_leaves_the_state_true() {
+    let feeds = prop_oneof![feeds::by_hrid(), feeds::linked(), feeds::shared()];
+    for_all(12, &feeds, async |gateway, feed| {
+        feed.prepare(gateway).await;
+        let (desk, target) = (Desk::new(), storage_of(gateway));
+        let plain = format!("{} {target}", feed.load());
+        let with_state = format!("{plain} --state state --recheck 0");
+        desk.write("feed.jsonl", &feed.nights[0]);
+        night(gateway, &desk, &with_state).await;
+        let before = gateway.stored().await.unstamped();
+        let later = [&feed.wrong_file, &feed.nights[1]];
+        for text in later {
+            desk.write("feed.jsonl", text);
+            let command = format!("{with_state} --gone delete --max-gone 100% --journal journal");
+            night(gateway, &desk, &command).await;
+        }
+        desk.run(&format!("undo journal --state state {target}")).expect(0);
+        assert_eq!(gateway.stored().await.unstamped(), before);
+        for text in later.into_iter().chain(&feed.nights[..1]) {
+            desk.write("feed.jsonl", text);
+            assert_eq!(previewed(&desk, &with_state), previewed(&desk, &plain), "{text}");
+        }
+        assert_eq!(gone(&desk.run(&format!("{with_state} --dry-run --json"))), "");
+    });
 }

@@ -96,6 +96,5 @@ async fn running_a_braked_load_again_does_not_renew_its_limit() {
         .says("it had deleted 2 holdings and items, which leaves --max-deletes 1");
     assert_eq!(site.outline().await, "a b(b-h(b-i)) c(c-h(c-i))");
 
-    site.load(&names.map(simple), flags).expect(0);
-    site.load(&[set("a", []), simple("b"), simple("c")], flags).expect(0);
+    site.load(&[simple("a"), set("b", []), simple("c")], flags).expect(0);
 }

@@ -69,16 +69,57 @@ fn the_new_titles_of_a_wrong_file_do_not_make_the_gone_ones_look_few() {
 }
 
 #[tokio::test]
-async fn the_titles_that_a_wrong_file_has_only_updated_do_not_become_the_feeds() {
+async fn the_titles_of_a_wrong_file_do_not_become_the_feeds_nor_is_the_whole_feed_rechecked() {
     let site = Site::new();
-    site.gateway.put(simple("other")).await.expect(200);
+    site.gateway.put(bare("other")).await.expect(200);
     site.load(&titles(40), "").expect(0);
-    site.load(&[bare("other").with("instance.title", "Edited"), bare("stray")], "").expect(0);
-    assert_eq!(gone(&site.load(&titles(40), "--gone delete --json").expect(0)), "stray DELETED");
-    assert!(site.outline().await.starts_with("other(other-h(other-i)) t00"));
+    site.load(&["other", "stray"].map(bare), "").expect(0);
+    let ran = site.load(&titles(40), "--gone delete --recheck 5 --json").expect(0);
+    assert_eq!(
+        (gone(&ran), &ran.json()["rechecked"]),
+        ("other LISTED, stray LISTED".into(), &json!(1))
+    );
 
     site.load(&[titles(40), vec![bare("other")]].concat(), "").expect(0);
-    assert_eq!(gone(&site.load(&titles(40), "--gone delete --json").expect(0)), "other DELETED");
+    let ran = site.load(&titles(40), "--gone delete --json").expect(0);
+    assert_eq!(gone(&ran), "other DELETED, stray LISTED");
+    assert_eq!(gone(&site.again(DELETE).expect(0)), "stray DELETED");
+}
+
+#[tokio::test]
+async fn an_empty_file_among_others_takes_no_title_for_gone() {
+    let site = Site::new();
+    site.desk.write("branch.jsonl", lines([&bare("b")]));
+    site.load(&[bare("a")], &format!("branch.jsonl {DELETE}")).expect(0);
+    site.desk.write("branch.jsonl", "");
+    site.again(&format!("branch.jsonl {DELETE}")).expect(1).says("branch.jsonl has no entries");
+    assert_eq!(site.outline().await, "a b");
+}
+
+#[tokio::test]
+async fn a_protection_that_all_of_tonights_batches_have_holds_whatever_else_they_say() {
+    let site = Site::new();
+    site.load(&["a", "b", "c"].map(simple), "").expect(0);
+    let part = |hrid: &str| {
+        batch([simple(hrid)])
+            .with("part", hrid)
+            .with("processing.item.blockDeletion", matching("hrid", "c-i"))
+    };
+    assert_eq!(gone(&site.load(&["a", "b"].map(part), DELETE).expect(0)), "c KEPT");
+    assert!(site.gateway.stored().await.items.contains_key("c-i"));
+}
+
+#[tokio::test]
+async fn a_record_is_not_gone_when_its_library_is_called_by_another_name() {
+    for target in [storage_of, through] {
+        let site = Site::on(Gateway::consortium().await, target);
+        let record = NORTH.record("r1", "k", [NORTH.shelf("s", [copy("7")])]);
+        let flags = format!("--scheme matchkey {DELETE}");
+        site.load(std::slice::from_ref(&record), &flags).expect(0);
+        site.load(&[record.with("processing.institutionId", "Member 1")], &flags).expect(0);
+        assert_eq!(gone(&site.again(&flags).expect(0)), "");
+        assert_eq!(site.gateway.index().await, "k[r1](s(7))");
+    }
 }
 
 #[tokio::test]

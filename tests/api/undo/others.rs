@@ -1,10 +1,11 @@
 //! What other people and modules have done between a load and its undo.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Site;
 use crate::support::{
     fixtures::*,
+    members::*,
     relay::{Treatment, answer},
 };
 
@@ -106,4 +107,54 @@ async fn items_follow_their_holdings_back_although_the_undo_was_cut_short_betwee
     site.relay.pass_all();
     site.undo("").expect(0);
     assert_eq!(site.gateway.stored().await.unstamped(), before);
+}
+
+#[tokio::test]
+async fn links_that_staff_made_come_back_in_the_place_of_their_twins() {
+    let site = Site::with(["a", "b"].map(simple)).await;
+    let stored = site.gateway.stored().await;
+    let ids = ["a", "b"].map(|hrid| &stored.instances[hrid]["id"]);
+    let title = json!({"precedingInstanceId": ids[1], "succeedingInstanceId": ids[0]});
+    site.gateway.insert("/preceding-succeeding-titles", title).await;
+    for home in stored.holdings.values() {
+        let part = json!({"itemId": stored.items["a-i"]["id"], "holdingsRecordId": home["id"]});
+        site.gateway.insert("/inventory-storage/bound-with-parts", part).await;
+    }
+    let before = site.gateway.stored().await;
+    let linking = |titles: Value, shelves: Value| {
+        set("a", [holdings("a-h", [item("a-i").with("boundWithHoldings", shelves)])])
+            .with("instanceRelations.precedingTitles", titles)
+    };
+    site.load(&[linking(json!([]), json!([]))], "").expect(0);
+    site.load(&[linking(json!([related("b")]), json!([{"hrid": "b-h"}]))], "").expect(0);
+    assert_eq!(site.gateway.stored().await.links(), before.links());
+    site.undo("").expect(0);
+    assert_eq!(site.gateway.stored().await.unstamped(), before.unstamped());
+}
+
+#[tokio::test]
+async fn a_link_comes_back_that_the_load_deleted_after_it_had_made_its_twin() {
+    let old_style = related("b").with("instanceRelationshipTypeId", RETIRED);
+    let site = Site::with([bare("b"), stating("a", "childInstances", [old_style])]).await;
+    let before = site.gateway.stored().await.unstamped();
+    site.load(&[stating("b", "precedingTitles", [related("a")])], "").expect(0);
+    assert_ne!(site.gateway.stored().await.unstamped(), before);
+    site.undo("").expect(0);
+    assert_eq!(site.gateway.stored().await.unstamped(), before);
+}
+
+#[tokio::test]
+async fn a_withdrawn_record_is_its_librarys_again_although_another_has_joined_its_instance() {
+    let site = Site::with([bare("z")]).await;
+    let record = |member: Member, local| member.record(local, "k", [member.shelf(local, [])]);
+    site.gateway.admit(NORTH).await;
+    site.gateway.admit(SOUTH).await;
+    site.gateway.contribute(BY_KEY, [record(NORTH, "n")]).await.expect(200);
+    site.load(&[json!({"delete": NORTH.naming("n")})], "--scheme matchkey").expect(0);
+    site.gateway.contribute(BY_KEY, [record(SOUTH, "s")]).await.expect(200);
+    site.undo("").expect(1).says("taken back only in part");
+    site.undo("").expect(1).says("left as it is");
+    assert_eq!(site.gateway.index().await, "-[] k[n s](n s)");
+    site.gateway.withdraw(NORTH.naming("n")).await.expect(200);
+    assert_eq!(site.gateway.index().await, "-[] k[s](s)");
 }

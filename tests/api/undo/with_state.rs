@@ -65,3 +65,29 @@ async fn a_suppression_that_an_undo_leaves_is_still_lifted_when_the_title_comes_
         assert_eq!(site.gateway.stored().await.instances["b"]["discoverySuppress"], false);
     }
 }
+
+#[tokio::test]
+async fn a_title_that_the_undo_had_to_leave_is_still_suppressed_or_deleted_in_the_end() {
+    let site = Site::with([bare("z")]).await;
+    let suppressing = format!("{NIGHTLY} --gone suppress --max-gone 2");
+    site.load(&["a", "old"].map(bare), NIGHTLY).expect(0);
+    site.load(&[bare("a")], &suppressing).expect(0);
+    site.load(&["a", "old", "new", "newer"].map(bare), &suppressing).expect(0);
+    for hrid in ["old", "new"] {
+        site.gateway.edit("/instance-storage/instances", hrid, "title", "Edited").await;
+    }
+    site.undo("--run last --state state").expect(1);
+    site.load(&[bare("a")], &suppressing).expect(0).says("Gone from the feed: 2 suppressed\n");
+    assert_eq!(site.outline().await, "a new old z");
+}
+
+#[tokio::test]
+async fn a_title_that_one_run_deleted_and_the_next_made_again_is_known_after_both_are_undone() {
+    let site = Site::with([bare("z")]).await;
+    let deleting = format!("{NIGHTLY} --gone delete --max-gone 1");
+    for feed in [&["a", "b"][..], &["a"], &["a", "b"]] {
+        site.load(&Vec::from_iter(feed.iter().map(|own| bare(own))), &deleting).expect(0);
+    }
+    site.undo("--run 2,3 --state state").expect(0);
+    site.load(&[bare("a")], &deleting).expect(0).says("b  deleted");
+}

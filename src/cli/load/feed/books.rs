@@ -3,18 +3,18 @@
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
     io,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError},
 };
 
 use roaring::{RoaringBitmap, RoaringTreemap};
 use uuid::Uuid;
 
-use super::settings::FeedSettings;
+use super::{allowance::Allowance, settings::FeedSettings, survey::Survey};
 use crate::{
     cli::{
-        job::{brake::Records, outcome::Outcome, stop::Stop},
+        job::stop::Stop,
         load::batches::Batching,
-        state::{Digest, MarkSet, Marks, State, Tables},
+        state::{Digest, MarkSet, Marks, Rechecks, State, Tables},
     },
     input::Origin,
     model::{record::Record, suppression::Suppression},
@@ -25,8 +25,9 @@ pub(in crate::cli::load) struct Terms {
     pub(in crate::cli::load) settings: FeedSettings,
     pub(in crate::cli::load) batching: Batching,
     pub(in crate::cli::load) sight: Sight,
-    /// Those whose deletes have a limit.
-    pub(in crate::cli::load) braked: Vec<Records>,
+    pub(in crate::cli::load) allowance: Allowance,
+    /// As the origins of their entries name them.
+    pub(in crate::cli::load) files: Vec<String>,
     /// The instructions for every entry.
     pub(in crate::cli::load) defaults: Record,
     /// Of the settings that bear on what a set does.
@@ -44,8 +45,6 @@ pub(in crate::cli::load) enum Sight {
 pub(super) struct Books {
     pub(super) terms: Terms,
     pub(super) state: State,
-    /// The sets up to this turn are rechecked.
-    pub(super) last_turn_due: Option<i64>,
     run: Mutex<Run>,
 }
 
@@ -61,7 +60,8 @@ pub(super) struct Run {
     claimed: RoaringBitmap,
     /// The first entry that casts doubt on which titles the input has.
     pub(super) doubt: Option<(Origin, Doubt)>,
-    pub(super) envelopes: Envelopes,
+    pub(super) survey: Survey,
+    pub(super) rechecks: Rechecks,
 }
 
 #[derive(Clone, Copy)]
@@ -80,15 +80,6 @@ pub(super) struct Flight {
     pub(super) disturbed: HashSet<i64>,
 }
 
-/// What stands beside the sets of the input.
-#[derive(Default)]
-pub(super) enum Envelopes {
-    #[default]
-    NoneYet,
-    Alike(Option<Arc<str>>),
-    Various,
-}
-
 impl Books {
     /// `journalled` is the id of the run in its journal.
     pub(super) fn open(state: State, terms: Terms, journalled: Option<Uuid>) -> Result<Self, Stop> {
@@ -98,10 +89,10 @@ impl Books {
             if !tables.has_established_title()? {
                 tables.establish(|_| true)?;
             }
-            tables.last_turn_of(terms.settings.recheck())
+            tables.rechecks(terms.settings.recheck())
         };
-        let last_turn_due = state.change(begin).map_err(Stop::Books)?;
-        Ok(Self { terms, state, last_turn_due, run: Mutex::default() })
+        let rechecks = state.change(begin).map_err(Stop::Books)?;
+        Ok(Self { terms, state, run: Mutex::new(Run { rechecks, ..Run::default() }) })
     }
 
     pub(super) fn run(&self) -> MutexGuard<'_, Run> {
@@ -124,11 +115,6 @@ impl Books {
     ) -> io::Result<T> {
         let mut run = self.run();
         self.state.change(|tables| work(tables, &mut run))
-    }
-
-    pub(super) fn note_deletes(&self, tables: Tables, outcome: &Outcome) -> rusqlite::Result<()> {
-        let mut braked = self.terms.braked.iter();
-        braked.try_for_each(|&own| tables.spend(own, own.deleted_in(&outcome.counts.metrics)))
     }
 
     pub(super) fn close(&self) -> Result<(), Stop> {
@@ -174,14 +160,4 @@ impl Run {
 
 fn upper_half(mark: i64) -> u32 {
     (mark >> 32) as u32
-}
-
-impl Envelopes {
-    pub(super) fn add(&mut self, envelope: &Option<Arc<str>>) {
-        match self {
-            Self::NoneYet => *self = Self::Alike(envelope.clone()),
-            Self::Alike(own) if own != envelope => *self = Self::Various,
-            Self::Alike(_) | Self::Various => {}
-        }
-    }
 }

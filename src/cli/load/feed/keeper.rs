@@ -10,7 +10,7 @@ use super::{
 use crate::{
     cli::{
         job::{departure::TitleName, outcome::Outcome, unit::Keeper},
-        state::{Sent, Standing, Tables, Tenure, Title},
+        state::{Sent, Standing, Tables, Title},
     },
     engine::Witness,
     model::{change::Change, handle::Handle, suppression::Suppression},
@@ -42,7 +42,7 @@ impl Keeper for UnitKeeper {
                 let named = trace.as_ref().map_or(&ticket.name, |own| &own.name).clone();
                 let mut titles = tables.namesakes(ticket.label.as_ref())?;
                 let is_meant =
-                    |title: &Title| named.as_ref().is_some_and(|own| own.may_be(&title.name));
+                    |title: &Title| named.as_ref().is_some_and(|own| own.is_like(&title.name));
                 // One that has not arrived may have been meant for any of them.
                 if trace.is_some() || titles.iter().any(is_meant) {
                     titles.retain(is_meant);
@@ -75,7 +75,7 @@ impl Keeper for UnitKeeper {
                 }
             }
             run.flights.remove(&self.number);
-            self.books.note_deletes(tables, outcome)
+            self.books.terms.allowance.spend(tables, outcome)
         })
     }
 }
@@ -88,15 +88,11 @@ fn note_set(
     trace: &Trace,
     titles: Vec<Title>,
 ) -> rusqlite::Result<()> {
-    let tenure = if trace.is_new { Tenure::Created } else { Tenure::Found };
-    let known = |name: &TitleName| {
-        closest(name, titles).map_or_else(|| tables.add_title(name.clone(), tenure), Ok)
-    };
+    let known =
+        |name: &TitleName| closest(name, titles).map_or_else(|| tables.add_title(name.clone()), Ok);
     let mut title = trace.name.as_ref().map(known).transpose()?;
     if let Some(title) = &mut title {
-        if title.standing == Standing::Deleted {
-            title.tenure = tenure;
-        }
+        title.is_on_trial |= title.standing == Standing::Deleted;
         let has_come_back = trace.is_in_place && statement.suppression != Suppression::AsStated;
         if has_come_back || title.standing == Standing::Deleted {
             title.standing = Standing::Present;

@@ -4,27 +4,30 @@
 //! is sent, the sets that it bears on. A settled set is sent all the same where it *meets* one that
 //! is being sent, since that one may unsettle it yet.
 
+mod allowance;
 mod books;
 mod digests;
 mod gone;
 mod keeper;
 mod settings;
 mod sieve;
+mod survey;
 mod ticket;
 mod trace;
 
-use std::{io, sync::Arc};
+use std::sync::Arc;
 
 use tokio::task::block_in_place;
 
 use self::books::Books;
 pub(super) use self::{
+    allowance::Allowance,
     books::{Sight, Terms},
     settings::FeedSettings,
 };
 use crate::{
     cli::{
-        job::{brake::Limit, output::Output, stop::Stop},
+        job::{output::Output, stop::Stop},
         sending::Sending,
         state::State,
     },
@@ -47,20 +50,4 @@ pub(super) async fn load(
         block_in_place(|| books.change(|tables, _| tables.clear_spent())).map_err(Stop::Books)?;
     }
     ended.and(block_in_place(|| books.close()))
-}
-
-/// Takes off the limits what the loads that have stopped have deleted, and returns a notice for each.
-pub(super) fn lower(limits: &mut [Limit], state: &State) -> io::Result<Vec<String>> {
-    let mut notices = Vec::new();
-    for limit in limits {
-        let spent = state.read(|tables| tables.spent(limit.records))?;
-        if spent > 0 {
-            limit.most = limit.most.saturating_sub(spent);
-            notices.push(format!(
-                "The last load stopped after it had deleted {spent} {}, which leaves {limit} for this one.",
-                limit.records.name()
-            ));
-        }
-    }
-    Ok(notices)
 }

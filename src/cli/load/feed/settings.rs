@@ -82,6 +82,10 @@ impl FeedSettings {
 }
 
 impl MaxGone {
+    pub(super) fn is_all(self) -> bool {
+        matches!(self, Self::Percent(100.0..))
+    }
+
     pub(super) fn allows(self, gone: u64, known: u64) -> bool {
         match self {
             Self::Titles(most) => gone <= most,

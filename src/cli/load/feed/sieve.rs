@@ -91,7 +91,7 @@ pub(super) fn read(input: Input, books: Arc<Books>) -> Units {
 impl Sieve {
     fn recall(&self, entry: &Entry, digest: Option<Digest>) -> Result<Verdict, Stop> {
         self.books.read(|tables, run| {
-            run.envelopes.add(&entry.envelope);
+            run.survey.add(entry);
             if entry.row.as_ref().is_some_and(|row| row.may_be_cut_off()) {
                 run.note_doubt(&entry.origin, Doubt::CutOff);
             }
@@ -105,9 +105,7 @@ impl Sieve {
             }
             run.seen_sets.insert(known.id);
             Ok(match known {
-                _ if Some(known.turn) <= self.books.last_turn_due => {
-                    Verdict::Send(Occasion::Recheck)
-                }
+                _ if run.rechecks.take(known.turn) => Verdict::Send(Occasion::Recheck),
                 _ if run.is_in_flight(&known.marks) => Verdict::Send(Occasion::Company),
                 _ => Verdict::Remembered(digest, known.marks),
             })

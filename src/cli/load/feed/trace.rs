@@ -12,7 +12,7 @@ use crate::{
     model::{
         footprint::{Arrival, Footprint},
         listing::{ListedAction, ListedChange},
-        metrics::{Entity, Operation},
+        metrics::Operation,
     },
 };
 
@@ -22,7 +22,6 @@ pub(super) struct Trace {
     pub(super) is_in_place: bool,
     pub(super) is_settled: bool,
     pub(super) has_written: bool,
-    pub(super) is_new: bool,
     pub(super) anchors: Vec<i64>,
     pub(super) marks: Marks,
 }
@@ -57,7 +56,6 @@ impl Trace {
             is_in_place: footprint.arrival == Arrival::InPlace,
             is_settled: footprint.is_settled,
             has_written: footprint.has_written,
-            is_new: footprint.is_new,
             anchors: footprint.anchors.iter().map(|anchor| anchor.short()).collect(),
             marks: Marks::of(&footprint.reach),
         })
@@ -80,9 +78,6 @@ impl Trace {
             is_in_place: true,
             is_settled,
             has_written: !changes.is_empty(),
-            is_new: changes
-                .iter()
-                .any(|own| (own.entity, own.action) == (Entity::Instance, ListedAction::Create)),
             anchors: ticket.marks.all().to_vec(),
             marks: if is_settled { &ticket.marks } else { &ticket.wide_marks }.clone(),
         })

@@ -70,7 +70,7 @@ impl Hindrance {
             Self::Refused(refusal) => return refusal.clone(),
             Self::Unchecked(refusal) => return Refusal::clone(refusal),
             Self::Changed if wish.is_granted() => {
-                ("taken back only in part, as someone changed it between two of the writes", None)
+                ("taken back only in part, as someone has changed it since", None)
             }
             Self::Changed if wish.stored.is_none() && wish.row.0 != Entity::AuthorityLink => {
                 ("not put back, as someone has deleted it since", None)

@@ -59,7 +59,10 @@ fn apply(world: &mut World, reversal: &Reversal) {
         }
     }
     // Also those that are back already, as an undo that was cut short may have got no further.
-    wishes.iter().filter(|wish| !wish.is_left()).for_each(|wish| have_items_follow(world, wish));
+    wishes
+        .iter()
+        .filter(|wish| wish.is_granted() || wish.is_idle())
+        .for_each(|wish| have_items_follow(world, wish));
 }
 
 /// What storage or another module has against it.

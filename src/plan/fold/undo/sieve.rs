@@ -61,14 +61,16 @@ impl Sieve<'_> {
     }
 
     fn dependants(&self, row: &Row) -> impl Iterator<Item = &Held> + use<'_> {
-        let id = Handle::id(row.entity, row.id);
-        DEPENDANTS.into_iter().flat_map(move |entity| self.state.find(entity, id))
+        // A link's id would find its twins.
+        let id = row.kind().map(|kind| Handle::id(kind, row.id));
+        let of = move |entity| id.into_iter().flat_map(move |id| self.state.find(entity, id));
+        DEPENDANTS.into_iter().flat_map(of)
     }
 
     /// The other rows that have one of its unique values.
     fn rivals<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Held> {
-        let values = row.signs.keys().chain(row.link.as_deref().map(Handle::link));
-        values.flat_map(|value| self.state.find(row.entity, value)).filter(|own| own.id != row.id)
+        let holders = row.unique_handles().flat_map(|value| self.state.find(row.entity, value));
+        holders.filter(|own| own.id != row.id)
     }
 
     /// Gives it up if not.

@@ -11,7 +11,7 @@ use crate::model::{
     history::{History, Reversal, Rewound, Step},
     key::Field,
     metrics::{Entity, Operation},
-    record::Record,
+    record::{Properties, Record},
     row::{Held, Row, RowId},
     state::State,
 };
@@ -52,6 +52,9 @@ pub(super) fn all(reversal: &Reversal, state: &State) -> Vec<Wish> {
         let mut rewound = history.rewind(stored(history));
         if rewound.is_anothers {
             rewound = with_freed_barcode(history, stored(history), &passing).unwrap_or(rewound);
+        }
+        if rewound.is_anothers && history.row.0 == Entity::Instance {
+            rewound.version = rewound.version.map(|own| with_lost_identifiers(history, own));
         }
         Wish::new(history, stored(history), rewound)
     };
@@ -94,6 +97,23 @@ fn with_freed_barcode(
     })
 }
 
+/// Other libraries change a shared instance all the time. Holdings that came back to it without
+/// their library's identifier would be nobody's.
+fn with_lost_identifiers(history: &History, instance: Held) -> Held {
+    const LIST: &str = "identifiers";
+    let of =
+        |row: Option<&Held>| row.map(|own| own.text.open().list(LIST).to_vec()).unwrap_or_default();
+    let (kept, present) = (of(history.versions().last()), of(Some(&instance)));
+    let mut lost = of(history.goal());
+    lost.retain(|own| !kept.contains(own) && !present.contains(own));
+    if lost.is_empty() || instance.signs.key(Field::MatchKey).is_none() {
+        return instance;
+    }
+    let mut record = instance.text.open();
+    record.insert(LIST.to_owned(), [present, lost].concat().into());
+    Row::stored(instance.key(), &record)
+}
+
 impl Wish {
     fn new(history: &History, stored: Option<&Held>, rewound: Rewound) -> Option<Self> {
         let Rewound { version: mut wanted, is_anothers } = rewound;
@@ -127,9 +147,9 @@ impl Wish {
         self.is_granted() && self.wanted.is_none()
     }
 
-    /// Whether it stays as the load, or someone after it, has left it.
+    /// Whether it stays, at least in part, as the load or someone after it has left it.
     pub(super) fn is_left(&self) -> bool {
-        !self.is_granted() && !self.is_idle()
+        self.hindrance().is_some()
     }
 
     pub(super) fn is_left_although_new(&self) -> bool {

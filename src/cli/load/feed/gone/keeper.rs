@@ -69,7 +69,7 @@ impl Keeper for GoneKeeper {
             }
             // It is said of the title, and no entry has asked for it.
             outcome.counts.nothing_to_delete = 0;
-            self.books.note_deletes(tables, outcome)
+            self.books.terms.allowance.spend(tables, outcome)
         })
     }
 }

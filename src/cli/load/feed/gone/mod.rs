@@ -12,13 +12,10 @@ use super::{
     books::{Books, Doubt, Run},
     settings::{Fate, FeedSettings},
 };
-use crate::{
-    cli::{
-        job::{output::Output, stop::Stop},
-        sending::Sending,
-        state::{Family, Standing, Tables, Tenure},
-    },
-    input::Origin,
+use crate::cli::{
+    job::{output::Output, stop::Stop},
+    sending::Sending,
+    state::{Family, Label, Standing, Tables, Title},
 };
 
 #[derive(Default)]
@@ -51,8 +48,11 @@ pub(super) async fn deal_with(
     if gone.is_empty() {
         return Ok(());
     }
-    if let Some((origin, doubt)) = books.run().doubt.take() {
-        let reason = explain(gone.len(), &origin, doubt);
+    if let Some(doubt) = doubt(books) {
+        let reason = format!(
+            "the input lacks {} of the known titles. None is taken for gone, since {doubt}.",
+            gone.len()
+        );
         match fate {
             Fate::Keep => output.doubt_gone(reason),
             Fate::Suppress | Fate::Delete => output.complain(reason),
@@ -75,17 +75,22 @@ pub(super) async fn deal_with(
     Ok(())
 }
 
-fn explain(lacking: u64, origin: &Origin, doubt: Doubt) -> String {
+/// Why the input may have been meant to have more titles than it shows.
+fn doubt(books: &Books) -> Option<String> {
+    let run = books.run();
+    let Some((origin, doubt)) = &run.doubt else {
+        return run
+            .survey
+            .empty_among(&books.terms.files)
+            .map(|file| format!("{file} has no entries"));
+    };
     let fault = match doubt {
         Doubt::Unreadable => "cannot be read",
         Doubt::Nameless => "does not have its title's HRID or local identifier",
         Doubt::FaultyBatch => "is in a batch that is cut off or has a misspelt key",
         Doubt::CutOff => "is cut off: it lacks its last columns and its line end",
     };
-    format!(
-        "the input lacks {lacking} of the known titles. None is taken for gone, since the entry at \
-         {origin} {fault}."
-    )
+    Some(format!("the entry at {origin} {fault}"))
 }
 
 impl Census {
@@ -104,8 +109,8 @@ fn count(books: &Books, tables: Tables, run: &Run) -> rusqlite::Result<Census> {
     tables.each_title(|title| {
         let is_unseen = !run.seen_titles.contains(title.id);
         unseen.extend(is_unseen.then_some(title.id));
-        if !family.has(&title.name) || (is_unseen && title.tenure == Tenure::Found) {
-            return;
+        if !family.has(&title.name) || (is_unseen && is_respelt(&title, tables, run)?) {
+            return Ok(());
         }
         census.gone.extend(is_unseen.then_some(title.id));
         let is_untouched = match settings.gone() {
@@ -115,14 +120,21 @@ fn count(books: &Books, tables: Tables, run: &Run) -> rusqlite::Result<Census> {
             }
         };
         // Titles on trial must not dilute the share, or another library's file would pass.
-        if is_untouched && (is_unseen || title.tenure == Tenure::Established) {
+        if is_untouched && !title.is_on_trial {
             census.known += 1;
             census.newly_gone += u64::from(is_unseen);
         }
+        Ok(())
     })?;
     tables.prune(&run.seen_sets, &unseen)?;
     if census.is_plausible(settings) {
         tables.establish(|id| run.seen_titles.contains(id))?;
     }
     Ok(census)
+}
+
+/// Whether the input may have it under another name for its library.
+fn is_respelt(title: &Title, tables: Tables, run: &Run) -> rusqlite::Result<bool> {
+    let namesakes = tables.namesakes(Some(&Label::of(&title.name)))?;
+    Ok(namesakes.iter().any(|own| run.seen_titles.contains(own.id) && own.name.may_be(&title.name)))
 }

@@ -15,7 +15,7 @@ use crate::{
             unit::{self, Outlet, Unit, Units, Work},
         },
         load::feed::{
-            books::{Books, Envelopes, Sight},
+            books::{Books, Sight},
             settings::Fate,
         },
         state::{Orders, Standing, Title},
@@ -44,7 +44,8 @@ pub(super) fn make(books: Arc<Books>, gone: RoaringTreemap, fate: Fate) -> Units
         let mut maker = Maker::new(books, outlet);
         for id in gone {
             let title = maker.books.read(|tables, _| tables.title(id))?;
-            match (fate, title.standing) {
+            let is_spared = title.is_on_trial && !maker.books.terms.settings.max_gone().is_all();
+            match (if is_spared { Fate::Keep } else { fate }, title.standing) {
                 (Fate::Delete, _) => maker.delete(title)?,
                 (_, Standing::Suppressed | Standing::SuppressedByStaff) => {
                     maker.list(title, Action::AlreadySuppressed);
@@ -66,12 +67,8 @@ impl Maker {
         let terms = &books.terms;
         let parsing =
             ParseSettings { infers_library: terms.sight == Sight::Full, ..terms.batching.parsing };
-        let defaults = match &books.run().envelopes {
-            Envelopes::Alike(Some(members)) => {
-                Orders::for_deletes(Envelope::of(members).defaults())
-            }
-            _ => Orders::for_deletes(&terms.defaults),
-        };
+        let common = books.run().survey.common_orders().cloned();
+        let defaults = common.unwrap_or_else(|| Orders::for_deletes(&terms.defaults));
         let parser = Parser::new(terms.batching.scheme, parsing);
         Self { books, outlet, parser, defaults, unit: Unit::default(), titles: Vec::new() }
     }

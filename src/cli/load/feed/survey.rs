@@ -1,0 +1,55 @@
+//! What the entries of an input tell together: their files, and what their batches say of deletes.
+
+use std::sync::Arc;
+
+use crate::{
+    cli::state::Orders,
+    input::Entry,
+    model::{parse::Envelope, record::Record},
+};
+
+#[derive(Default)]
+pub(super) struct Survey {
+    files: Vec<Arc<str>>,
+    /// That of the latest entry.
+    envelope: Option<Arc<str>>,
+    orders: Agreement,
+}
+
+#[derive(Default)]
+enum Agreement {
+    #[default]
+    NoneYet,
+    On(Record),
+    Lacking,
+}
+
+impl Survey {
+    pub(super) fn add(&mut self, entry: &Entry) {
+        if self.files.is_empty() || self.envelope != entry.envelope {
+            self.envelope.clone_from(&entry.envelope);
+            let envelope = self.envelope.as_deref().map(Envelope::of).unwrap_or_default();
+            let own = Orders::for_deletes(envelope.defaults());
+            match &self.orders {
+                Agreement::NoneYet => self.orders = Agreement::On(own),
+                Agreement::On(others) if *others != own => self.orders = Agreement::Lacking,
+                Agreement::On(_) | Agreement::Lacking => {}
+            }
+        }
+        if self.files.last() != Some(&entry.origin.file) {
+            self.files.push(entry.origin.file.clone());
+        }
+    }
+
+    /// The instructions for deletes that all the batches have alike.
+    pub(super) fn common_orders(&self) -> Option<&Record> {
+        let Agreement::On(orders) = &self.orders else { return None };
+        Some(orders).filter(|own| !own.is_empty())
+    }
+
+    /// One that had no entry, while another had.
+    pub(super) fn empty_among<'a>(&self, files: &'a [String]) -> Option<&'a String> {
+        let is_empty = |name: &&String| !self.files.iter().any(|own| **own == ***name);
+        files.iter().find(is_empty).filter(|_| !self.files.is_empty())
+    }
+}
