@@ -137,6 +137,15 @@ mod tests {
     }
 
     #[test]
+    fn it_stays_what_state_files_have() {
+        let digest = Digest::of(r#"{"instance":{"a":"é","b":[1,2.5,null,true]}}"#);
+        assert_eq!(
+            digest.map(|own| u128::from_le_bytes(own.under(own).0)),
+            Some(7747438626561752477749110653412628623)
+        );
+    }
+
+    #[test]
     fn all_else_does() {
         let values = [
             "null",

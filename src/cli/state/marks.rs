@@ -56,3 +56,21 @@ pub(super) fn to_bytes(hashes: &[i64]) -> Vec<u8> {
 pub(super) fn from_bytes(bytes: &[u8]) -> Vec<i64> {
     bytes.as_chunks().0.iter().copied().map(i64::from_le_bytes).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use uuid::Uuid;
+
+    use super::*;
+    use crate::model::{handle::Handle, key::Field, record::RecordKind::Item};
+
+    #[test]
+    fn they_stay_what_state_files_have() {
+        let own = [Handle::value(Item, Field::Barcode, "Bé 7")].into();
+        let referred = [Handle::id(Item, Uuid::from_u128(7))].into();
+        assert_eq!(
+            Marks::of(&Reach { own, referred }).all(),
+            [-3671321526537616726, -3896058490086386877]
+        );
+    }
+}
