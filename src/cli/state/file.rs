@@ -4,13 +4,14 @@ use std::{path::Path, time::Duration};
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
 
-use crate::cli::place::Place;
+use crate::{
+    cli::place::Place,
+    sqlite_format::{Format, Mismatch},
+};
 
-/// "InvS", in the header field by which SQLite files name their program.
-const APPLICATION_ID: i32 = 0x496E_7653;
-
-/// Step `n` turns format `n` into `n + 1`. A released step never changes.
-const STEPS: &[&str] = &[include_str!("format-1.sql")];
+/// The id reads "InvS".
+const FORMAT: Format =
+    Format { application_id: 0x496E_7653, steps: &[include_str!("format-1.sql")] };
 
 /// Long enough for a load that was just killed to let go.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -27,8 +28,10 @@ pub(super) enum Unusable {
     InUse,
     #[error("it is not a state file, as --state writes one")]
     Foreign,
-    #[error("it has format {0}, and this release knows formats up to {known}. Use a newer one.", known = STEPS.len())]
-    Newer(u32),
+    #[error(
+        "it has format {found}, and this release knows formats up to {known}. Use a newer one."
+    )]
+    Newer { found: u32, known: usize },
     #[error("{0}. Each needs a state file of its own.")]
     Elsewhere(String),
     #[error("it is damaged. Remove it, and the next load sends every set and starts a new one.")]
@@ -58,29 +61,16 @@ pub(super) fn open(path: Option<&Path>, place: &Place) -> Result<Connection, Unu
     database.set_prepared_statement_cache_capacity(32);
     database.execute_batch("PRAGMA locking_mode = EXCLUSIVE")?;
     // Before anything is changed, also the kind of its log.
-    let steps = steps_due(&database)?;
+    let steps = FORMAT.steps_due(&database)?.map_err(|mismatch| match mismatch {
+        Mismatch::Foreign => Unusable::Foreign,
+        Mismatch::Newer { found, known } => Unusable::Newer { found, known },
+    })?;
     database.execute_batch(&format!("PRAGMA journal_mode = WAL; {SETTINGS} BEGIN IMMEDIATE"))?;
     if !steps.is_empty() {
-        let format = STEPS.len();
-        let stamp =
-            format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {format};");
-        database.execute_batch(&(steps.concat() + &stamp))?;
+        FORMAT.upgrade(&database, steps)?;
     }
     claim(&database, place)?;
     Ok(database)
-}
-
-fn steps_due(database: &Connection) -> Result<&'static [&'static str], Unusable> {
-    let (application, format, is_blank): (i32, u32, bool) = database.query_row(
-        "SELECT application_id, user_version, NOT EXISTS (SELECT 1 FROM sqlite_schema)
-         FROM pragma_application_id, pragma_user_version",
-        [],
-        |row| row.try_into(),
-    )?;
-    if application != APPLICATION_ID && (application, format, is_blank) != (0, 0, true) {
-        return Err(Unusable::Foreign);
-    }
-    STEPS.get(format as usize..).ok_or(Unusable::Newer(format))
 }
 
 /// One that knows nothing yet, as after a mistyped address, belongs to whoever comes next.

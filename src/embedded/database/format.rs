@@ -5,12 +5,11 @@ use std::path::Path;
 use rusqlite::{Connection, TransactionBehavior};
 
 use super::open_error::OpenError;
+use crate::sqlite_format::{Format, Mismatch};
 
-/// "InvG", in the header field by which SQLite files name their program.
-const APPLICATION_ID: i32 = 0x496E_7647;
-
-/// Step `n` turns format `n` into `n + 1`. A released step never changes.
-const STEPS: &[&str] = &[include_str!("format-1.sql")];
+/// The id reads "InvG".
+const FORMAT: Format =
+    Format { application_id: 0x496E_7647, steps: &[include_str!("format-1.sql")] };
 
 /// Leaves the file at the newest format, or untouched if it is not ours to change.
 pub(super) fn prepare(connection: &mut Connection, file: &Path) -> Result<(), OpenError> {
@@ -19,23 +18,14 @@ pub(super) fn prepare(connection: &mut Connection, file: &Path) -> Result<(), Op
     connection.pragma_update(None, "page_size", 8192).map_err(unusable)?;
     let transaction =
         connection.transaction_with_behavior(TransactionBehavior::Immediate).map_err(unusable)?;
-    let (application, found, is_empty): (i32, u32, bool) = transaction
-        .query_row(
-            "SELECT application_id, user_version, NOT EXISTS (SELECT 1 FROM sqlite_schema)
-             FROM pragma_application_id, pragma_user_version",
-            [],
-            |row| row.try_into(),
-        )
-        .map_err(unusable)?;
-    if application != APPLICATION_ID && (application, found, is_empty) != (0, 0, true) {
-        return Err(OpenError::Foreign { file: file.to_owned() });
-    }
-    let Some(steps) = STEPS.get(found as usize..) else {
-        return Err(OpenError::Newer { file: file.to_owned(), found, known: STEPS.len() });
-    };
+    let steps =
+        FORMAT.steps_due(&transaction).map_err(unusable)?.map_err(|mismatch| match mismatch {
+            Mismatch::Foreign => OpenError::Foreign { file: file.to_owned() },
+            Mismatch::Newer { found, known } => {
+                OpenError::Newer { file: file.to_owned(), found, known }
+            }
+        })?;
     // Stamped even when up to date, so that a read-only file fails now and not at the first write.
-    let stamp =
-        format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {};", STEPS.len());
-    transaction.execute_batch(&(steps.concat() + &stamp)).map_err(unusable)?;
+    FORMAT.upgrade(&transaction, steps).map_err(unusable)?;
     transaction.commit().map_err(unusable)
 }
