@@ -5,6 +5,7 @@ use std::{collections::BTreeSet, num::NonZeroU16, time::Duration};
 use clap::{Args, ValueEnum, builder::BoolishValueParser, value_parser};
 use serde_json::{Value, json};
 
+use super::terminal::value_name;
 use crate::{
     engine::{self, Options},
     folio::{ClientSettings, Dependency},
@@ -152,21 +153,17 @@ fn dependencies(list: &[Checks]) -> Vec<Dependency> {
     list.iter().flat_map(|checks| checks.dependencies()).copied().collect()
 }
 
-fn name(value: &impl ValueEnum) -> Option<String> {
-    value.to_possible_value().map(|own| own.get_name().to_owned())
-}
-
 impl EngineSettings {
     /// Those that bear on what a set does, as they are written on the command line.
     pub(super) fn telling(&self) -> Value {
-        let names = |list: &[Checks]| BTreeSet::from_iter(list.iter().filter_map(name));
+        let names = |list: &[Checks]| BTreeSet::from_iter(list.iter().map(value_name));
         json!({
             "write-unchanged": self.write_unchanged,
             "authority-control": self.authority_control,
-            "match-key": name(&self.match_key),
+            "match-key": value_name(&self.match_key),
             "dependency-checks": names(&self.checks.dependency_checks),
             "required-checks": names(&self.checks.required_checks),
-            "governed": name(&self.governed),
+            "governed": value_name(&self.governed),
             "max-depth": self.max_depth,
         })
     }

@@ -2,6 +2,7 @@
 
 use clap::{Args, ValueEnum};
 
+use super::terminal::value_name;
 use crate::model::schema::{Edition, Release};
 
 #[derive(Args)]
@@ -26,7 +27,7 @@ enum Number {
 
 impl ReleaseSetting {
     pub(super) fn name(&self) -> Option<String> {
-        Some(self.release?.to_possible_value()?.get_name().to_owned())
+        self.release.as_ref().map(value_name)
     }
 
     pub(super) fn edition(&self) -> Edition {

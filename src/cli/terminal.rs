@@ -5,6 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 const BETWEEN_LINES: Duration = Duration::from_secs(10);
@@ -68,6 +69,11 @@ impl Meter {
     pub(super) fn clear(&mut self) -> bool {
         self.bar.take().is_some()
     }
+}
+
+/// As it is written on the command line.
+pub(super) fn value_name(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|own| own.get_name().to_owned()).unwrap_or_default()
 }
 
 /// The reader, such as `head`, has had enough.

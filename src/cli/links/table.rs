@@ -11,7 +11,10 @@ use jiff::tz::TimeZone;
 
 use super::sorted::Sorted;
 use crate::{
-    cli::{error::Error, terminal::printable},
+    cli::{
+        error::Error,
+        terminal::{printable, value_name},
+    },
     input::{
         link_log::LoggedLink,
         table::{csv_error, guarded},
@@ -47,7 +50,7 @@ impl Action {
     }
 
     pub(super) fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+        value_name(&self)
     }
 }
 

@@ -12,12 +12,15 @@ use super::{
 const OF_RUN: &str = "turnover WHERE run = (SELECT id FROM run WHERE uuid = ?1)";
 const COLUMNS: &str = "standing, is_kept, is_suppressed_by_feed, orders";
 
+fn columns_of(row: &str) -> String {
+    format!("{row}.{}", COLUMNS.replace(", ", &format!(", {row}.")))
+}
+
 impl Tables<'_> {
     /// From now on, until the file is closed.
     pub(in crate::cli) fn keep_history_for(self, run: Uuid) -> rusqlite::Result<()> {
         let run = self.statement("INSERT INTO run (uuid) VALUES (?)")?.insert([run.to_string()])?;
-        let of = |row: &str| format!("{row}.{}", COLUMNS.replace(", ", &format!(", {row}.")));
-        let (old, new, unknown) = (of("old"), of("new"), Deleted as i64);
+        let (old, new, unknown) = (columns_of("old"), columns_of("new"), Deleted as i64);
         self.0.execute_batch(&format!(
             "CREATE TEMP TRIGGER learnt AFTER INSERT ON title BEGIN
                  INSERT INTO turnover VALUES ({run}, new.id, {unknown}, 0, 0, NULL, new.standing);
@@ -68,9 +71,9 @@ impl Tables<'_> {
                 format!("DELETE FROM {OF_RUN} AND title IN (SELECT title FROM due)"),
             ],
         )?;
-        let values = COLUMNS.replace(", ", ", due.");
+        let values = columns_of("due");
         self.0.execute_batch(&format!(
-            "UPDATE title SET ({COLUMNS}) = (due.{values}) FROM due WHERE id = due.title; DROP TABLE due"
+            "UPDATE title SET ({COLUMNS}) = ({values}) FROM due WHERE id = due.title; DROP TABLE due"
         ))
     }
 

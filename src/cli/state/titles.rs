@@ -158,7 +158,15 @@ impl Tables<'_> {
         let (Label(_, label), standing) = (Label::of(&name), Standing::Present);
         let values = params![label, name.to_string(), name.identifier_type(), standing as i64];
         let id = self.statement(ADD)?.insert(values)?.cast_unsigned();
-        Ok(Title { name, ..self.title(id)? })
+        Ok(Title {
+            id,
+            name,
+            standing,
+            is_kept: false,
+            is_suppressed_by_feed: false,
+            orders: None,
+            is_on_trial: true,
+        })
     }
 
     /// Of its name, only the institution can change.

@@ -86,6 +86,10 @@ pub(crate) fn shared() -> impl Strategy<Value = Feed> {
     prop_oneof![of(BY_KEY), of(BY_KEY_AND_HRID)]
 }
 
+pub(crate) fn of_any_kind() -> impl Strategy<Value = Feed> {
+    prop_oneof![by_hrid(), linked(), shared()]
+}
+
 impl Feed {
     /// The command that loads `feed.jsonl`, but for its target.
     pub(crate) fn load(&self) -> String {

@@ -72,7 +72,7 @@ fn in_a_shared_index() {
 
 #[test]
 fn through_a_gateway() {
-    compare(12, prop_oneof![feeds::by_hrid(), feeds::linked(), feeds::shared()], through);
+    compare(12, feeds::of_any_kind(), through);
 }
 
 /// The changes that a preview lists, without the UUIDs that it has made up.
@@ -88,7 +88,7 @@ fn previewed(desk: &Desk, command: &str) -> Vec<String> {
 fn after_a_crash_the_state_passes_over_no_set_that_would_write() {
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let (gateway, relay) = runtime.block_on(Gateway::relayed(&[]));
-    let feeds = prop_oneof![feeds::by_hrid(), feeds::linked(), feeds::shared()];
+    let feeds = feeds::of_any_kind();
     for_all_on(
         gateway,
         12,
@@ -121,7 +121,7 @@ fn after_a_crash_the_state_passes_over_no_set_that_would_write() {
 
 #[test]
 fn an_undo_brings_back_the_titles_that_were_gone_and_leaves_the_state_true() {
-    let feeds = prop_oneof![feeds::by_hrid(), feeds::linked(), feeds::shared()];
+    let feeds = feeds::of_any_kind();
     for_all(12, &feeds, async |gateway, feed| {
         feed.prepare(gateway).await;
         let (desk, target) = (Desk::new(), storage_of(gateway));
