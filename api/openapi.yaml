@@ -586,10 +586,16 @@ components:
           allOf: [{ $ref: "#/components/schemas/Instructions" }]
           properties:
             authorityControl: { type: [boolean, string], description: Keep headings linked to authorities. }
-        holdingsRecord: { $ref: "#/components/schemas/Instructions" }
+            keepGoverned: { type: [boolean, string], description: "Leave a consortium's copy, or an instance with a MARC record, as it is." }
+            refuseUnrelated: { type: [boolean, string], description: Refuse the set if its HRID finds another title. }
+        holdingsRecord:
+          allOf: [{ $ref: "#/components/schemas/Instructions" }]
+          properties:
+            ownHridPrefix: { type: string, description: Only holdings whose HRID begins with this are deleted. }
         item:
           allOf: [{ $ref: "#/components/schemas/Instructions" }]
           properties:
+            ownHridPrefix: { type: string, description: Only items whose HRID begins with this are deleted. }
             status:
               type: object
               properties:

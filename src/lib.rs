@@ -14,6 +14,7 @@ mod model;
 mod pattern;
 mod plan;
 mod queue;
+mod scratch;
 mod sqlite_format;
 mod telemetry;
 

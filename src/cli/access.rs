@@ -69,6 +69,8 @@ pub(super) enum IfMissing {
 /// Keeps what a connection needs alive.
 pub(super) struct Connection {
     pub(super) client: Storage,
+    /// The same, unless that is a gateway and storage has an address of its own.
+    pub(super) storage: Storage,
     /// For people.
     pub(super) name: String,
     embedded: Option<Embedded>,
@@ -142,8 +144,16 @@ impl Access {
                 outage,
             })?;
         }
-        let client = folio.storage(address.clone(), caller)?.logged_in(login);
-        Ok(Connection { client, name: format!("tenant {tenant} at {address}"), embedded: None })
+        let at = |address: &Address| {
+            folio.storage(address.clone(), caller.clone()).map(|own| own.logged_in(login.clone()))
+        };
+        let (client, storage) = (at(address)?, at(self.storage_url.as_ref().unwrap_or(address))?);
+        Ok(Connection {
+            client,
+            storage,
+            name: format!("tenant {tenant} at {address}"),
+            embedded: None,
+        })
     }
 
     pub(super) fn connect_embedded(
@@ -155,8 +165,10 @@ impl Access {
         let (address, server) = self.start_embedded(if_missing)?;
         let caller =
             Caller { tenant: tenant.clone(), token: None, user_id: None, request_id: None };
+        let client = Folio::new(settings, Arc::default()).storage(address, caller)?;
         Ok(Connection {
-            client: Folio::new(settings, Arc::default()).storage(address, caller)?,
+            storage: client.clone(),
+            client,
             name: format!("tenant {tenant} in {}", self.data.display()),
             embedded: Some(server),
         })
@@ -207,6 +219,10 @@ impl Access {
 }
 
 impl Connection {
+    pub(super) fn is_embedded(&self) -> bool {
+        self.embedded.is_some()
+    }
+
     pub(super) async fn close(self) {
         if let Some(embedded) = &self.embedded {
             embedded.server.stop(false).await;

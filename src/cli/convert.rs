@@ -2,11 +2,18 @@
 
 use std::{
     io::{self, BufWriter, Write},
+    path::PathBuf,
     process::ExitCode,
 };
 
+use clap::Args;
+
 use super::{
+    engine_settings::CareSettings,
     error::Error,
+    marc::{Aim, Prepared},
+    release::ReleaseSetting,
+    scheme::SchemeSetting,
     source::Source,
     terminal::{is_closed_pipe, printable},
 };
@@ -15,26 +22,67 @@ use crate::{
     model::parse::Envelope,
 };
 
-pub(super) fn run(source: &Source) -> Result<ExitCode, Error> {
-    match write_all(source.open()?) {
-        Err(Error::Io(error)) if is_closed_pipe(&error) => Ok(ExitCode::SUCCESS),
-        written => written.map(|broken| u8::from(broken > 0).into()),
+const BUFFER: usize = 256 << 10;
+
+#[derive(Args)]
+pub(super) struct Convert {
+    #[command(flatten)]
+    scheme: SchemeSetting,
+
+    #[command(flatten)]
+    release: ReleaseSetting,
+
+    #[command(flatten)]
+    source: Source,
+
+    /// Reference data as JSON, for the UUIDs in the sets [default: names instead of UUIDs]
+    #[arg(long, env = "INVENTORY_GATEWAY_REFERENCE", value_name = "FILE", help_heading = "MARC")]
+    reference: Option<PathBuf>,
+
+    #[command(flatten)]
+    care: CareSettings,
+}
+
+pub(super) fn run(settings: &Convert) -> Result<ExitCode, Error> {
+    let mut input = settings.source.open()?;
+    let aim = Aim { scheme: settings.scheme.get(), care: settings.care };
+    let wishes = settings.source.marc.wishes(&input, aim)?;
+    let marc = wishes
+        .map(|own| own.by_themselves(settings.reference.as_deref(), settings.release.edition()))
+        .transpose()?;
+    if let Some(Prepared { conversion, notices }) = &marc {
+        notices.iter().for_each(|notice| say("note", notice));
+        input.convert_marc_by(conversion.clone());
     }
+    let broken = match write_all(input) {
+        Err(Error::Io(error)) if is_closed_pipe(&error) => return Ok(ExitCode::SUCCESS),
+        written => written?,
+    };
+    if let Some((unmapped, doubt)) = marc.map(|own| own.conversion.findings()) {
+        doubt.iter().for_each(|doubt| say("note", doubt));
+        if !unmapped.is_empty() {
+            let _ = write!(io::stderr(), "{unmapped}");
+        }
+    }
+    Ok(u8::from(broken > 0).into())
+}
+
+fn say(level: &str, text: &str) {
+    let _ = io::stderr().write_all(format!("{level}: {}\n", printable(text)).as_bytes());
 }
 
 /// Returns how many entries could not be read.
 fn write_all(mut input: Input) -> Result<u64, Error> {
-    let (mut output, mut broken) = (BufWriter::new(io::stdout().lock()), 0);
+    let (mut output, mut broken) = (BufWriter::with_capacity(BUFFER, io::stdout().lock()), 0);
     let mut envelope = (None, Envelope::default());
     while let Some(entry) = input.next()? {
-        let say = |level, text: &str| {
-            let _ = writeln!(
-                io::stderr(),
-                "{level}: {}",
-                printable(&format!("{}: {text}", entry.origin))
-            );
-        };
-        entry.row.iter().flat_map(|row| &row.warnings).for_each(|own| say("warning", &own.message));
+        let say = |level, text: &str| say(level, &format!("{}: {text}", entry.origin));
+        entry.warnings().iter().for_each(|own| say("warning", &own.message));
+        entry.marc().and_then(|source| source.flaw()).inspect(|flaw| say("warning", flaw));
+        if let (Some(set), None) = (entry.mapped_set(), &entry.envelope) {
+            [set, b"\n"].into_iter().try_for_each(|part| output.write_all(part))?;
+            continue;
+        }
         if entry.envelope != envelope.0 {
             envelope = (
                 entry.envelope.clone(),
@@ -57,6 +105,7 @@ fn write_all(mut input: Input) -> Result<u64, Error> {
 fn line(entry: &Entry, envelope: &Envelope) -> Result<Vec<u8>, String> {
     let (start, body, end) = match entry.content() {
         Content::Broken(fault) => return Err(fault),
+        Content::Nothing => return Ok(Vec::new()),
         Content::Delete(_) if envelope.is_partial() => return Err(Envelope::NO_DELETES.to_owned()),
         _ if !envelope.is_sound() => return Ok(entry.to_line()),
         Content::Set(set) => ("", set, "\n"),

@@ -9,8 +9,10 @@ use super::terminal::value_name;
 use crate::{
     engine::{self, Options},
     folio::{ClientSettings, Dependency},
-    model::{match_key::KeyStyle, parse::ParseSettings, schema::Edition},
-    plan::{Settings, WhenGoverned, WhenUnchanged},
+    model::{
+        instructions::WhenGoverned, match_key::KeyStyle, parse::ParseSettings, schema::Edition,
+    },
+    plan::{Settings, WhenUnchanged},
 };
 
 #[derive(Args)]
@@ -20,9 +22,8 @@ pub(super) struct EngineSettings {
     #[arg(long, env = "INVENTORY_GATEWAY_WRITE_UNCHANGED", value_parser = BoolishValueParser::new())]
     write_unchanged: bool,
 
-    /// Keep headings linked to authorities, unless a set says otherwise
-    #[arg(long, env = "INVENTORY_GATEWAY_AUTHORITY_CONTROL", value_parser = BoolishValueParser::new())]
-    authority_control: bool,
+    #[command(flatten)]
+    pub(super) care: CareSettings,
 
     /// How match keys are computed
     #[arg(
@@ -36,21 +37,26 @@ pub(super) struct EngineSettings {
     #[command(flatten)]
     checks: CheckSettings,
 
-    /// What to do with a consortium's copy of an instance, or one that has a MARC record
-    #[arg(
-        long,
-        env = "INVENTORY_GATEWAY_GOVERNED",
-        default_value = "overwrite",
-        value_name = "POLICY"
-    )]
-    governed: Governed,
-
     /// How deep a record set may nest, up to 120
     #[arg(long, env = "INVENTORY_GATEWAY_MAX_DEPTH", default_value_t = 64, value_name = "N", value_parser = value_parser!(u8).range(1..=120))]
     max_depth: u8,
 
     #[command(flatten)]
     pub(super) calls: CallSettings,
+}
+
+/// Those that a set which is made of MARC says itself.
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Writing to storage")]
+pub(super) struct CareSettings {
+    /// Keep headings linked to authorities, unless a set says otherwise
+    #[arg(long, env = "INVENTORY_GATEWAY_AUTHORITY_CONTROL", value_parser = BoolishValueParser::new())]
+    pub(super) authority_control: bool,
+
+    /// What to do with a consortium's copy of an instance, or one that has a MARC record
+    /// [default: overwrite, but keep for MARC files]
+    #[arg(long, env = "INVENTORY_GATEWAY_GOVERNED", value_name = "POLICY")]
+    governed: Option<Governed>,
 }
 
 #[derive(Args)]
@@ -159,11 +165,11 @@ impl EngineSettings {
         let names = |list: &[Checks]| BTreeSet::from_iter(list.iter().map(value_name));
         json!({
             "write-unchanged": self.write_unchanged,
-            "authority-control": self.authority_control,
+            "authority-control": self.care.authority_control,
             "match-key": value_name(&self.match_key),
             "dependency-checks": names(&self.checks.dependency_checks),
             "required-checks": names(&self.checks.required_checks),
-            "governed": value_name(&self.governed),
+            "governed": value_name(&self.care.governed.unwrap_or(Governed::Overwrite)),
             "max-depth": self.max_depth,
         })
     }
@@ -176,7 +182,7 @@ impl EngineSettings {
         ParseSettings {
             key_style,
             release: edition.release(),
-            authority_control: self.authority_control,
+            authority_control: self.care.authority_control,
             infers_library: false,
             max_sets,
             max_depth: self.max_depth.into(),
@@ -191,13 +197,19 @@ impl EngineSettings {
             } else {
                 WhenUnchanged::Skip
             },
-            when_governed: match self.governed {
-                Governed::Overwrite => WhenGoverned::Overwrite,
-                Governed::Keep => WhenGoverned::Keep,
-            },
+            when_governed: self.care.when_governed().unwrap_or(WhenGoverned::Overwrite),
             ..plain.planning
         };
         Options { planning, ..plain }
+    }
+}
+
+impl CareSettings {
+    pub(super) fn when_governed(self) -> Option<WhenGoverned> {
+        self.governed.map(|own| match own {
+            Governed::Overwrite => WhenGoverned::Overwrite,
+            Governed::Keep => WhenGoverned::Keep,
+        })
     }
 }
 

@@ -10,10 +10,11 @@ mod journal;
 mod links;
 mod load;
 mod logging;
+mod marc;
 mod place;
 mod pull;
 mod release;
-mod scratch;
+mod scheme;
 mod sending;
 mod serve;
 mod settings;
@@ -54,7 +55,8 @@ fn execute(cli: Cli) -> Result<ExitCode, Error> {
         Command::Load(settings) => return runtime.block_on(load::run(*settings)),
         Command::Undo(settings) => return runtime.block_on(undo::run(*settings)),
         Command::Export(settings) => runtime.block_on(export::run(settings))?,
-        Command::Convert(source) => return convert::run(&source),
+        Command::Convert(settings) => return convert::run(&settings),
+        Command::Profile { name } => marc::print_profile(name.as_deref())?,
         Command::Pull(settings) => return runtime.block_on(pull::run(settings)),
         Command::Links(settings) => return links::run(&settings),
         Command::Completions { shell } => {

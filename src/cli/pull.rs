@@ -15,6 +15,7 @@ use super::{
 };
 use crate::{
     engine::{self, Copied},
+    folio::{Answer, Outage, Storage},
     model::names::spoken,
 };
 
@@ -35,9 +36,11 @@ pub(super) async fn run(Pull { access, calls }: Pull) -> Result<ExitCode, Error>
     }
     let source = access.connect(None, calls.client(), IfMissing::Fail).await?;
     let tables = engine::read_reference_data(&source.client).await?;
+    let rules = source.client.mapping_rules().await;
     let tenant = source.client.tenant();
     let target = access.connect_embedded(tenant, calls.client(), IfMissing::Create)?;
     let copied = engine::copy_reference_data(tables, &target.client).await?;
+    let of_rules = copy_rules(rules, &target.client).await?;
     let name = target.name.clone();
     target.close().await;
 
@@ -47,7 +50,7 @@ pub(super) async fn run(Pull { access, calls }: Pull) -> Result<ExitCode, Error>
     }
     let folder = access.data.display();
     text += &format!(
-        "\nCopied from {} to {name}.\nTo use it, give --data {folder} --tenant {tenant}.\n",
+        "\n{of_rules}\nCopied from {} to {name}.\nTo use it, give --data {folder} --tenant {tenant}.\n",
         source.name
     );
     unless_closed_pipe(io::stdout().write_all(text.as_bytes()))?;
@@ -62,4 +65,20 @@ pub(super) async fn run(Pull { access, calls }: Pull) -> Result<ExitCode, Error>
         _ = writeln!(io::stderr(), "error: {}: {}", spoken(table), printable(fault))
     });
     Ok(code.into())
+}
+
+/// Says what became of them. Only a load of MARC needs them, so their lack is no error.
+async fn copy_rules(
+    rules: Result<Option<String>, Outage>,
+    target: &Storage,
+) -> Result<String, Outage> {
+    let fault = match rules {
+        Ok(None) => return Ok("The tenant has no rules for mapping MARC.".to_owned()),
+        Ok(Some(rules)) => match target.replace_mapping_rules(rules).await? {
+            Answer::Done => return Ok("The rules for mapping MARC were copied too.".to_owned()),
+            Answer::Rejected(rejection) => rejection.refusal.text().to_string(),
+        },
+        Err(outage) => outage.to_string(),
+    };
+    Ok(format!("The rules for mapping MARC were not copied: {}", printable(&fault)))
 }

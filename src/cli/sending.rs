@@ -18,7 +18,7 @@ use super::job::{
 use crate::{
     cli::{journal::Journal, signals::StopSignals},
     engine::{Witness, Witnesses},
-    input::Entry,
+    input::{Entry, Form},
 };
 
 pub(super) struct Sending {
@@ -122,7 +122,13 @@ impl Sending {
         outcome.problems.sort_by_key(|problem| problem.set);
         outcome.warnings.sort_by_key(|warning| warning.set);
         for problem in &mut outcome.problems {
-            entries[problem.set].row.iter().for_each(|row| problem.value.place_in(row));
+            match &entries[problem.set].form {
+                Form::Json => {}
+                Form::Row(row) => problem.value.place_in(row),
+                Form::Marc(source) => {
+                    source.advice_on(&problem.value.cause).inspect(|own| problem.value.advise(own));
+                }
+            }
             if let Ok(found) = advice.binary_search_by_key(&problem.set, |(position, _)| *position)
             {
                 problem.value.advise(&advice[found].1);

@@ -5,8 +5,8 @@ use std::{net::IpAddr, path::PathBuf};
 use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
 use super::{
-    engine_settings::EngineSettings, export::Export, links::Links, load::Load, logging::Logging,
-    pull::Pull, release::ReleaseSetting, source::Source, undo::Undo,
+    convert::Convert, engine_settings::EngineSettings, export::Export, links::Links, load::Load,
+    logging::Logging, pull::Pull, release::ReleaseSetting, undo::Undo,
 };
 use crate::model::{address::Address, tenant::Tenant};
 
@@ -29,15 +29,17 @@ pub(super) enum Command {
     Serve(Serve),
     /// Run the embedded storage alone
     Storage(Storage),
-    /// Load record sets or tables from files, or preview what that would change
+    /// Load record sets, MARC records or tables from files, or preview what that would change
     Load(Box<Load>),
     /// Reverse the writes that a load has noted with --journal
     Undo(Box<Undo>),
     /// Print the entries that load would send, as JSON Lines, and write nothing
-    Convert(Source),
+    Convert(Box<Convert>),
+    /// Print a built-in profile for --items, or the names of all
+    Profile { name: Option<String> },
     /// Write a tenant's records to standard output, as JSON Lines or as a table
     Export(Export),
-    /// Copy a FOLIO tenant's reference data into embedded storage
+    /// Copy a FOLIO tenant's reference data and mapping rules into embedded storage
     Pull(Pull),
     /// Report the authority links that loads kept, made, changed or broke
     Links(Links),

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, builder::BoolishValueParser};
 use encoding_rs::Encoding;
 
-use super::error::Error;
+use super::{error::Error, marc::MarcSettings};
 use crate::{
     input::{
         self, Input,
+        marc::Legacy,
         table::{self, Mapping, WhenEmpty},
     },
     model::{
@@ -20,7 +21,7 @@ use crate::{
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct Source {
-    /// Record sets in JSON, or tables in CSV, TSV or xlsx; - for standard input
+    /// Record sets in JSON, MARC records, or tables in CSV, TSV or xlsx; - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
 
@@ -34,7 +35,7 @@ pub(super) struct Source {
 
     /// Instructions in JSON, for every set that does not have its own
     #[arg(long, env = "INVENTORY_GATEWAY_PROCESSING", value_name = "FILE")]
-    pub(super) processing: Option<PathBuf>,
+    processing: Option<PathBuf>,
 
     /// What a table's heading means, as in "Shelf mark=holdings.callNumber" or "Remarks=ignore"
     #[arg(long, env = "INVENTORY_GATEWAY_COLUMN", value_name = "HEADING=PROPERTY")]
@@ -48,9 +49,12 @@ pub(super) struct Source {
     #[arg(long, env = "INVENTORY_GATEWAY_SHEET", value_name = "NAME")]
     sheet: Option<String>,
 
-    /// The code page of files that are neither UTF-8 nor UTF-16, such as windows-1252
+    /// The code page of files that are neither UTF-8 nor UTF-16, such as windows-1252 or marc-8
     #[arg(long, env = "INVENTORY_GATEWAY_ENCODING", value_name = "NAME", value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<Legacy>,
+
+    #[command(flatten)]
+    pub(super) marc: MarcSettings,
 }
 
 impl Source {
@@ -60,21 +64,28 @@ impl Source {
             when_empty: if self.clear_empty { WhenEmpty::Clear } else { WhenEmpty::Leave },
             sheet: self.sheet.clone(),
         };
-        let settings =
-            input::Settings { encoding: self.encoding, tables, defaults: self.defaults()? };
+        let settings = input::Settings {
+            encoding: self.encoding.unwrap_or_default(),
+            tables,
+            defaults: self.defaults()?,
+        };
         Ok(Input::open(&self.files, settings)?)
+    }
+
+    /// The files that it reads beside the input.
+    pub(super) fn aids(&self) -> Vec<PathBuf> {
+        self.processing.iter().cloned().chain(self.marc.files()).collect()
     }
 
     fn defaults(&self) -> Result<Record, Error> {
         let mut defaults = match &self.processing {
-            Some(path) => {
-                Envelope::defaults_in(&input::read_text(path, self.encoding)?).map_err(|fault| {
-                    Error::Usage(format!(
-                        "cannot use the instructions in {}: {fault}",
-                        path.display()
-                    ))
-                })?
-            }
+            Some(path) => Envelope::defaults_in(&input::read_text(
+                path,
+                self.encoding.and_then(Legacy::code_page),
+            )?)
+            .map_err(|fault| {
+                Error::Usage(format!("cannot use the instructions in {}: {fault}", path.display()))
+            })?,
             None => Record::new(),
         };
         let switches = [(MERGE, self.merge), (REFUSE_STALE, self.refuse_stale)];
@@ -88,11 +99,15 @@ impl Source {
     }
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+fn encoding(name: &str) -> Result<Legacy, &'static str> {
+    if ["marc-8", "marc8"].iter().any(|own| name.eq_ignore_ascii_case(own)) {
+        return Ok(Legacy::Marc8);
+    }
     let label = name
         .replace("latin-", "latin")
         .replace("mac-roman", "macintosh")
         .replace("macroman", "macintosh");
     Encoding::for_label_no_replacement(label.as_bytes())
+        .map(Legacy::CodePage)
         .ok_or("no such encoding. Try windows-1252, iso-8859-2, macintosh or shift_jis.")
 }

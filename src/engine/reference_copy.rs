@@ -52,7 +52,10 @@ pub(crate) async fn copy_reference_data(
     let mut all = Vec::new();
     for (table, read) in data.0 {
         match read {
-            Ok(rows) => all.push(copy(table, rows, target).await?),
+            Ok(rows) => match copy(table, rows, target).await {
+                Err(outage) if outage.is_missing_route() => {}
+                copied => all.push(copied?),
+            },
             // An earlier release does not have every table.
             Err(outage) if outage.is_missing_route() => {}
             Err(outage) => all.push(Copied {

@@ -11,6 +11,7 @@ mod identifiers;
 mod links;
 mod locations;
 mod login;
+mod mapping;
 mod memo;
 mod neighbours;
 mod outage;
@@ -29,6 +30,7 @@ pub(crate) use self::{
     outage::Outage,
     presence::Gap,
     read::Parts,
+    reference::Contents,
     rejection::{Fault, Rejection},
     write::{Answer, WriteMode},
 };

@@ -247,7 +247,7 @@ impl Storage {
         self.page_of(collection, query, PAGE).await
     }
 
-    async fn page_of<T: Listed>(
+    pub(super) async fn page_of<T: Listed>(
         &self,
         collection: Collection,
         query: &str,

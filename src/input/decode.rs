@@ -21,22 +21,53 @@ pub(super) fn wrong_kind(what: &str, wanted: &str) -> io::Error {
     io::Error::other(format!("it is {what}. {wanted}"))
 }
 
-/// What the bytes themselves show wins over `declared`. `wanted` says what kind of file it should be.
+/// `wanted` says what kind of file it should be.
 pub(super) fn as_utf8(
     source: Source,
     declared: Option<&'static Encoding>,
     wanted: &str,
 ) -> io::Result<Source> {
-    let sample = if declared.is_some() { 1 << 20 } else { SIGNATURE };
-    // A slow pipe must not be waited for without need.
-    let suffices = |start: &[u8]| declared.is_none() && start.starts_with(b"{\"");
-    let (mut start, mut source) = peek(source, sample, suffices)?;
+    transcoded(unzipped(source, wanted)?, declared)
+}
+
+/// A slow pipe must not be waited for without need.
+fn is_plain_json(start: &[u8]) -> bool {
+    start.starts_with(b"{\"")
+}
+
+/// Fails for archives, and for other formats that have a signature.
+pub(super) fn unzipped(source: Source, wanted: &str) -> io::Result<Source> {
+    let (mut start, mut source) = peek(source, SIGNATURE, is_plain_json)?;
     if start.starts_with(&GZIP_MAGIC) {
-        (start, source) = peek(Box::new(MultiGzDecoder::new(source)), sample, suffices)?;
+        (start, source) = peek(Box::new(MultiGzDecoder::new(source)), SIGNATURE, is_plain_json)?;
     }
-    if let Some(what) = kind::of_bytes(&start) {
-        return Err(wrong_kind(what, wanted));
-    }
+    kind::of_bytes(&start).map_or(Ok(source), |what| Err(wrong_kind(what, wanted)))
+}
+
+pub(super) fn is_utf16(start: &[u8]) -> bool {
+    encoding::detect(start, None).0 != UTF_8
+}
+
+/// That of an XML declaration. One that can be read like this is not in UTF-16, whatever it says.
+pub(super) fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let start = start.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = start.split(|byte| *byte == b'>').next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = rest.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)?;
+    Encoding::for_label_no_replacement(label)
+        .map(Encoding::output_encoding)
+        .filter(|own| *own != UTF_8)
+}
+
+/// What the bytes themselves show wins over `declared`.
+pub(super) fn transcoded(
+    source: Source,
+    declared: Option<&'static Encoding>,
+) -> io::Result<Source> {
+    let (start, source) = match declared {
+        Some(_) => peek(source, 1 << 20, |_| false)?,
+        None => peek(source, SIGNATURE, is_plain_json)?,
+    };
     let (encoding, _) = encoding::detect(&start, declared.filter(|_| !is_mostly_utf8(&start)));
     if encoding == UTF_8 {
         return Ok(source);

@@ -5,8 +5,8 @@ use std::{fmt, sync::Arc};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::table::Row;
-use crate::model::parse::Members;
+use super::{marc, table::Row};
+use crate::model::{failure::Warning, parse::Members};
 
 /// A set or a delete, or what was meant as one.
 pub(crate) struct Entry {
@@ -16,8 +16,14 @@ pub(crate) struct Entry {
     /// What its batch has beside the sets, as a JSON object on one line.
     pub(crate) envelope: Option<Arc<str>>,
     pub(super) fault: Option<String>,
-    /// For an entry of a table, whose text is the set that was made of it.
-    pub(crate) row: Option<Row>,
+    pub(crate) form: Form,
+}
+
+/// What the file has. Unless that is JSON, the entry's text is the set that was made of it.
+pub(crate) enum Form {
+    Json,
+    Row(Row),
+    Marc(marc::Source),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -28,18 +34,52 @@ pub(crate) struct Origin {
     /// In a table, where `line` is this number too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) row: Option<u64>,
+    /// In a MARC file, where `line` is the record's number.
+    #[serde(flatten)]
+    pub(crate) marc: Option<marc::Place>,
 }
 
 pub(crate) enum Content<'a> {
     Set(&'a RawValue),
     Delete(&'a RawValue),
     Broken(String),
+    /// There is nothing to load, and nothing wrong with that.
+    Nothing,
 }
 
 impl Entry {
     /// For work that no text of the input has asked for.
     pub(crate) fn standing_for(origin: Origin) -> Self {
-        Self { origin, text: Vec::new(), envelope: None, fault: None, row: None }
+        Self { origin, text: Vec::new(), envelope: None, fault: None, form: Form::Json }
+    }
+
+    pub(super) fn made_of(form: Form, origin: Origin, set: Result<Vec<u8>, String>) -> Self {
+        let (text, fault) = set.map_or_else(|fault| (Vec::new(), Some(fault)), |set| (set, None));
+        Self { origin, text, envelope: None, fault, form }
+    }
+
+    pub(crate) fn row(&self) -> Option<&Row> {
+        let Form::Row(row) = &self.form else { return None };
+        Some(row)
+    }
+
+    pub(crate) fn marc(&self) -> Option<&marc::Source> {
+        let Form::Marc(source) = &self.form else { return None };
+        Some(source)
+    }
+
+    /// What making its set has shown.
+    pub(crate) fn warnings(&self) -> &[Warning] {
+        match &self.form {
+            Form::Json => &[],
+            Form::Row(row) => &row.warnings,
+            Form::Marc(source) => &source.warnings,
+        }
+    }
+
+    /// The text of a set that was made of MARC. It is known to be one, and to stand on one line.
+    pub(crate) fn mapped_set(&self) -> Option<&[u8]> {
+        self.marc().map(|_| &self.text[..]).filter(|text| !text.is_empty())
     }
 
     /// `None` if it is known to be broken.
@@ -49,6 +89,7 @@ impl Entry {
 
     pub(crate) fn content(&self) -> Content<'_> {
         let text = match (str::from_utf8(&self.text), &self.fault) {
+            (Ok(""), None) if self.marc().is_some() => return Content::Nothing,
             (Ok(text), None) => text,
             (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
             (Err(error), _) => {
@@ -99,6 +140,10 @@ pub(crate) fn on_one_line(json: &[u8]) -> Vec<u8> {
 }
 
 impl Origin {
+    pub(crate) fn at_line(file: Arc<str>, line: u64) -> Self {
+        Self { file, line, row: None, marc: None }
+    }
+
     pub(crate) fn is_whole_file(&self) -> bool {
         self.line == 0
     }
@@ -106,10 +151,11 @@ impl Origin {
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.row {
+        match (self.row, &self.marc) {
             _ if self.is_whole_file() => f.write_str(&self.file),
-            Some(_) => write!(f, "{}, row {}", self.file, self.line),
-            None => write!(f, "{}, line {}", self.file, self.line),
+            (_, Some(place)) => write!(f, "{}, {place}", self.file),
+            (Some(_), None) => write!(f, "{}, row {}", self.file, self.line),
+            (None, None) => write!(f, "{}, line {}", self.file, self.line),
         }
     }
 }

@@ -11,32 +11,93 @@ use std::{
 use super::{
     Entry, Origin, Settings,
     decode::{self, Source, peek},
+    entry::Form,
     json::{JsonFile, Piece},
     kind::{self, ZIP_MAGIC},
+    marc::{Conversion, Finished, Legacy, MarcFile, Syntax},
     table::{Reading, Table},
 };
 
 /// Enough to tell a table or a text from a feed with a heading.
 const SAMPLE: usize = 64 << 10;
 const FEED: &str =
-    "A load takes record sets in JSON, or a table with a header in CSV, TSV or xlsx.";
+    "A load takes record sets in JSON, MARC records, or a table with a header in CSV, TSV or xlsx.";
 
 pub(super) struct InputFile {
     name: Arc<str>,
     reader: Reader,
+    pub(super) format: Format,
     entries_read: Arc<AtomicU64>,
 }
 
 enum Reader {
     Json(Box<JsonFile>),
     Table(Box<Table>),
+    Marc(Box<MarcFile>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
+    /// It has no entry, and so goes with any other.
+    Blank,
     Json,
     Delimited,
     Workbook,
+    Marc(Syntax),
+}
+
+impl Reader {
+    fn open(
+        source: Source,
+        settings: &Settings,
+        entries_read: &Arc<AtomicU64>,
+    ) -> io::Result<Self> {
+        let marc = |syntax, source| {
+            Ok(Self::Marc(
+                MarcFile::open(syntax, source, settings.encoding, entries_read.clone())?.into(),
+            ))
+        };
+        let syntax_of = |start: &[u8]| Syntax::of(start).filter(|_| !kind::is_surely_json(start));
+        let (start, source) = peek(source, ZIP_MAGIC.len(), |_| false)?;
+        if start.starts_with(ZIP_MAGIC) {
+            return Ok(Self::Table(Table::workbook(source, &settings.tables)?.into()));
+        }
+        let suffices = |start: &[u8]| kind::is_surely_json(start) || decode::is_utf16(start);
+        let (start, source) = peek(decode::unzipped(source, FEED)?, SAMPLE, suffices)?;
+        // In these, each record has an encoding of its own.
+        if let Some(syntax @ (Syntax::Iso2709 | Syntax::Mrk)) = syntax_of(&start) {
+            return marc(syntax, source);
+        }
+        if settings.encoding == Legacy::Marc8 && !start.trim_ascii().is_empty() {
+            return Err(io::Error::other(
+                "only binary MARC and .mrk files can have --encoding marc-8",
+            ));
+        }
+        let declared = settings.encoding.code_page().or_else(|| decode::declared_in_xml(&start));
+        let (start, source) =
+            peek(decode::transcoded(source, declared)?, SAMPLE, kind::is_surely_json)?;
+        if let Some(syntax) = syntax_of(&start) {
+            return marc(syntax, source);
+        }
+        let reading = (!kind::is_surely_json(&start))
+            .then(|| Reading::of(&start, &settings.tables))
+            .flatten();
+        let other = kind::of_text(&start);
+        let is_table = |own: &Reading| {
+            own.has_known_column()
+                || (matches!(other, Some(kind::TABLE | kind::TEXT)) && own.resembles_table())
+        };
+        Ok(match (reading.filter(is_table), other) {
+            (Some(reading), _) => {
+                Self::Table(Table::delimited(source, &reading, &settings.tables)?.into())
+            }
+            (None, Some(what)) => return Err(decode::wrong_kind(what, FEED)),
+            (None, None) => match JsonFile::open(source, entries_read.clone())? {
+                file if file.is_marc => Self::Marc(MarcFile::in_json(file).into()),
+                file => Self::Json(file.into()),
+            },
+        })
+    }
 }
 
 impl InputFile {
@@ -47,49 +108,30 @@ impl InputFile {
         settings: &Settings,
         entries_read: Arc<AtomicU64>,
     ) -> io::Result<Self> {
-        let (start, source) = peek(source, ZIP_MAGIC.len(), |_| false)?;
-        if start.starts_with(ZIP_MAGIC) {
-            let reader = Reader::Table(Table::workbook(source, &settings.tables)?.into());
-            return Ok(Self { name, reader, entries_read });
-        }
-        let (start, source) =
-            peek(decode::as_utf8(source, settings.encoding, FEED)?, SAMPLE, kind::is_surely_json)?;
-        let reading = (!kind::is_surely_json(&start))
-            .then(|| Reading::of(&start, &settings.tables))
-            .flatten();
-        let other = kind::of_text(&start);
-        let is_table = |own: &Reading| {
-            own.has_known_column()
-                || (matches!(other, Some(kind::TABLE | kind::TEXT)) && own.resembles_table())
-        };
-        let reader = match (reading.filter(is_table), other) {
-            (Some(reading), _) => {
-                Reader::Table(Table::delimited(source, &reading, &settings.tables)?.into())
-            }
-            (None, Some(what)) => return Err(decode::wrong_kind(what, FEED)),
-            (None, None) => Reader::Json(JsonFile::open(source, entries_read.clone())?.into()),
-        };
-        Ok(Self { name, reader, entries_read })
-    }
-
-    pub(super) fn format(&self) -> Format {
-        match &self.reader {
+        let reader = Reader::open(source, settings, &entries_read)?;
+        let format = match &reader {
+            Reader::Json(file) if file.is_blank() => Format::Blank,
             Reader::Json(_) => Format::Json,
             Reader::Table(table) if table.is_workbook() => Format::Workbook,
             Reader::Table(_) => Format::Delimited,
-        }
+            Reader::Marc(file) => Format::Marc(file.syntax),
+        };
+        Ok(Self { name, reader, format, entries_read })
     }
 
     /// Where the reading stands.
     pub(super) fn origin(&self) -> Origin {
-        let (line, row) = match &self.reader {
-            Reader::Json(file) => (file.line(), None),
-            Reader::Table(table) => (table.row, Some(table.row)),
-        };
-        Origin { file: self.name.clone(), line, row }
+        let file = self.name.clone();
+        match &self.reader {
+            Reader::Json(json) => Origin::at_line(file, json.line()),
+            Reader::Table(table) => {
+                Origin { row: Some(table.row), ..Origin::at_line(file, table.row) }
+            }
+            Reader::Marc(_) => Origin::at_line(file, 0),
+        }
     }
 
-    pub(super) fn next(&mut self) -> io::Result<Option<Entry>> {
+    pub(super) fn next(&mut self, conversion: Option<&Conversion>) -> io::Result<Option<Entry>> {
         Ok(match &mut self.reader {
             Reader::Json(file) => {
                 file.next()?.map(|(Piece { line, text, fault, .. }, envelope)| Entry {
@@ -97,15 +139,24 @@ impl InputFile {
                     text,
                     envelope,
                     fault,
-                    row: None,
+                    form: Form::Json,
                 })
             }
             Reader::Table(table) => table.next()?.map(|(row, set)| {
                 self.entries_read.fetch_add(1, Ordering::Relaxed);
-                let (text, fault) =
-                    set.map_or_else(|fault| (Vec::new(), Some(fault)), |set| (set.into(), None));
-                Entry { origin: self.origin(), text, envelope: None, fault, row: Some(row) }
+                Entry::made_of(Form::Row(row), self.origin(), set.map(Vec::from))
             }),
+            Reader::Marc(file) => {
+                let late = || {
+                    io::Error::other(
+                        "it is MARC, which can come through a pipe only if the first file is MARC too",
+                    )
+                };
+                file.next(conversion.ok_or_else(late)?)?.map(|Finished { place, source, set }| {
+                    let origin = Origin { line: place.record, marc: Some(place), ..self.origin() };
+                    Entry::made_of(Form::Marc(source), origin, set)
+                })
+            }
         })
     }
 }

@@ -28,9 +28,6 @@ const SIGNATURES: [(usize, &[u8], &str); 14] = [
 
 /// By its bytes, before they are decoded.
 pub(super) fn of_bytes(start: &[u8]) -> Option<&'static str> {
-    if start.get(20..22) == Some(b"45") && start.iter().take(5).all(u8::is_ascii_digit) {
-        return Some("binary MARC");
-    }
     // A record's text may have any word at the place of a later signature.
     let has = |at: usize, signature: &[u8]| {
         start.get(at..).is_some_and(|rest| rest.starts_with(signature))
@@ -69,8 +66,7 @@ pub(super) fn of_text(start: &[u8]) -> Option<&'static str> {
     };
     let first = lines.clone().next().unwrap_or_default();
     Some(match first {
-        [b'<', ..] => "XML or HTML",
-        _ if first.starts_with(b"=LDR") || first.starts_with(b"=000") => "MARC as text (.mrk)",
+        [b'<', ..] => "XML or HTML without MARC records",
         _ if lines.any(opens_entry) => return None,
         _ if first.iter().any(|byte| b",;\t|".contains(byte)) => TABLE,
         _ => TEXT,
@@ -109,7 +105,7 @@ impl Stranger {
         let has_any = |names: &[&str]| names.iter().any(|name| members.contains_key(*name));
         Some(match () {
             () if has_any(&["instance", "delete"]) => return None,
-            () if has_any(&["leader"]) => Self::Marc,
+            () if has_any(&["leader", "fields"]) => Self::Marc,
             () if has_any(&["metrics"]) => Self::Result,
             () if has_any(&["totalRecords", "instances"]) => Self::StorageList,
             () if has_any(&["title", "instanceId", "permanentLocationId", "materialTypeId"]) => {
@@ -134,7 +130,7 @@ impl Stranger {
             Self::StorageList => {
                 r#"a list from FOLIO's storage. A record set is {"instance": …}, as export writes it"#
             }
-            Self::Marc => "MARC-in-JSON. Transform it into record sets first",
+            Self::Marc => "MARC-in-JSON. Load it from a file of its own",
             Self::Result => "the result of a load, not its input",
         }
     }

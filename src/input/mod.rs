@@ -6,6 +6,8 @@ mod file;
 mod json;
 mod kind;
 pub(crate) mod link_log;
+pub(crate) mod marc;
+mod parallel;
 pub(crate) mod table;
 
 use std::{
@@ -24,9 +26,10 @@ use encoding_rs::Encoding;
 use self::{
     decode::Source,
     file::{Format, InputFile},
+    marc::{Conversion, Legacy, Syntax},
 };
 pub(crate) use self::{
-    entry::{Content, Entry, Origin, on_one_line},
+    entry::{Content, Entry, Form, Origin, on_one_line},
     kind::{Stranger, ZIP_MAGIC},
 };
 use crate::model::{parse::Envelope, record::Record};
@@ -40,7 +43,7 @@ pub(crate) struct InputError {
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
-    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) encoding: Legacy,
     pub(crate) tables: table::Settings,
     /// The instructions for every entry, below its own and its batch's.
     pub(crate) defaults: Record,
@@ -56,6 +59,7 @@ pub(crate) struct Input {
     pub(crate) extent: Extent,
     /// Of the files that could be looked at so far.
     formats: Vec<Format>,
+    conversion: Option<Conversion>,
 }
 
 /// How much there is to read, and how far the reading is.
@@ -89,15 +93,33 @@ impl Input {
             envelope: None,
             extent: Extent { size: checked.iter().map(size).sum(), ..Extent::default() },
             formats: checked.iter().flatten().map(|(format, _)| *format).collect(),
+            conversion: None,
         };
         // A pipe can be read only once, so this is its check.
         input.open_next()?;
-        input.formats.extend(input.current.as_ref().map(InputFile::format));
+        input.formats.extend(input.current.as_ref().map(|file| file.format));
         Ok(input)
     }
 
     pub(crate) fn has_tables(&self) -> bool {
-        self.formats.iter().any(|format| *format != Format::Json)
+        self.formats.iter().any(|format| matches!(format, Format::Delimited | Format::Workbook))
+    }
+
+    pub(crate) fn has_marc(&self) -> bool {
+        self.marc_syntaxes().next().is_some()
+    }
+
+    /// One for each MARC file.
+    pub(crate) fn marc_syntaxes(&self) -> impl Iterator<Item = Syntax> {
+        self.formats.iter().filter_map(|format| match format {
+            Format::Marc(syntax) => Some(*syntax),
+            _ => None,
+        })
+    }
+
+    /// It comes after opening, since it depends on what the files are and on the target.
+    pub(crate) fn convert_marc_by(&mut self, conversion: Conversion) {
+        self.conversion = Some(conversion);
     }
 
     pub(crate) fn has_json(&self) -> bool {
@@ -111,7 +133,7 @@ impl Input {
     pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
         while let Some(file) = &mut self.current {
             let next = file
-                .next()
+                .next(self.conversion.as_ref())
                 .map_err(|source| InputError { place: file.origin().to_string(), source })?;
             if let Some(entry) = next {
                 return Ok(Some(self.with_defaults(entry)));
@@ -153,13 +175,13 @@ pub(crate) fn read_text(
     path: &Path,
     encoding: Option<&'static Encoding>,
 ) -> Result<String, InputError> {
-    const LONGEST: u64 = 1 << 20;
+    const LONGEST: u64 = 16 << 20;
     let read = || {
         let text = io::read_to_string(
-            decode::as_utf8(open(path)?, encoding, "It should be JSON.")?.take(LONGEST + 1),
+            decode::as_utf8(open(path)?, encoding, "It should be plain text.")?.take(LONGEST + 1),
         )?;
         match text.len() as u64 > LONGEST {
-            true => Err(io::Error::other("it is longer than 1 MiB")),
+            true => Err(io::Error::other("it is longer than 16 MiB")),
             false => Ok(text.trim_start_matches('\u{feff}').to_owned()),
         }
     };
@@ -193,7 +215,7 @@ fn check(path: &Path, settings: &Settings) -> io::Result<Option<(Format, u64)>> 
     let mut file = File::open(path)?;
     let format =
         InputFile::open(Arc::default(), Box::new(file.try_clone()?), settings, Arc::default())?
-            .format();
+            .format;
     // On some systems, all who open `/dev/stdin` share its position.
     file.rewind()?;
     Ok(Some((format, metadata.len())))

@@ -201,6 +201,11 @@ pub(crate) enum WarningCode {
     SpaceAroundHrid,
     SchemeInDoubt,
     AuthorityStays,
+    DoubtfulRecord,
+    ValueLeftOut,
+    RepeatedItem,
+    RepeatedRecord,
+    DeletionIgnored,
 }
 
 impl WarningCode {

@@ -1,6 +1,6 @@
 //! What a caller asks for under `processing`.
 
-use super::record::PerKind;
+use super::{key::Field, record::PerKind};
 use crate::pattern::JavaPattern;
 
 /// The keys of `processing` that have the instructions, in the order of `RecordKind::ALL`.
@@ -38,9 +38,47 @@ pub(crate) struct RecordInstructions {
     pub(crate) status: StatusPolicy,
     pub(crate) protection: Protection,
     pub(crate) codings: Vec<Coding>,
+    /// Of holdings and items: the start of the HRIDs that the sender gives them, folded.
+    pub(crate) own_prefix: Option<String>,
+    /// These two are of an instance.
+    pub(crate) when_governed: WhenGoverned,
+    pub(crate) when_unrelated: WhenUnrelated,
+}
+
+/// What becomes of an instance that a consortium or a MARC record maintains.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum WhenGoverned {
+    /// As the Java module does, but with a warning.
+    #[default]
+    Overwrite,
+    Keep,
+}
+
+/// What becomes of a set whose HRID finds a record that has nothing else in common with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum WhenUnrelated {
+    #[default]
+    Replace,
+    Refuse,
+}
+
+impl Instructions {
+    /// Whether they have a safeguard that the Java module would overlook.
+    pub(crate) fn have_safeguards(&self) -> bool {
+        self.instance.when_governed == WhenGoverned::Keep
+            || self.instance.when_unrelated == WhenUnrelated::Refuse
+            || self.holdings.own_prefix.is_some()
+            || self.item.own_prefix.is_some()
+    }
 }
 
 impl RecordInstructions {
+    /// Whether a stored record is someone else's, and so not the sender's to delete.
+    pub(crate) fn disowns(&self, hrid: Option<&str>) -> bool {
+        let is_own = |prefix| hrid.is_some_and(|own| Field::Hrid.fold(own).starts_with(prefix));
+        self.own_prefix.as_ref().is_some_and(|prefix| !is_own(prefix))
+    }
+
     pub(crate) fn retains_anything(&self) -> bool {
         self.retention.omitted != Omitted::Dropped
             || !self.retention.listed.is_empty()

@@ -12,7 +12,7 @@ use super::schema::{self, Property, Release, Shape};
 
 pub(crate) type Record = Map<String, Value>;
 
-const CIRCULATING: [&str; 8] = [
+pub(crate) const CIRCULATING: [&str; 8] = [
     "Aged to lost",
     "Awaiting delivery",
     "Awaiting pickup",

@@ -20,7 +20,7 @@ mod write;
 
 pub(crate) use self::{
     facts::{AuthorityModule, Facts, Finding, Question},
-    settings::{Settings, WhenGoverned, WhenUnchanged},
+    settings::{Settings, WhenUnchanged},
     whole::{Next, Plan, Scope},
     write::{Fate, Write},
 };

@@ -1,6 +1,9 @@
 //! What a plan depends on besides its request and storage.
 
-use crate::model::schema::Edition;
+use crate::model::{
+    instructions::{Instructions, WhenGoverned},
+    schema::Edition,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -23,14 +26,12 @@ pub(crate) enum WhenUnchanged {
     Write,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum WhenGoverned {
-    /// As the Java module does, but with a warning.
-    Overwrite,
-    Keep,
-}
-
 impl Settings {
+    /// A request can ask for more care than the gateway takes, but not for less.
+    pub(super) fn when_governed_under(&self, instructions: &Instructions) -> WhenGoverned {
+        self.when_governed.max(instructions.instance.when_governed)
+    }
+
     pub(super) fn wants_listing(&self) -> bool {
         self.is_dry_run || self.lists_changes
     }

@@ -22,7 +22,8 @@ pub(super) struct Job {
     pub(super) skip: u64,
     pub(super) limits: Vec<Limit>,
     pub(super) files: Vec<PathBuf>,
-    pub(super) instructions: Option<PathBuf>,
+    /// The other files that it reads, such as instructions.
+    pub(super) aids: Vec<PathBuf>,
     pub(super) report: Option<PathBuf>,
     pub(super) failed: Option<PathBuf>,
     pub(super) state: Option<PathBuf>,

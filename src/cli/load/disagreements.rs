@@ -5,7 +5,6 @@
 use rusqlite::{OptionalExtension, params};
 
 use crate::{
-    cli::scratch::Scratch,
     input::Origin,
     model::{
         failure::{Warning, WarningCode},
@@ -14,6 +13,7 @@ use crate::{
         record::Properties,
         request::{Incoming, RecordSet},
     },
+    scratch::Scratch,
 };
 
 /// `given` has, for each property, a hash of its name and one of its value.

@@ -3,7 +3,6 @@
 use rusqlite::{OptionalExtension, params};
 
 use crate::{
-    cli::scratch::Scratch,
     input::Origin,
     model::{
         failure::{Warning, WarningCode},
@@ -12,6 +11,7 @@ use crate::{
         record::RecordKind,
         request::{Identity, RecordSet},
     },
+    scratch::Scratch,
 };
 
 /// An HRID is kept as its hash, and a title once for all its records.

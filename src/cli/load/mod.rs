@@ -20,6 +20,7 @@ use super::{
         target::{Remote, Target},
     },
     journal::{self, Journal},
+    marc::{Inquiry, Prepared},
     sending::Sending,
     state::State,
 };
@@ -32,8 +33,9 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
         let path = path.display();
         return Err(Error::Usage(format!("{path} is a journal. To reverse its loads, run undo.")));
     }
-    let input = settings.source.open()?;
+    let mut input = settings.source.open()?;
     settings.check_against(&input)?;
+    let wishes = settings.source.marc.wishes(&input, settings.aim())?;
     let place = settings.access.place(settings.gateway.as_ref())?;
     let (state, journal) = (State::open(&job, &place)?, Journal::open(&job, &place)?);
     if settings.access.is_to_new_storage(settings.gateway.as_ref()) {
@@ -43,15 +45,24 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let notices = state.as_ref().map(|state| terms.allowance.lower(&mut job, state)).transpose()?;
     let connection = connect(&settings).await?;
     let target = target(&settings, &job, &connection, &input).await?;
+    let marc = match wishes {
+        Some(wishes) => Some(inquiry(&settings, &connection).complete(wishes).await?),
+        None => None,
+    };
     let mut sending = Sending::new(target, journal, settings.concurrency().get().into())?;
 
     let mut output = Output::start(&job, input.extent.clone(), &connection)?;
     notices.iter().flatten().for_each(|notice| output.say(notice));
+    if let Some(Prepared { conversion, notices }) = &marc {
+        notices.iter().for_each(|notice| output.notify(notice.clone()));
+        input.convert_marc_by(conversion.clone());
+    }
     let ended = match state {
         Some(state) => feed::load(input, state, terms, &mut sending, &mut output).await,
         None => sending.all(batches::read(input, settings.batching()), &mut output).await,
     };
     let ended = ended.and(sending.finish());
+    marc.iter().for_each(|marc| output.note_findings(&marc.conversion));
     connection.close().await;
     Ok(output.finish(ended.err())?)
 }
@@ -63,6 +74,16 @@ async fn connect(settings: &Load) -> Result<Connection, Error> {
     }
     let if_missing = if settings.dry_run { IfMissing::Pretend } else { IfMissing::Create };
     settings.access.connect(settings.gateway.as_ref(), calls, if_missing).await
+}
+
+fn inquiry<'a>(settings: &Load, connection: &'a Connection) -> Inquiry<'a> {
+    let release = &settings.access.release;
+    let is_known = connection.is_embedded() || release.name().is_some();
+    Inquiry {
+        storage: &connection.storage,
+        edition: is_known.then(|| release.edition()),
+        is_dry_run: settings.dry_run,
+    }
 }
 
 async fn target(

@@ -36,6 +36,7 @@ pub(super) enum Meaning {
     Set(Box<Submission>),
     Delete { request: Box<DeleteRequest>, body: String },
     Unusable(Problem),
+    Nothing,
 }
 
 pub(super) struct Interpreter {
@@ -66,6 +67,7 @@ impl Reading {
                 (unit.work, unit.positions) = (Work::Delete { request, body }, vec![position]);
             }
             Meaning::Unusable(problem) => unit.findings.fail(position, problem),
+            Meaning::Nothing => {}
         }
     }
 }
@@ -95,15 +97,16 @@ impl Interpreter {
         }
         let unusable = |fault: &str| Meaning::Unusable(Problem::saying(fault.to_owned()));
         let meaning = match entry.content() {
-            Content::Set(_) if entry.row.is_some() && self.scheme != Scheme::Hrid => {
+            Content::Set(_) if entry.row().is_some() && self.scheme != Scheme::Hrid => {
                 unusable("a table cannot be loaded with --scheme")
             }
             Content::Delete(_) if self.envelope.1.is_partial() => unusable(Envelope::NO_DELETES),
             Content::Set(set) => Meaning::Set(self.parser.entry(set, &self.envelope.1).into()),
             Content::Delete(body) => self.delete(body),
             Content::Broken(fault) => unusable(&fault),
+            Content::Nothing => Meaning::Nothing,
         };
-        let warnings = entry.row.iter().flat_map(|row| &row.warnings).cloned().collect();
+        let warnings = entry.warnings().to_vec();
         let mut reading = Reading { entry, meaning, warnings, advice: None };
         self.look_for_slips(&mut reading)?;
         Ok(reading)
@@ -126,6 +129,7 @@ impl Interpreter {
                         }
                     }
                 }
+                Err(_) if entry.marc().is_some() => {}
                 Err(_) => *advice = advice::for_set(&entry.text, self.scheme),
             },
             Meaning::Delete { request, .. } => {
@@ -133,7 +137,7 @@ impl Interpreter {
                     warnings.extend(hrids::space_around(RecordKind::Instance, hrid.as_str()));
                 }
             }
-            Meaning::Unusable(_) => {}
+            Meaning::Unusable(_) | Meaning::Nothing => {}
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::{
     path::PathBuf,
 };
 
-use clap::{Args, ValueEnum, builder::BoolishValueParser};
+use clap::{Args, builder::BoolishValueParser};
 use serde_json::json;
 
 use super::{
@@ -21,22 +21,20 @@ use crate::{
             Command, Job,
             brake::{Limit, Records},
         },
+        marc::Aim,
+        scheme::SchemeSetting,
         source::Source,
         state::Digest,
     },
     engine::Options,
     input::{self, Input, table::is_workbook_name},
-    model::{
-        address::Address,
-        scheme::{Pairing, Scheme},
-    },
+    model::{address::Address, scheme::Scheme},
 };
 
 #[derive(Args)]
 pub(in crate::cli) struct Load {
-    /// How records are found
-    #[arg(long, env = "INVENTORY_GATEWAY_SCHEME", default_value = "hrid")]
-    scheme: SchemeName,
+    #[command(flatten)]
+    scheme: SchemeSetting,
 
     /// Write nothing, and show what would change
     #[arg(long, env = "INVENTORY_GATEWAY_DRY_RUN", value_parser = BoolishValueParser::new())]
@@ -54,7 +52,7 @@ pub(in crate::cli) struct Load {
     #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
     report: Option<PathBuf>,
 
-    /// Write the sets or rows that failed here, to be corrected and loaded again
+    /// Write the sets, rows or MARC records that failed here, to be corrected and loaded again
     #[arg(long, env = "INVENTORY_GATEWAY_FAILED", value_name = "FILE")]
     failed: Option<PathBuf>,
 
@@ -101,16 +99,9 @@ pub(in crate::cli) struct Load {
     pub(super) engine: EngineSettings,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum SchemeName {
-    Hrid,
-    Matchkey,
-    MatchkeyAndHrid,
-}
-
 impl Load {
     pub(super) fn job(&self) -> Result<Job, Error> {
-        self.feed.check(self.scheme(), self.gateway.is_some())?;
+        self.feed.check(self.scheme.get(), self.gateway.is_some())?;
         if self.journal.is_some() && self.gateway.is_some() {
             let text = "--journal cannot see the writes that a gateway makes. Use --storage-url without --gateway.";
             return Err(Error::Usage(text.to_owned()));
@@ -123,7 +114,7 @@ impl Load {
             skip: self.skip,
             limits: self.limits().collect(),
             files: self.source.files.clone(),
-            instructions: self.source.processing.clone(),
+            aids: self.source.aids(),
             report: self.report.clone(),
             failed: self.failed.clone(),
             state: self.feed.state.clone(),
@@ -137,12 +128,16 @@ impl Load {
 
     pub(super) fn batching(&self) -> Batching {
         let parsing = self.engine.parsing(self.batch_size.get(), self.access.release.edition());
-        Batching { scheme: self.scheme(), parsing, skip: self.skip }
+        Batching { scheme: self.scheme.get(), parsing, skip: self.skip }
+    }
+
+    pub(super) fn aim(&self) -> Aim {
+        Aim { scheme: self.scheme.get(), care: self.engine.care }
     }
 
     pub(super) fn terms(&self, job: &Job, input: &Input) -> Terms {
         let telling = json!({
-            "scheme": self.scheme().single_route(),
+            "scheme": self.scheme.get().single_route(),
             "release": self.access.release.name(),
             "engine": self.engine.telling(),
         });
@@ -157,19 +152,21 @@ impl Load {
         }
     }
 
-    fn scheme(&self) -> Scheme {
-        match self.scheme {
-            SchemeName::Hrid => Scheme::Hrid,
-            SchemeName::Matchkey => Scheme::Shared(Pairing::Likeness),
-            SchemeName::MatchkeyAndHrid => Scheme::Shared(Pairing::Hrid),
-        }
-    }
-
     pub(super) fn check_against(&self, input: &Input) -> Result<(), Error> {
         let is_workbook = self.failed.as_deref().is_some_and(is_workbook_name);
+        let mut syntaxes = input.marc_syntaxes();
+        let mixes_marc = syntaxes.next().is_some_and(|first| {
+            input.has_tables() || input.has_json() || syntaxes.any(|own| own != first)
+        });
         let text = match (input.has_tables(), input.has_json()) {
-            (true, _) if self.scheme() != Scheme::Hrid => {
+            (true, _) if self.scheme.get() != Scheme::Hrid => {
                 "a table finds its records by HRID, barcode or id, also in a shared index. Load it without --scheme."
+            }
+            _ if mixes_marc && self.failed.is_some() => {
+                "--failed gives MARC back as it came, and cannot mix it with another format. Load each format by itself."
+            }
+            _ if input.has_marc() && is_workbook => {
+                "--failed gives MARC back as it came, not as a workbook. Choose another name."
             }
             (true, true) if self.failed.is_some() => {
                 "--failed cannot hold both rows and record sets. Load the tables by themselves."

@@ -13,9 +13,9 @@ use crate::{
     cli::{
         error::Error,
         journal::{Found, Reader, Spot},
-        scratch::Scratch,
     },
     model::{change::Change, handle::Handle, link::LinkKind, metrics::Entity},
+    scratch::Scratch,
 };
 
 /// A write goes by its line, and is found by its handles. `tip` has the instances at the ends of a relation.

@@ -74,7 +74,7 @@ impl Undo {
             skip: 0,
             limits: Vec::new(),
             files: vec![self.file.clone()],
-            instructions: None,
+            aids: Vec::new(),
             report: self.report.clone(),
             failed: None,
             state: self.state.clone(),

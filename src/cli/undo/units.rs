@@ -65,11 +65,7 @@ impl Gatherer {
             self.extent.entries_read.fetch_add(1, Ordering::Relaxed);
             self.bytes += reversal.bytes();
             self.reversals.push(reversal);
-            self.entries.push(Entry::standing_for(Origin {
-                file: self.file.clone(),
-                line: *line,
-                row: None,
-            }));
+            self.entries.push(Entry::standing_for(Origin::at_line(self.file.clone(), *line)));
             if is_awaited
                 || self.reversals.len() >= REVERSALS_PER_BATCH
                 || self.bytes >= BYTES_PER_BATCH

@@ -3,6 +3,7 @@
 mod authorities;
 mod call;
 mod instance_sets;
+mod mapping_rules;
 mod reads;
 mod route;
 mod writes;
@@ -44,7 +45,7 @@ async fn dispatch(
     }
     // Okapi's words for a module that is not installed.
     let absent = || Refusal::NotFound("No suitable module found for path and tenant".to_owned());
-    let route = Route::find(method, path).ok_or_else(absent)?;
+    let route = Route::find(method, path, database.edition.release()).ok_or_else(absent)?;
     let call = Call::receive(database.into_inner(), route, request, payload).await?;
     match route {
         Route::UserTenants => {
@@ -63,6 +64,8 @@ async fn dispatch(
             writes::replace_title_links(&call, instance.to_owned()).await
         }
         Route::ReplaceBoundWith => writes::replace_bound_with(&call).await,
+        Route::MappingRules => mapping_rules::get(&call).await,
+        Route::ReplaceMappingRules => mapping_rules::replace(&call).await,
         Route::Authorities(route) => route.answer(&call).await,
     }
 }

@@ -3,7 +3,10 @@
 use actix_web::http::Method;
 
 use super::authorities;
-use crate::model::storage::tables::{self, Holds, Table};
+use crate::model::{
+    schema::Release,
+    storage::tables::{self, Holds, MAPPING_RULES, Table},
+};
 
 /// An id is still the text of its path segment.
 #[derive(Clone, Copy)]
@@ -20,16 +23,21 @@ pub(super) enum Route<'a> {
     DeleteByQuery(&'static Table),
     ReplaceTitleLinks(&'a str),
     ReplaceBoundWith,
+    MappingRules,
+    ReplaceMappingRules,
     Authorities(authorities::Route<'a>),
 }
 
 impl<'a> Route<'a> {
-    pub(super) fn find(method: &Method, path: &'a str) -> Option<Self> {
+    pub(super) fn find(method: &Method, path: &'a str, release: Release) -> Option<Self> {
         match (method.as_str(), path) {
             ("GET", "/user-tenants") => Some(Self::UserTenants),
             ("GET", "/inventory-view/instance-set") => Some(Self::InstanceSets),
             ("PUT", "/inventory-storage/bound-withs") => Some(Self::ReplaceBoundWith),
+            ("GET", _) if path == MAPPING_RULES.path => Some(Self::MappingRules),
+            ("PUT", _) if path == MAPPING_RULES.path => Some(Self::ReplaceMappingRules),
             (name, _) => tables::all()
+                .filter(|table| table.exists_in(release))
                 .find_map(|table| Self::on_table(table, name, path))
                 .or_else(|| authorities::Route::find(method, path).map(Self::Authorities)),
         }

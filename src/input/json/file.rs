@@ -29,6 +29,8 @@ pub(crate) struct JsonFile {
     held: Option<HeldBatch>,
     /// Stands for the entries outside batches.
     loose: Batch,
+    /// By the first piece that is not broken.
+    pub(crate) is_marc: bool,
 }
 
 /// The sets of a batch wait until its end has been read, since its instructions may stand there.
@@ -46,21 +48,32 @@ impl JsonFile {
             ahead: VecDeque::new(),
             held: None,
             loose: Batch::default(),
+            is_marc: false,
         };
         file.loose.close();
-        let mut kind = None;
+        let (mut kind, mut has_broken) = (None, false);
         while file.ahead.len() < STRANGERS_IN_A_ROW {
             let Some(piece) = file.split()? else { break };
-            let stranger = Stranger::of(&piece.text);
+            let (stranger, is_broken) = (Stranger::of(&piece.text), piece.fault.is_some());
             file.ahead.push_back(Ok(Some(piece)));
-            if stranger.is_none() || *kind.get_or_insert(stranger) != stranger {
+            has_broken |= is_broken;
+            if is_broken {
+                continue;
+            }
+            file.is_marc = kind.is_none() && stranger == Some(Stranger::Marc);
+            if file.is_marc || stranger.is_none() || *kind.get_or_insert(stranger) != stranger {
                 return Ok(file);
             }
         }
-        match kind.flatten() {
+        match kind.flatten().filter(|_| !has_broken) {
             Some(kind) => Err(io::Error::other(format!("it looks like {}.", kind.description()))),
             None => Ok(file),
         }
+    }
+
+    /// Before anything is taken from it.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.ahead.is_empty()
     }
 
     pub(crate) fn line(&self) -> u64 {

@@ -11,7 +11,7 @@ use crate::model::{
 /// It needs none of what its table requires.
 pub(crate) static SHAPE: Shape = Shape::closed(&[column_id("id"), text("name")]);
 
-fn id_of(name: &str) -> Uuid {
+pub(crate) fn id_of(name: &str) -> Uuid {
     own_reference_id(&format!("name {}", key(name)))
 }
 

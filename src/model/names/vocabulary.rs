@@ -91,7 +91,7 @@ impl Vocabulary {
     }
 
     /// Why a text finds no one row, and what may have been meant.
-    pub(super) fn doubt_about(&self, text: &str) -> String {
+    pub(crate) fn doubt_about(&self, text: &str) -> String {
         let (sent, table) = (quoted(text), spoken(self.table));
         let several = self.matches(text);
         if several.len() > 1 {

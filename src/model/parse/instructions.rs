@@ -4,19 +4,24 @@ use std::{cell::RefCell, collections::HashMap};
 
 use serde_json::Value;
 
-use super::place::{Malformed, Place, object, string};
+use super::place::{Malformed, Place, object, string, switch};
 use crate::model::{
     instructions::{
         BLOCKS, Cause, Coding, Instructions, Omitted, Protection, RecordInstructions, Retention,
-        StatusPolicy,
+        StatusPolicy, WhenGoverned, WhenUnrelated,
     },
+    key::Field,
     record::{Properties, Record, RecordKind},
 };
 use crate::pattern::JavaPattern;
 
 pub(super) const PROTECTIONS: [&str; 2] = [BLOCK, RETAIN];
 /// The keys of a block that bear on a delete.
-pub(crate) const FOR_DELETES: [&str; 4] = [BLOCK, RETAIN, "statisticalCoding", "authorityControl"];
+pub(crate) const FOR_DELETES: [&str; 6] =
+    [BLOCK, RETAIN, "statisticalCoding", "authorityControl", KEEP_GOVERNED, OWN_PREFIX];
+pub(crate) const KEEP_GOVERNED: &str = "keepGoverned";
+pub(crate) const REFUSE_UNRELATED: &str = "refuseUnrelated";
+pub(crate) const OWN_PREFIX: &str = "ownHridPrefix";
 const BLOCK: &str = "blockDeletion";
 const RETAIN: &str = "retainOmittedRecord";
 
@@ -73,6 +78,17 @@ impl Reader<'_> {
             protection: self.protection(place, block)?,
             ..RecordInstructions::default()
         };
+        if self.kind == RecordKind::Instance {
+            let mut is_on = |name| place.optional(block, name, |at, value| switch(at, &value));
+            if is_on(KEEP_GOVERNED)? == Some(true) {
+                instructions.when_governed = WhenGoverned::Keep;
+            }
+            if is_on(REFUSE_UNRELATED)? == Some(true) {
+                instructions.when_unrelated = WhenUnrelated::Refuse;
+            }
+        } else {
+            instructions.own_prefix = place.optional(block, OWN_PREFIX, own_prefix)?;
+        }
         if self.purpose == Purpose::Upsert {
             instructions.retention =
                 place.optional(block, "retainExistingValues", retention)?.unwrap_or_default();
@@ -125,6 +141,12 @@ impl Reader<'_> {
             _ => Protection::Incomplete,
         })
     }
+}
+
+/// An empty one would protect nothing.
+fn own_prefix(place: &Place, value: Value) -> Result<String, Malformed> {
+    let prefix = Field::Hrid.fold(&string(place, value)?);
+    if prefix.trim().is_empty() { Err(place.error("is blank")) } else { Ok(prefix) }
 }
 
 fn check_complete(place: &Place, value: Value) -> Result<(), Malformed> {

@@ -15,7 +15,7 @@ use crate::model::{
 };
 
 const LIMITED_NOTES: [&str; 2] = ["administrativeNotes", "notes"];
-const MAX_NOTE_LENGTH: usize = 32_000;
+pub(crate) const MAX_NOTE_LENGTH: usize = 32_000;
 const NOTE_TOO_LONG: &str = "A note has exceeded the 32,000 character limit.";
 
 /// Reads a request body of that shape, with its scalars coerced and its constraints checked.

@@ -14,3 +14,5 @@ pub(crate) mod tables;
 mod time;
 mod validate;
 pub(crate) mod vet;
+
+pub(crate) use self::validate::is_longer_than;

@@ -91,6 +91,6 @@ fn broken_pattern(rule: UuidRule, text: &str) -> Option<&'static str> {
 }
 
 /// Java measures text in UTF-16.
-pub(super) fn is_longer_than(limit: usize, text: &str) -> bool {
+pub(crate) fn is_longer_than(limit: usize, text: &str) -> bool {
     text.len() > limit && text.encode_utf16().count() > limit
 }

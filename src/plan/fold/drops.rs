@@ -38,18 +38,21 @@ pub(super) fn add_unlisted(
     let paired = pairs.paired();
     let old: HashMap<Uuid, usize> =
         all.iter().enumerate().map(|(at, own)| (own.row.id, at)).collect();
+    let is_anothers = |kind, row: &Held| set.instructions[kind].disowns(row.hrid.as_deref());
     for holdings in &pairs.own {
         let is_listed = paired.contains(&holdings.key());
         // Another set takes them with their items. Those that it lists may give up their barcodes.
         let moves = !is_listed && claims.moves_holdings(holdings, set);
         let instance = holdings.parent.and_then(|id| old.get(&id).copied());
-        let under = (!is_listed && !moves)
+        // Those on an instance that the record has left must say that they stay there.
+        let is_left_alone = instance.is_none() && is_anothers(Holdings, holdings);
+        let under = (!is_listed && !moves && !is_left_alone)
             .then(|| Dropped::push(all, Holdings, holdings, instance, Action::Delete));
         for item in state.items_of(holdings.id).filter(|item| !paired.contains(&item.key())) {
             if claims.moves_item(item, holdings, set) {
                 under.into_iter().for_each(|at| all[at].action = Action::Await);
                 Dropped::push(all, Item, item, under, Action::Yield);
-            } else if !moves {
+            } else if !moves && (under.is_some() || !is_anothers(Item, item)) {
                 Dropped::push(all, Item, item, under, Action::Delete);
             }
         }

@@ -14,7 +14,7 @@ use crate::{
         authority::LinkEvent,
         governed::Governor,
         handle::Handle,
-        instructions::Cause,
+        instructions::{Cause, WhenGoverned},
         merge,
         metrics::{Entity, Operation, Outcome},
         record::{Properties, Record, RecordKind::Instance},
@@ -24,10 +24,7 @@ use crate::{
         sameness::same_content,
         suppression::SUPPRESS,
     },
-    plan::{
-        account::{Awaited, Note},
-        settings::WhenGoverned,
-    },
+    plan::account::{Awaited, Note},
 };
 
 /// What became of it.
@@ -111,7 +108,8 @@ pub(super) fn put(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Top {
     let governed =
         stored.as_ref().and_then(|stored| Some((stored, Governor::of(stored, source.as_ref())?)));
     let mut caution = None;
-    match (governed.filter(|_| !is_same), world.settings.when_governed) {
+    let when_governed = world.settings.when_governed_under(&set.instructions);
+    match (governed.filter(|_| !is_same), when_governed) {
         (Some((stored, governor)), WhenGoverned::Overwrite) => {
             caution = Some(governor.warning(stored, "was replaced"))
         }
@@ -137,7 +135,7 @@ pub(super) fn put(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Top {
         home: None,
     };
     let mut put = Put::propose(world, wanted);
-    if is_same && governed.is_some() && world.settings.when_governed == WhenGoverned::Keep {
+    if is_same && governed.is_some() && when_governed == WhenGoverned::Keep {
         (put.next, put.judgement) = (None, Judgement::Accepted);
     }
     let (id, version) = (put.id, put.next.clone());

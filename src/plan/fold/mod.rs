@@ -19,6 +19,7 @@ mod shared;
 mod stale;
 mod stock;
 mod undo;
+mod unrelated;
 mod upsert;
 mod world;
 

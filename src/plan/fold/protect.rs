@@ -10,7 +10,7 @@ use crate::{
     model::{
         failure::{Failure, Refusal, Transaction, Warning, WarningCode},
         governed::Governor,
-        instructions::{Cause, Instructions},
+        instructions::{Cause, Instructions, WhenGoverned},
         key::Field,
         metrics::Entity,
         protection::{doubt, matches_protection},
@@ -23,10 +23,7 @@ use crate::{
         state::State,
         storage::{assigned, tables},
     },
-    plan::{
-        facts::{Finding, Question},
-        settings::WhenGoverned,
-    },
+    plan::facts::{Finding, Question},
 };
 
 pub(super) struct Guard<'a> {
@@ -50,6 +47,7 @@ impl Guard<'_> {
             let (kind, stored) = (dropped.kind, as_patterns_see_it(world, &dropped.row));
             let doubt = doubt(kind, &stored, self.instructions);
             if doubt.is_some()
+                || self.instructions[kind].disowns(stored.hrid())
                 || matches_protection(kind, &stored, &self.instructions[kind].protection)?
             {
                 dropped.causes.insert(match kind {
@@ -67,9 +65,9 @@ impl Guard<'_> {
             }
             let governor =
                 Governor::of(&stored, None).filter(|_| kind == Instance && dropped.is_deleted());
-            if let Some(governor) =
-                governor.filter(|_| world.settings.when_governed == WhenGoverned::Keep)
-            {
+            if let Some(governor) = governor.filter(|_| {
+                world.settings.when_governed_under(self.instructions) == WhenGoverned::Keep
+            }) {
                 warnings.push(governor.warning(&stored, "was not deleted"));
                 dropped.causes.insert(Cause::Governed);
             }

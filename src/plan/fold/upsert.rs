@@ -15,7 +15,7 @@ use super::{
     protect::Guard,
     relations::Relations,
     shared::{self, owner::Owner, withdrawal::Withdrawal},
-    stale, stock,
+    stale, stock, unrelated,
     world::World,
 };
 use crate::model::{
@@ -84,6 +84,7 @@ impl<'w> Upsert<'_, 'w> {
                 if set.is_partial() { partial::of_shared(set, pairs, world)? } else { pairs }
             }
         };
+        unrelated::check(world, set, &pairs)?;
         stale::check(world, set, &pairs)?;
         partial::warn_of_dropped_zeros(world, set, &pairs);
         if let Some(failure) = authority::obstacle(world, set, pairs.instance.as_deref()) {

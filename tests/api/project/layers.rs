@@ -10,7 +10,7 @@ use regex::Regex;
 const ALLOWED: [(&str, &[&str]); 8] = [
     ("pattern", &[]),
     ("model", &["pattern"]),
-    ("input", &["model"]),
+    ("input", &["model", "pattern"]),
     ("plan", &["model"]),
     ("embedded", &["model"]),
     ("folio", &["model"]),

@@ -8,7 +8,7 @@ use std::{
 
 use super::files;
 use crate::input::{
-    Entry,
+    Entry, Form, marc,
     table::{Writer, is_workbook_name},
 };
 
@@ -22,6 +22,7 @@ enum Content {
     Nothing,
     Lines,
     Table(Writer<File>),
+    Marc(marc::Writer<File>),
 }
 
 impl Failed {
@@ -35,30 +36,34 @@ impl Failed {
         let mut lines = Vec::new();
         for entry in entries {
             if let Content::Nothing = self.content {
-                self.content = match &entry.row {
-                    Some(row) => {
-                        Content::Table(Writer::like(row, self.file.try_clone()?, &self.path)?)
-                    }
-                    None => Content::Lines,
+                let file = self.file.try_clone()?;
+                self.content = match &entry.form {
+                    Form::Json => Content::Lines,
+                    Form::Row(row) => Content::Table(Writer::like(row, file, &self.path)?),
+                    Form::Marc(source) => Content::Marc(marc::Writer::start(source.syntax, file)?),
                 };
             }
-            match (&mut self.content, &entry.row) {
-                (Content::Table(writer), Some(row)) => writer.give_back(row)?,
-                (Content::Lines, None) => lines.extend(entry.to_line()),
+            match (&mut self.content, &entry.form) {
+                (Content::Lines, Form::Json) => lines.extend(entry.to_line()),
+                (Content::Table(writer), Form::Row(row)) => writer.give_back(row)?,
+                (Content::Marc(writer), Form::Marc(source)) if writer.syntax == source.syntax => {
+                    writer.give_back(source)?
+                }
                 _ => {
-                    return Err(io::Error::other("--failed cannot hold both rows and record sets"));
+                    return Err(io::Error::other("--failed cannot hold entries of several formats"));
                 }
             }
         }
         match &mut self.content {
             Content::Table(writer) => writer.flush(),
-            Content::Nothing | Content::Lines => self.file.write_all(&lines),
+            Content::Nothing | Content::Lines | Content::Marc(_) => self.file.write_all(&lines),
         }
     }
 
     pub(super) fn finish(self) -> io::Result<()> {
         match self.content {
             Content::Table(writer) => writer.finish(),
+            Content::Marc(writer) => writer.finish(),
             Content::Nothing | Content::Lines => Ok(()),
         }
     }

@@ -23,8 +23,7 @@ pub(in crate::cli) fn check_paths(job: &Job) -> Result<(), Error> {
         true => identity(Path::new("/dev/stdin")).filter(|file| file.is_file()),
         false => identity(path),
     };
-    let mut taken: Vec<PathBuf> =
-        job.files.iter().chain(&job.instructions).filter_map(input).collect();
+    let mut taken: Vec<PathBuf> = job.files.iter().chain(&job.aids).filter_map(input).collect();
     let name = job.command.name();
     for (flag, path) in [("--state", &job.state), ("--journal", &job.journal)] {
         let Some(path) = path else { continue };

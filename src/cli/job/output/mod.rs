@@ -26,7 +26,7 @@ use crate::{
         error::Error,
         terminal::{is_closed_pipe, printable, unless_closed_pipe},
     },
-    input::{Entry, Extent},
+    input::{Entry, Extent, marc::Conversion},
 };
 
 /// On the terminal. The rest are in the summary, the report and the file of failed sets.
@@ -90,6 +90,18 @@ impl<'a> Output<'a> {
             if self.job.dry_run { "Would reverse" } else { "Reversing" }
         ));
         self.summary.runs.push(description);
+    }
+
+    /// What bears on the load as a whole.
+    pub(in crate::cli) fn notify(&mut self, notice: String) {
+        self.say(&format!("{}: {}", style("note").for_stderr().bold(), printable(&notice)));
+        self.summary.notes.push(notice);
+    }
+
+    pub(in crate::cli) fn note_findings(&mut self, conversion: &Conversion) {
+        let (unmapped, doubt) = conversion.findings();
+        self.summary.unmapped_codes = unmapped;
+        doubt.into_iter().for_each(|own| self.notify(own));
     }
 
     /// Says why the titles that the input lacks may not be gone.

@@ -25,7 +25,7 @@ use crate::{
         },
         terminal::printable,
     },
-    input::{Entry, Origin},
+    input::{Entry, Origin, marc::Unmapped},
     model::{
         authority::LinkAction,
         metrics::{Entity, Operation},
@@ -65,6 +65,10 @@ pub(super) struct Summary {
     /// Errors that are no entry's.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) faults: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) notes: Vec<String>,
+    #[serde(skip_serializing_if = "Unmapped::is_empty")]
+    pub(super) unmapped_codes: Unmapped,
     changed_properties: Properties,
     authority_link_counts: BTreeMap<LinkAction, u64>,
     warning_counts: BTreeMap<String, u64>,
@@ -218,6 +222,9 @@ impl Summary {
         }
         if self.causes.len() > CAUSES_SHOWN {
             writeln!(output, "{:10}and {} more causes", "", self.causes.len() - CAUSES_SHOWN)?;
+        }
+        if !self.unmapped_codes.is_empty() {
+            write!(output, "\n{}", self.unmapped_codes)?;
         }
         if self.command == Command::Undo && self.entries > 0 {
             writeln!(output, "\n{CANNOT_COME_BACK}")?;

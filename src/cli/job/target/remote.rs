@@ -20,21 +20,22 @@ use crate::{
     input::Input,
     model::{
         address::Address,
-        instructions::Manner,
+        instructions::{Instructions, Manner, WhenGoverned},
         metrics::Metrics,
-        parse::{MERGE, ParseSettings, REFUSE_STALE},
+        parse::{MERGE, ParseSettings, REFUSE_STALE, REFUSE_UNRELATED},
         record::Record,
         report::OfSet,
         request::{RecordSet, Submission},
         scheme::Scheme,
         slips::Slips,
     },
-    plan::{WhenGoverned, WhenUnchanged},
+    plan::WhenUnchanged,
 };
 
 const DRY_RUN: &str = "dryRun";
 const NO_MERGE: &str =
     "that gateway knows neither merge nor refuseStale, and would replace the records";
+const NO_SAFEGUARDS: &str = "that gateway knows none of keepGoverned, refuseUnrelated and ownHridPrefix, which protect records";
 
 pub(in crate::cli) struct Remote {
     gateway: RemoteGateway,
@@ -44,6 +45,7 @@ pub(in crate::cli) struct Remote {
     turns: Turns,
     is_ours: OnceCell<bool>,
     knows_merge: OnceCell<bool>,
+    knows_safeguards: OnceCell<bool>,
 }
 
 impl Remote {
@@ -77,6 +79,7 @@ impl Remote {
             turns: Turns::default(),
             is_ours: OnceCell::new(),
             knows_merge: OnceCell::new(),
+            knows_safeguards: OnceCell::new(),
         };
         // The Java module ignores these parameters, and would write.
         let needs_ours = job.dry_run || !job.limits.is_empty() || parsing.authority_control;
@@ -95,19 +98,26 @@ impl Remote {
         self.is_ours.get_or_try_init(probe).await.copied()
     }
 
-    /// Only a gateway that reads the instruction finds fault with its value.
+    /// Only a gateway that reads an instruction finds fault with its value.
+    async fn finds_fault(&self, name: &str, processing: Value) -> Result<bool, Outage> {
+        if !self.is_ours().await? {
+            return Ok(false);
+        }
+        let set = json!({"instance": {}, "processing": processing}).to_string();
+        let verdict = self.gateway.upsert(self.scheme, &[&set], &[DRY_RUN]).await?;
+        let Verdict::Handled(reply) = verdict else { return Ok(false) };
+        Ok(reply["errors"][0]["message"].to_string().contains(name))
+    }
+
     async fn knows_merge(&self) -> Result<bool, Outage> {
-        let probe = async || {
-            if !self.is_ours().await? {
-                return Ok(false);
-            }
-            let set = json!({"processing": {MERGE: []}}).to_string();
-            let verdict = self.gateway.upsert(self.scheme, &[&set], &[DRY_RUN]).await?;
-            Ok(
-                matches!(verdict, Verdict::Handled(reply) if reply["errors"][0]["message"].to_string().contains(MERGE)),
-            )
-        };
+        let probe = || self.finds_fault(MERGE, json!({MERGE: []}));
         self.knows_merge.get_or_try_init(probe).await.copied()
+    }
+
+    async fn knows_safeguards(&self) -> Result<bool, Outage> {
+        let probe =
+            || self.finds_fault(REFUSE_UNRELATED, json!({"instance": {REFUSE_UNRELATED: []}}));
+        self.knows_safeguards.get_or_try_init(probe).await.copied()
     }
 
     pub(in crate::cli) async fn check_for(&self, input: &Input) -> Result<(), Error> {
@@ -117,6 +127,11 @@ impl Remote {
         {
             return Err(Error::Usage(format!("{NO_MERGE}. Use --storage-url without --gateway.")));
         }
+        if input.has_marc() && !self.knows_safeguards().await? {
+            let text =
+                format!("{NO_SAFEGUARDS} in a load of MARC. Use --storage-url without --gateway.");
+            return Err(Error::Usage(text));
+        }
         Ok(())
     }
 
@@ -124,11 +139,18 @@ impl Remote {
         if set.manner != Manner::default() && !self.knows_merge().await? {
             return Ok(Some(Problem::saying(format!("not sent, since {NO_MERGE}"))));
         }
-        self.unguarded(&set.slips).await
+        self.unguarded(&set.instructions, &set.slips).await
     }
 
-    /// Why an entry is not sent: the gateway would not notice its slips, and would delete.
-    async fn unguarded(&self, slips: &Slips) -> Result<Option<Problem>, Outage> {
+    /// Why an entry is not sent: the gateway would overlook its safeguards or slips, and would delete.
+    async fn unguarded(
+        &self,
+        instructions: &Instructions,
+        slips: &Slips,
+    ) -> Result<Option<Problem>, Outage> {
+        if instructions.have_safeguards() && !self.knows_safeguards().await? {
+            return Ok(Some(Problem::saying(format!("not sent, since {NO_SAFEGUARDS}"))));
+        }
         if !slips.has_keys() || (slips.around.is_empty() && self.is_ours().await?) {
             return Ok(None);
         }
@@ -155,12 +177,14 @@ impl Remote {
     async fn send_with(&self, work: &Work, switches: &[&str]) -> Result<Outcome, Outage> {
         match work {
             Work::Upsert(submissions) => self.upsert(submissions, switches).await,
-            Work::Delete { request, body } => Ok(match self.unguarded(&request.slips).await? {
-                Some(problem) => Outcome::of_problem(problem),
-                None => {
-                    outcome_of_one(self.gateway.delete(self.scheme, body, switches).await?, &[])
-                }
-            }),
+            Work::Delete { request, body } => {
+                Ok(match self.unguarded(&request.instructions, &request.slips).await? {
+                    Some(problem) => Outcome::of_problem(problem),
+                    None => {
+                        outcome_of_one(self.gateway.delete(self.scheme, body, switches).await?, &[])
+                    }
+                })
+            }
             Work::Undo(_) => Err(Outage::local("an undo", "it cannot go through a gateway")),
         }
     }

@@ -92,7 +92,7 @@ impl Sieve {
     fn recall(&self, entry: &Entry, digest: Option<Digest>) -> Result<Verdict, Stop> {
         self.books.read(|tables, run| {
             run.survey.add(entry);
-            if entry.row.as_ref().is_some_and(|row| row.may_be_cut_off()) {
+            if entry.row().is_some_and(|row| row.may_be_cut_off()) {
                 run.note_doubt(&entry.origin, Doubt::CutOff);
             }
             let known = digest.map(|own| tables.recall(own)).transpose()?.flatten();

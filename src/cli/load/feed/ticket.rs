@@ -70,8 +70,10 @@ impl Ticket {
             Meaning::Delete { request, .. } => {
                 (Request::Delete(request), Some(request.subject.clone()), &request.slips)
             }
-            Meaning::Unusable(_) => {
-                run.note_doubt(&reading.entry.origin, Doubt::Unreadable);
+            Meaning::Unusable(_) | Meaning::Nothing => {
+                if reading.entry.marc().is_none_or(|source| source.may_be_title) {
+                    run.note_doubt(&reading.entry.origin, Doubt::Unreadable);
+                }
                 return Ok(None);
             }
         };

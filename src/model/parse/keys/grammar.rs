@@ -5,7 +5,10 @@ use std::{collections::HashSet, sync::LazyLock};
 use serde_json::Value;
 
 use crate::model::{
-    parse::manner::{MERGE, REFUSE_STALE},
+    parse::{
+        instructions::{KEEP_GOVERNED, OWN_PREFIX, REFUSE_UNRELATED},
+        manner::{MERGE, REFUSE_STALE},
+    },
     relation::BOUND_INTO_PROPERTY,
     schema::{self, Kind, Shape},
 };
@@ -286,17 +289,26 @@ const RETAIN_VALUES: Term = nested("retainExistingValues", &RETENTION).unmistaka
 const RETAIN_RECORD: Term = nested("retainOmittedRecord", &PROTECTION).unmistakable();
 const BLOCK: Term = nested("blockDeletion", &PROTECTION).unmistakable();
 const CODINGS: Term = nested("statisticalCoding", &CODING).unmistakable();
+const PREFIX: Term = scalar(OWN_PREFIX).unmistakable();
 
 static FOR_INSTANCES: Section = section(
     "processing.instance",
     Owner::Gateway,
-    &[RETAIN_VALUES, RETAIN_RECORD, BLOCK, CODINGS, scalar("authorityControl")],
+    &[
+        RETAIN_VALUES,
+        RETAIN_RECORD,
+        BLOCK,
+        CODINGS,
+        scalar("authorityControl"),
+        scalar(KEEP_GOVERNED),
+        scalar(REFUSE_UNRELATED),
+    ],
 );
 
 static FOR_HOLDINGS: Section = section(
     "processing.holdingsRecord",
     Owner::Gateway,
-    &[RETAIN_VALUES, RETAIN_RECORD, BLOCK, CODINGS],
+    &[RETAIN_VALUES, RETAIN_RECORD, BLOCK, CODINGS, PREFIX],
 );
 
 static FOR_ITEMS: Section = section(
@@ -307,6 +319,7 @@ static FOR_ITEMS: Section = section(
         RETAIN_RECORD,
         BLOCK,
         CODINGS,
+        PREFIX,
         Term { rarity: Rarity::CommonAsText, ..nested("status", &STATUS) },
     ],
 );

@@ -5,7 +5,11 @@ mod records;
 mod reference;
 mod table;
 
-pub(crate) use self::{records::*, reference::TABLES as REFERENCE_DATA, table::*};
+pub(crate) use self::{
+    records::*,
+    reference::{MAPPING_RULES, TABLES as REFERENCE_DATA},
+    table::*,
+};
 use crate::model::metrics::Entity;
 
 /// Those of inventory storage.

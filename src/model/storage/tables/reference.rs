@@ -194,6 +194,10 @@ pub(crate) static TABLES: [Table; 32] = [
     ),
 ];
 
+/// No table of inventory storage, but embedded storage keeps the rules as if it were one.
+pub(crate) static MAPPING_RULES: Table =
+    table("mapping_rules", "/mapping-rules/marc-bib", "", NAMED, &[]);
+
 const fn table(
     name: &'static str,
     path: &'static str,

@@ -3,7 +3,7 @@
 use crate::model::{
     fold,
     record::{Properties, Record},
-    schema::Shape,
+    schema::{Release, Shape},
 };
 
 pub(crate) struct Table {
@@ -22,6 +22,11 @@ impl Table {
     /// The name of its SQLite table.
     pub(crate) fn stored_in(&self) -> &'static str {
         if self.holds == Holds::ReferenceData { "reference" } else { self.name }
+    }
+
+    pub(crate) fn exists_in(&self, release: Release) -> bool {
+        release >= Release::V28
+            || !matches!(self.name, "instance_date_type" | "subject_source" | "subject_type")
     }
 
     pub(crate) fn derived_columns(&self) -> impl Iterator<Item = &'static str> {

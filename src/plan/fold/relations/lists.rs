@@ -17,6 +17,7 @@ use crate::{
     model::{
         failure::Category,
         handle::Handle,
+        instructions::WhenGoverned,
         link::{Link, LinkKind, RelationList},
         metrics::{Entity, Operation, Outcome},
         relation::{Extent, RelationEntry, RemarkWish, StatedList, Style, Target},
@@ -51,7 +52,9 @@ struct Stated<'a> {
 impl<'a> Relations<'a> {
     pub(in crate::plan::fold) fn add(&mut self, position: usize, set: &'a RecordSet, top: &Top) {
         self.remarks.spared.extend((top.standing == Standing::Spared).then_some(top.id));
-        if !set.relations.is_empty() {
+        let is_left_whole = top.standing == Standing::Spared
+            && set.instructions.instance.when_governed == WhenGoverned::Keep;
+        if !set.relations.is_empty() && !is_left_whole {
             self.remarks.unchanged.extend(top.unchanged.map(|count| ((position, top.id), count)));
             self.stated.push(Stated {
                 position,

@@ -9,6 +9,7 @@
  * @property {string} file
  * @property {number} line
  * @property {number} [row] In a table.
+ * @property {number} [record] In a MARC file.
  * @property {string} [action]
  * @property {string} [entity]
  * @property {string} [entityType]
@@ -34,6 +35,7 @@
  * @property {number} entries
  * @property {number} failed
  * @property {string | null} stopped
+ * @property {string[]} [notes]
  * @property {{ cause: string, count: number }[]} causes
  * @property {Tally[]} changedProperties
  * @property {Row[]} changes
@@ -199,7 +201,7 @@ function tableRow(row, hasSeveralFiles) {
     element("td", "", words(row.entity ?? row.entityType)),
     element("td", "", row.hrid ?? ""),
     element("td", "", element("bdi", "", row.label ?? row.message ?? ""), ...title, ...reasons, ...propertiesOf(row).map(difference)),
-    element("td", "muted", row.line === 0 ? "gone from the feed" : `${hasSeveralFiles ? `${row.file}, ` : ""}${row.row ? "row" : "line"} ${number(row.line)}`),
+    element("td", "muted", row.line === 0 ? "gone from the feed" : `${hasSeveralFiles ? `${row.file}, ` : ""}${row.record ? "record" : row.row ? "row" : "line"} ${number(row.line)}`),
   );
 }
 
@@ -261,6 +263,7 @@ const about = [
   `${number(report.entries)} ${report.entries === 1 ? one : many}, ${number(report.failed)} with errors.`,
   report.remembered !== undefined && `${number(report.remembered)} remembered, ${number(report.rechecked ?? 0)} rechecked.`,
   report.dryRun && "Nothing was written.",
+  ...(report.notes ?? []),
 ];
 byId("about").textContent = about.filter(Boolean).join(" ");
 const alerts = [report.stopped && `Stopped: ${report.stopped}`, report.goneInDoubt, ...(report.faults ?? [])].filter(Boolean);

@@ -81,7 +81,7 @@ impl Maker {
     /// Returns the position of its entry.
     fn enter(&mut self) -> usize {
         let file = "gone from the feed".into();
-        self.unit.entries.push(Entry::standing_for(Origin { file, line: 0, row: None }));
+        self.unit.entries.push(Entry::standing_for(Origin::at_line(file, 0)));
         self.unit.entries.len() - 1
     }
 

@@ -1,0 +1,287 @@
+//! Makes a set of one record, as far as that can be done without the records around it.
+
+use std::borrow::Cow;
+
+use serde::{Serialize, Serializer, ser::SerializeMap};
+use serde_json::Value;
+
+use super::{
+    instructions::{self, DELETED, Instructions, Intent, SUPPRESSIONS},
+    items::{Derived, Deriver, digest},
+    mapping::{Draft, Mapper, Rules, Shaping},
+    read::{Parsed, Raw, Syntax, Unreadable},
+    record::{Record, Tag},
+    reference::Reference,
+    settings::{IdSource, Library, Settings},
+    source::{Place, Source},
+    text::Presumption,
+};
+use crate::model::{failure::WarningCode, link::RelationList, names::stand_in, schema::INSTANCE};
+
+/// The members of `matchKey`, by the subfields of 245.
+const KEY_PARTS: [(char, &str); 6] = [
+    ('a', "title"),
+    ('b', "remainder-of-title"),
+    ('h', "medium"),
+    ('p', "name-of-part-section-of-work"),
+    ('n', "number-of-part-section-of-work"),
+    ('f', "inclusive-dates"),
+];
+
+pub(crate) struct Converter {
+    mapper: Mapper,
+    pub(super) deriver: Option<Deriver>,
+    id_source: IdSource,
+    id_prefix: String,
+    source: String,
+    pub(super) library: Option<Library>,
+    shaping: Shaping,
+    has_empty_lists: bool,
+    pub(super) instructions: Instructions,
+    /// What the HRIDs of the profile's holdings and items begin with.
+    pub(super) own_prefix: String,
+}
+
+pub(super) struct Converted {
+    pub(super) place: Place,
+    pub(super) source: Source,
+    pub(super) fate: Fate,
+}
+
+pub(super) enum Fate {
+    Title(Title),
+    Fault(String),
+    /// There is nothing to load, and nothing wrong with that.
+    Nothing,
+}
+
+pub(super) struct Title {
+    /// The HRID or the local identifier.
+    pub(super) id: Option<String>,
+    /// A hash of its title, where there is a profile.
+    pub(super) likeness: u64,
+    /// The start of the set, up to its holdings.
+    pub(super) head: Vec<u8>,
+    pub(super) intent: Intent,
+    pub(super) derived: Derived,
+}
+
+struct Instance<'a> {
+    draft: &'a Draft<'a>,
+    match_key: Option<Value>,
+    has_empty_lists: bool,
+}
+
+impl Converter {
+    /// Fails for rules that no record could be mapped with.
+    pub(crate) fn new(
+        rules: &Rules,
+        reference: Reference,
+        mut settings: Settings,
+    ) -> Result<Self, String> {
+        let mapper = Mapper::new(rules, &reference)?;
+        let mut own_prefix = settings.id_prefix.clone();
+        if let Some(Library { institution, identifier_type }) = &mut settings.library {
+            let mut ids = Vec::new();
+            for (table, name) in
+                [(Library::TABLES[0], institution), (Library::TABLES[1], identifier_type)]
+            {
+                let id = reference.id_of(table, name)?;
+                ids.push(id.unwrap_or_else(|| stand_in::id_of(name)).to_string());
+                *name = id.map_or_else(|| name.clone(), |id| id.to_string());
+            }
+            // Two libraries of a shared index may number their items alike.
+            own_prefix += &format!("{}-", &digest(ids.iter().map(String::as_str))[..6]);
+        }
+        own_prefix.extend(settings.profile.iter().map(|own| format!("{}-", own.name)));
+        let (edition, clears) = (settings.edition, !instructions::merges(&settings.defaults));
+        Ok(Self {
+            mapper,
+            instructions: Instructions::new(
+                &settings,
+                settings.profile.as_ref().map(|_| &*own_prefix),
+            ),
+            shaping: Shaping {
+                edition,
+                links_headings: instructions::control_authorities(&settings),
+            },
+            has_empty_lists: !instructions::keep_omitted(&settings.defaults),
+            deriver: settings.profile.map(|profile| Deriver {
+                profile,
+                reference,
+                edition,
+                clears,
+            }),
+            id_source: settings.id_source,
+            id_prefix: settings.id_prefix,
+            source: settings.source,
+            library: settings.library,
+            own_prefix,
+        })
+    }
+
+    /// What people should know of how the rules and the reference data fit.
+    pub(crate) fn notices(&self) -> &[String] {
+        &self.mapper.notices
+    }
+
+    pub(super) fn convert(
+        &self,
+        record: u64,
+        raw: Raw,
+        syntax: Syntax,
+        presumption: Presumption,
+    ) -> Converted {
+        let mut source = Source {
+            syntax,
+            parts: Vec::new(),
+            warnings: Vec::new(),
+            advice: None,
+            may_be_title: true,
+        };
+        let (fate, control_number) = match syntax.parse(&raw, presumption) {
+            Err(Unreadable { reason, control_number }) => {
+                (Fate::Fault(format!("cannot read the record: {reason}")), control_number)
+            }
+            Ok(Parsed::Tombstone(identifier)) => {
+                let text = format!(
+                    "The harvest marks {identifier} as deleted, but has no MARC for it. Nothing is done."
+                );
+                source.warnings.push(WarningCode::DeletionIgnored.saying(text));
+                source.may_be_title = false;
+                (Fate::Nothing, None)
+            }
+            Ok(Parsed::Record(record, doubts)) => {
+                let number = IdSource::default().of(&record).map(str::to_owned);
+                source.warnings.extend(doubts.into_iter().map(|own| {
+                    WarningCode::DoubtfulRecord.saying(format!("Check the record: {own}."))
+                }));
+                source.may_be_title = record.other_kind().is_none();
+                let title = match record.other_kind() {
+                    Some(kind) => Err(format!(
+                        "it is {kind}, by leader/06. Only bibliographic records are loaded"
+                    )),
+                    None => self.title(record, &mut source),
+                };
+                (title.map_or_else(Fate::Fault, Fate::Title), number)
+            }
+        };
+        source.parts.push(raw.bytes);
+        Converted {
+            place: Place {
+                record,
+                start: raw.start,
+                control_number: control_number.map(Box::from),
+            },
+            source,
+            fate,
+        }
+    }
+
+    fn title<'a>(&'a self, mut record: Record<'a>, source: &mut Source) -> Result<Title, String> {
+        let id = self.id_source.of(&record).map(|own| [&self.id_prefix, own].concat());
+        let mut derived = self.deriver.as_ref().map(|own| own.derive(&record)).unwrap_or_default();
+        let (mut draft, mut left_out) = self.mapper.map(&mut record, self.shaping)?;
+        left_out.append(&mut derived.left_out);
+        left_out.dedup();
+        if !left_out.is_empty() {
+            source.warnings.push(WarningCode::ValueLeftOut.saying(format!(
+                "Left out, since storage has no place for it: {}.",
+                left_out.join("; ")
+            )));
+        }
+        source.warnings.extend(
+            derived
+                .doubts
+                .drain(..)
+                .map(|own| WarningCode::DoubtfulRecord.saying(format!("Check the record: {own}."))),
+        );
+        let lacking = match (draft.text("title"), draft.text("instanceTypeId")) {
+            (None, _) => Some("The record has no title in 245"),
+            (_, None) => Some("The record has neither 008 nor 336, which give its type"),
+            _ => None,
+        };
+        let intent = match (record.is_deleted() && self.library.is_none(), lacking) {
+            (false, _) => Intent::Replace,
+            (true, None) => Intent::ReplaceAndSuppress,
+            (true, Some(_)) => Intent::OnlySuppress,
+        };
+        source.advice = match (&id, intent) {
+            (None, _) => Some(format!(
+                "The record has no {}. Name the field with its number, as in --hrid-from 907a or 999c.",
+                self.id_source
+            )),
+            (_, Intent::OnlySuppress) => None,
+            _ => lacking.map(|own| format!("{own}.")),
+        };
+        draft.set("source", Some(Cow::from(&self.source)));
+        if record.is_deleted() {
+            self.mark_as_deleted(&mut draft, &mut derived, source);
+        }
+        match (&self.library, &id) {
+            (None, _) => draft.set("hrid", id.clone().map(Cow::from)),
+            (Some(library), Some(id)) => {
+                draft.add_identifier(&library.identifier_type, id.clone().into())
+            }
+            // Its holdings would be nobody's.
+            (Some(_), None) => return Err(source.advice.take().unwrap_or_default()),
+        }
+        let likeness = draft
+            .text("title")
+            .filter(|_| self.deriver.is_some())
+            .map_or(0, |own| xxhash_rust::xxh3::xxh3_64(own.as_bytes()));
+        let head = self.head(&draft, &record).map_err(|error| error.to_string())?;
+        Ok(Title { id, likeness, head, intent, derived })
+    }
+
+    /// Whatever the rules say of leader/05.
+    fn mark_as_deleted(&self, draft: &mut Draft, derived: &mut Derived, source: &mut Source) {
+        let flags = SUPPRESSIONS.into_iter().chain([DELETED]);
+        let known = flags.filter(|name| {
+            INSTANCE.property(name).is_some_and(|own| self.shaping.edition.accepts(own))
+        });
+        known.for_each(|name| draft.set(name, self.library.is_none().then_some("true".into())));
+        if self.library.is_some() {
+            derived.stock.suppress();
+            let text = "The record is marked as deleted. Other libraries may share its instance, so only the holdings that it lists are suppressed.";
+            source.warnings.push(WarningCode::DeletionIgnored.saying(text.to_owned()));
+        }
+    }
+
+    fn head(&self, draft: &Draft, record: &Record) -> serde_json::Result<Vec<u8>> {
+        const USUAL_SIZE: usize = 4 << 10;
+        let key = |_| {
+            let title = record.fields_of(Tag::TITLE).next()?;
+            Some(Value::from_iter(
+                KEY_PARTS.iter().filter_map(|(code, name)| Some((*name, title.all(*code).next()?))),
+            ))
+        };
+        let mut head = Vec::with_capacity(USUAL_SIZE);
+        head.extend(br#"{"instance":"#);
+        serde_json::to_writer(
+            &mut head,
+            &Instance {
+                draft,
+                match_key: self.library.as_ref().and_then(key),
+                has_empty_lists: self.has_empty_lists,
+            },
+        )?;
+        if self.library.is_none() && self.mapper.states_titles() {
+            let lists = [RelationList::UnconnectedPreceding, RelationList::UnconnectedSucceeding]
+                .map(RelationList::name);
+            head.extend(br#","instanceRelations":"#);
+            serde_json::Serializer::new(&mut head)
+                .collect_map(lists.into_iter().zip(draft.titles()))?;
+        }
+        Ok(head)
+    }
+}
+
+impl Serialize for Instance<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.draft.serialize_into(&mut map, self.has_empty_lists)?;
+        self.match_key.iter().try_for_each(|key| map.serialize_entry("matchKey", key))?;
+        map.end()
+    }
+}

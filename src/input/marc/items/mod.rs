@@ -1,0 +1,18 @@
+//! Holdings and items that a record has in fields of its own, read by a profile.
+
+mod codes;
+mod derive;
+mod profile;
+mod register;
+mod selector;
+mod stock;
+mod template;
+mod unmapped;
+mod value;
+
+pub(super) use self::{
+    derive::{Derived, Deriver},
+    register::Register,
+    stock::digest,
+};
+pub(crate) use self::{profile::Profile, unmapped::Unmapped};

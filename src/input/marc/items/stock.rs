@@ -1,0 +1,90 @@
+//! The holdings and items of one title, before they have HRIDs.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::model::record::{Properties, Record};
+
+#[derive(Default)]
+pub(in crate::input::marc) struct Stock {
+    pub(super) holdings: Vec<Holdings>,
+}
+
+#[derive(Clone)]
+pub(super) struct Holdings {
+    /// A digest of what tells them from the title's others. It never depends on a table of codes.
+    pub(super) key: String,
+    pub(super) record: Record,
+    pub(super) items: Vec<Item>,
+}
+
+#[derive(Clone)]
+pub(super) struct Item {
+    /// What its own system calls it.
+    pub(super) id: Option<String>,
+    /// A digest of its holdings and of what it says of volume and copy.
+    pub(super) likeness: String,
+    pub(super) record: Record,
+}
+
+impl Item {
+    pub(super) fn barcode(&self) -> Option<&str> {
+        self.record.text("barcode")
+    }
+
+    fn identity(&self) -> String {
+        self.id.as_deref().or(self.barcode()).unwrap_or(&self.likeness).to_owned()
+    }
+}
+
+impl Stock {
+    pub(in crate::input::marc) fn is_empty(&self) -> bool {
+        self.holdings.is_empty()
+    }
+
+    pub(in crate::input::marc) fn has_items(&self) -> bool {
+        self.holdings.iter().any(|own| !own.items.is_empty())
+    }
+
+    pub(in crate::input::marc) fn suppress(&mut self) {
+        self.holdings
+            .iter_mut()
+            .for_each(|own| _ = own.record.insert("discoverySuppress".to_owned(), true.into()));
+    }
+
+    /// Adds what an earlier part of the same record has, and this lacks. Returns whether there is any.
+    pub(in crate::input::marc) fn take_in(&mut self, earlier: &Self) -> bool {
+        let known: HashSet<String> =
+            self.holdings.iter().flat_map(|own| &own.items).map(Item::identity).collect();
+        let places: HashMap<String, usize> =
+            self.holdings.iter().enumerate().map(|(at, own)| (own.key.clone(), at)).collect();
+        let mut has_grown = false;
+        for old in &earlier.holdings {
+            let items = Vec::from_iter(
+                old.items.iter().filter(|own| !known.contains(&own.identity())).cloned(),
+            );
+            match places.get(&old.key) {
+                Some(&at) => {
+                    has_grown |= !items.is_empty();
+                    self.holdings[at].items.splice(..0, items);
+                }
+                None if items.is_empty() && !old.items.is_empty() => {}
+                None => {
+                    has_grown = true;
+                    self.holdings.push(Holdings {
+                        key: old.key.clone(),
+                        record: old.record.clone(),
+                        items,
+                    });
+                }
+            }
+        }
+        has_grown
+    }
+}
+
+/// HRIDs are made of it, so it must never change.
+pub(in crate::input::marc) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
+    const BITS: u32 = 40;
+    let hash = xxhash_rust::xxh3::xxh3_64(Vec::from_iter(parts).join("\u{1f}").as_bytes());
+    format!("{:010x}", hash >> (u64::BITS - BITS))
+}

@@ -1,0 +1,160 @@
+//! Rules in the form that is run for each record, with all look-ups that need no record done.
+
+use super::{function::Function, target::Target};
+use crate::input::marc::record::{Field, Tag};
+
+#[derive(Default)]
+pub(super) struct Program {
+    /// Both are sorted by tag. The leader is among the control fields.
+    pub(super) controls: Vec<(Tag, Vec<Checked<ControlMapping>>)>,
+    pub(super) fields: Vec<(Tag, FieldRules)>,
+    pub(super) states_titles: bool,
+}
+
+/// A malformed rule fails only the records that reach it.
+pub(super) type Checked<T> = Result<T, String>;
+
+pub(super) struct ControlMapping {
+    pub(super) target: Option<Target>,
+    pub(super) rules: Vec<Rule>,
+    pub(super) fills_single_object: bool,
+}
+
+pub(super) struct FieldRules {
+    pub(super) renamings: Vec<Renaming>,
+    pub(super) entries: Vec<Entry>,
+}
+
+/// Gives a field the tag that one of its subfields begins with, as for 880.
+pub(super) struct Renaming {
+    pub(super) codes: Vec<char>,
+    pub(super) exceptions: Vec<(Tag, Tag)>,
+}
+
+pub(super) struct Entry {
+    pub(super) indicators: Option<[Indicator; 2]>,
+    pub(super) is_for_first_field: bool,
+    pub(super) layout: Layout,
+    pub(super) keeps_backslash: bool,
+    pub(super) steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Indicator {
+    Any,
+    Is(char),
+    Never,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    Plain,
+    LastSubfieldOnly,
+    Entity,
+    EntityForEachSubfield,
+}
+
+pub(super) struct Step {
+    /// Unless these are there, and those are not, the rest of the entry is abandoned.
+    pub(super) required: Vec<char>,
+    pub(super) exclusive: Vec<char>,
+    pub(super) mapping: Checked<Mapping>,
+}
+
+pub(super) struct Mapping {
+    /// `None` if no instance has it.
+    pub(super) target: Option<Target>,
+    /// `None` takes no text, but runs for any subfield.
+    pub(super) codes: Option<Codes>,
+    pub(super) takes_first_of_each: bool,
+    pub(super) groups: Vec<Group>,
+    /// What joins the groups, here and in the rest of the record.
+    pub(super) separator: Option<String>,
+    /// The length of the pieces that all subfields are cut into.
+    pub(super) split: Option<usize>,
+    pub(super) rules: Checked<Vec<Rule>>,
+    pub(super) rules_follow_joining: bool,
+    pub(super) alternative: Option<Box<Checked<Mapping>>>,
+}
+
+pub(super) struct Group {
+    pub(super) codes: Codes,
+    pub(super) delimiter: String,
+}
+
+/// A set of subfield codes, which are ASCII.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Codes(u128);
+
+pub(super) struct Rule {
+    pub(super) conditions: Vec<Condition>,
+    pub(super) constant: Option<String>,
+}
+
+pub(super) struct Condition {
+    pub(super) functions: Vec<Function>,
+    pub(super) expected: Option<String>,
+    pub(super) reads_leader: bool,
+}
+
+pub(super) fn of_tag<T>(sorted: &[(Tag, T)], tag: Tag) -> Option<&T> {
+    let number = |Tag([a, b, c])| u32::from_be_bytes([0, a, b, c]);
+    sorted.binary_search_by_key(&number(tag), |(own, _)| number(*own)).ok().map(|at| &sorted[at].1)
+}
+
+impl FieldRules {
+    pub(super) fn tag_for(&self, field: &Field) -> Tag {
+        let renamed = self.renamings.iter().flat_map(|renaming| {
+            let texts = renaming.codes.iter().filter_map(|code| field.all(*code).next());
+            texts.filter_map(|text| Tag::new(text.get(..3)?)).map(|tag| {
+                renaming
+                    .exceptions
+                    .iter()
+                    .rfind(|(own, _)| *own == tag)
+                    .map_or(tag, |(_, new)| *new)
+            })
+        });
+        renamed.last().unwrap_or(field.tag)
+    }
+
+    /// The entries whose indicators let them run.
+    pub(super) fn entries_for(&self, [first, second]: [char; 2]) -> impl Iterator<Item = &Entry> {
+        // An equal first indicator claims the field, whatever the second is.
+        let claims = |[one, two]: [Indicator; 2]| {
+            one == Indicator::Is(first) || (one == Indicator::Any && two.fits(second))
+        };
+        let is_claimed = self.entries.iter().filter_map(|entry| entry.indicators).any(claims);
+        self.entries.iter().filter(move |entry| {
+            entry.indicators.map_or(!is_claimed, |[one, two]| one.fits(first) && two.fits(second))
+        })
+    }
+}
+
+impl Indicator {
+    fn fits(self, own: char) -> bool {
+        self == Self::Any || self == Self::Is(own)
+    }
+}
+
+impl Codes {
+    fn bit(code: char) -> u128 {
+        1_u128.checked_shl(code.into()).unwrap_or(0)
+    }
+
+    pub(super) fn has(self, code: char) -> bool {
+        self.0 & Self::bit(code) != 0
+    }
+
+    /// Returns whether it is new.
+    pub(super) fn insert(&mut self, code: char) -> bool {
+        let is_new = !self.has(code);
+        self.0 |= Self::bit(code);
+        is_new
+    }
+}
+
+impl FromIterator<char> for Codes {
+    fn from_iter<I: IntoIterator<Item = char>>(codes: I) -> Self {
+        Self(codes.into_iter().fold(0, |all, code| all | Self::bit(code)))
+    }
+}

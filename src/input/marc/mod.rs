@@ -1,0 +1,29 @@
+//! MARC files as record sets: read, decode, map by FOLIO's rules, and derive holdings by a profile.
+
+mod converter;
+mod file;
+mod instructions;
+mod items;
+mod mapping;
+mod read;
+mod record;
+mod reference;
+mod sequence;
+mod settings;
+mod source;
+mod text;
+mod write;
+
+pub(crate) use self::{
+    converter::Converter,
+    file::Conversion,
+    items::{Profile, Unmapped},
+    mapping::Rules,
+    read::Syntax,
+    reference::Reference,
+    settings::{IdSource, Library, Settings},
+    source::{Place, Source},
+    text::Legacy,
+    write::Writer,
+};
+pub(super) use self::{file::MarcFile, sequence::Finished};
