@@ -9,24 +9,15 @@ use super::{
     instructions::{self, DELETED, Instructions, Intent, SUPPRESSIONS},
     items::{Derived, Deriver, digest},
     mapping::{Draft, Mapper, Rules, Shaping},
+    match_key,
     read::{Parsed, Raw, Syntax, Unreadable},
-    record::{Record, Tag},
+    record::Record,
     reference::Reference,
     settings::{IdSource, Library, Settings},
     source::{Place, Source},
     text::Presumption,
 };
 use crate::model::{failure::WarningCode, link::RelationList, names::stand_in, schema::INSTANCE};
-
-/// The members of `matchKey`, by the subfields of 245.
-const KEY_PARTS: [(char, &str); 6] = [
-    ('a', "title"),
-    ('b', "remainder-of-title"),
-    ('h', "medium"),
-    ('p', "name-of-part-section-of-work"),
-    ('n', "number-of-part-section-of-work"),
-    ('f', "inclusive-dates"),
-];
 
 pub(crate) struct Converter {
     mapper: Mapper,
@@ -250,19 +241,13 @@ impl Converter {
 
     fn head(&self, draft: &Draft, record: &Record) -> serde_json::Result<Vec<u8>> {
         const USUAL_SIZE: usize = 4 << 10;
-        let key = |_| {
-            let title = record.fields_of(Tag::TITLE).next()?;
-            Some(Value::from_iter(
-                KEY_PARTS.iter().filter_map(|(code, name)| Some((*name, title.all(*code).next()?))),
-            ))
-        };
         let mut head = Vec::with_capacity(USUAL_SIZE);
         head.extend(br#"{"instance":"#);
         serde_json::to_writer(
             &mut head,
             &Instance {
                 draft,
-                match_key: self.library.as_ref().and_then(key),
+                match_key: self.library.as_ref().and_then(|_| match_key::of(record)),
                 has_empty_lists: self.has_empty_lists,
             },
         )?;

@@ -5,6 +5,7 @@ mod file;
 mod instructions;
 mod items;
 mod mapping;
+mod match_key;
 mod read;
 mod record;
 mod reference;

@@ -14,6 +14,7 @@ mod partial;
 mod records;
 mod refusals;
 mod relations;
+mod safeguards;
 mod siblings;
 mod slips;
 mod stale;

@@ -4,6 +4,7 @@
 
 mod cases;
 mod corpus;
+mod marc;
 
 use std::path::PathBuf;
 

@@ -77,7 +77,8 @@ fn what_cannot_be_read_at_all_stops_the_load_with_the_cause() {
         ("feed.zip", "a zip archive"),
         ("cut.gz", "cannot read cut.gz"),
         ("feed.jsonl --failed ./feed.jsonl", "--failed would overwrite"),
-        ("feed.jsonl --encoding marc-8", "no such encoding"),
+        ("feed.jsonl --encoding ebcdic", "no such encoding"),
+        ("feed.jsonl --encoding marc-8", "only binary MARC and .mrk"),
     ] {
         desk.run(&format!("load {arguments} --data data")).expect(2).says(cause);
     }

@@ -83,7 +83,7 @@ impl Desk {
     }
 
     /// The sets in the embedded storage.
-    fn exported(&self) -> Vec<Value> {
+    pub(crate) fn exported(&self) -> Vec<Value> {
         let out = self.run("export --data data").expect(0).out;
         let mut sets: Vec<Value> =
             out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();

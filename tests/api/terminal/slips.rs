@@ -37,9 +37,7 @@ fn a_file_of_the_wrong_kind_stops_the_load_at_once_with_one_message() {
             "Is it instance.title?",
         ),
         ("a\nb\n".into(), "plain text"),
-        ("=LDR  00000nam\n=001  a\n".into(), ".mrk"),
         ("%PDF-1.7".into(), "a PDF"),
-        (many(json!({"leader": "", "fields": []})), "MARC-in-JSON"),
         (many(instance("a")), "a bare record"),
         (many(json!({"hrid": "a"})), r#"{"delete": …}"#),
         (

@@ -50,7 +50,9 @@ impl Failed {
                     writer.give_back(source)?
                 }
                 _ => {
-                    return Err(io::Error::other("--failed cannot hold entries of several formats"));
+                    return Err(io::Error::other(
+                        "--failed cannot hold entries of several formats",
+                    ));
                 }
             }
         }

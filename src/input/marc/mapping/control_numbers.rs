@@ -49,6 +49,7 @@ fn normalise_oclc_numbers(record: &mut Record) {
         });
         field.subfields.reverse();
     }
+    record.fields.retain(|own| own.tag != NUMBERS || !own.subfields.is_empty());
 }
 
 fn normalised(text: &str) -> String {

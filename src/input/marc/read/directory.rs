@@ -75,7 +75,9 @@ pub(super) fn data_field<'a>(
             // A doubled delimiter.
             [] => continue,
         };
-        subfields.push(Subfield { code, text: decode(text) });
+        if !text.is_empty() {
+            subfields.push(Subfield { code, text: decode(text) });
+        }
     }
     Field { tag, indicators: indicators.map(char::from), subfields }
 }

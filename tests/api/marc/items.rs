@@ -1,0 +1,192 @@
+//! What a load does with embedded holdings and items, and with those that it did not make.
+
+use serde_json::{Value, json};
+
+use super::{ITEMS, Site, record::*};
+use crate::support::fixtures::*;
+
+const SIRSI: &str = "--items sirsi";
+
+/// Each copy is a call number and a barcode.
+fn stocked(number: &str, copies: &[(&str, &str)]) -> Marc {
+    let add = |own: Marc, (call, barcode): &(&str, &str)| {
+        own.and(&format!("999 __ $a{call}$i{barcode}$mMAIN$lSTACKS$tBOOK"))
+    };
+    copies.iter().fold(book(number, &format!("Title {number}")), add)
+}
+
+async fn item_with(site: &Site, barcode: &str) -> Value {
+    site.gateway.rows(ITEMS).await.into_iter().find(|own| own["barcode"] == barcode).unwrap()
+}
+
+#[tokio::test]
+async fn a_reload_finds_its_records_in_any_order_and_writes_nothing() {
+    let site = Site::new();
+    site.load(
+        &[stocked("b1", &[("QA1", "x"), ("QA2", "y"), ("QA1", "z"), ("QA1", ""), ("QA1", "")])],
+        SIRSI,
+    )
+    .expect(0);
+    assert_eq!(site.shelves().await, "b1(QA1(- - x z) QA2(y))");
+    let before = Vec::from_iter(site.gateway.stored().await.rows().cloned());
+    site.load(
+        &[stocked("b1", &[("QA1", ""), ("QA2", "y"), ("QA1", "z"), ("QA1", ""), ("QA1", "x")])],
+        SIRSI,
+    )
+    .expect(0);
+    assert_eq!(Vec::from_iter(site.gateway.stored().await.rows().cloned()), before);
+}
+
+/// Stored records are found by them, so they can never change.
+#[tokio::test]
+async fn derived_hrids_are_fixed() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA1", "")])], SIRSI).expect(0);
+    site.load(
+        &[book("b2", "Sandbanks").and("952 __ $aMAIN$oQA2$py$977")],
+        "--items koha --hrid-prefix v-",
+    )
+    .expect(0);
+    assert_eq!(
+        site.gateway.stored().await.outline(),
+        "b1(sirsi-h-b1-35edacbc1b(sirsi-b-x sirsi-n-b1-40b5a9ae78-1)) v-b2(v-koha-h-v-b2-5c7dbe7d62(v-koha-i-77))"
+    );
+}
+
+#[tokio::test]
+async fn an_item_keeps_its_uuid_when_it_moves() {
+    let site = Site::new();
+    site.load(
+        &[
+            stocked("b1", &[("QA1", "x"), ("QA1", "y"), ("QA1", "gone")]),
+            stocked("b2", &[("QB1", "z")]),
+        ],
+        SIRSI,
+    )
+    .expect(0);
+    let ids = async || {
+        [item_with(&site, "x").await["id"].take(), item_with(&site, "y").await["id"].take()]
+    };
+    let before = ids().await;
+    site.load(
+        &[stocked("b1", &[("QA9", "x")]), stocked("b2", &[("QB1", "z"), ("QB1", "y")])],
+        SIRSI,
+    )
+    .expect(0);
+    assert_eq!((&*site.shelves().await, ids().await), ("b1(QA9(x)) b2(QB1(y z))", before));
+}
+
+#[tokio::test]
+async fn stored_holdings_stay_without_a_profile_or_without_item_fields() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x")])], SIRSI).expect(0);
+    site.load(&[stocked("b1", &[("QA2", "y")])], "").expect(0);
+    site.load(&[stocked("b1", &[])], SIRSI)
+        .expect(0)
+        .says("No record has the fields that the profile sirsi reads: 999");
+    assert_eq!(site.shelves().await, "b1(QA1(x))");
+}
+
+#[tokio::test]
+async fn what_the_profile_did_not_derive_stays() {
+    let site = Site::new();
+    let online =
+        stocked("b1", &[("QA1", "x"), ("QA2", "y")]).and("856 40 $uhttps://example.org/tides");
+    site.load(std::slice::from_ref(&online), SIRSI).expect(0);
+    site.load(&[online], "--items electronic").expect(0);
+    let y = item_with(&site, "y").await;
+    site.gateway
+        .insert(
+            ITEMS,
+            item("it1")
+                .with("barcode", "staff")
+                .with("holdingsRecordId", y["holdingsRecordId"].clone()),
+        )
+        .await;
+    let own = holdings("ho1", [])
+        .without("items")
+        .with("callNumber", "OWN")
+        .with("instanceId", site.instance("b1").await["id"].take());
+    site.gateway.insert("/holdings-storage/holdings", own).await;
+    site.load(&[stocked("b1", &[("QA1", "x")])], SIRSI).expect(0);
+    assert_eq!(site.shelves().await, "b1(-() OWN() QA1(x) QA2(staff))");
+}
+
+#[tokio::test]
+async fn a_circulating_status_and_staffs_additions_stay() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA1", "y")])], SIRSI).expect(0);
+    site.gateway.edit(ITEMS, "sirsi-b-x", "status", json!({"name": "Checked out"})).await;
+    site.gateway.edit(ITEMS, "sirsi-b-y", "accessionNumber", "2020-7").await;
+    let missing = ["x", "y"].iter().fold(stocked("b1", &[]), |own, barcode| {
+        own.and(&format!("999 __ $aQA1$i{barcode}$mMAIN$lSTACKS$tBOOK$kMISSING"))
+    });
+    site.load(&[missing], SIRSI).expect(0);
+    let (x, y) = (item_with(&site, "x").await, item_with(&site, "y").await);
+    assert_eq!(
+        [&x["status"]["name"], &y["status"]["name"], &y["accessionNumber"]],
+        ["Checked out", "Missing", "2020-7"]
+    );
+    site.load(&[stocked("b1", &[("QA1", "y")])], SIRSI);
+    assert_eq!(site.shelves().await, "b1(QA1(x y))");
+}
+
+#[tokio::test]
+async fn a_record_that_is_repeated_for_its_items_loses_none() {
+    let (first, second, other) =
+        (stocked("b1", &[("QA1", "x")]), stocked("b1", &[("QA1", "y")]), stocked("b2", &[]));
+    for records in [[first.clone(), second.clone(), other.clone()], [first, other, second]] {
+        let site = Site::new();
+        let mut ids = Vec::new();
+        for _ in 0..2 {
+            site.load(&records, SIRSI).expect(0);
+            assert_eq!(site.shelves().await, "b1(QA1(x y)) b2()");
+            ids.push(item_with(&site, "y").await["id"].take());
+        }
+        assert_eq!(ids[0], ids[1]);
+    }
+}
+
+#[tokio::test]
+async fn a_repeated_barcode_loses_no_item_and_moves_none() {
+    let site = Site::new();
+    let records = [stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "x")])];
+    for _ in 0..2 {
+        site.load(&records, SIRSI)
+            .expect(0)
+            .says("The barcode \"x\" is that of an item of record 1 too");
+        assert_eq!(site.shelves().await, "b1(QA1(x)) b2(QB1(-))");
+    }
+}
+
+#[tokio::test]
+async fn unmapped_codes_are_listed_once_and_can_be_pasted_into_the_profile() {
+    let site = Site::new();
+    site.gateway.admit(crate::support::members::NORTH).await;
+    let records = [stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "y")])];
+    let listed =
+        site.load(&records, "--items sirsi --dry-run --json").expect(1).json()["unmappedCodes"]
+            .take();
+    assert_eq!(listed, json!({"location": {"MAIN/STACKS": 2}}));
+
+    let out = site.load(&records, "--items sirsi --dry-run").expect(1).out;
+    let pasted = out[out.find("# Unmapped").unwrap()..].split("\n\n").next().unwrap();
+    let profile = site.desk.run("profile sirsi").expect(0).out;
+    let location = site.gateway.rows("/locations").await.remove(0);
+    site.desk
+        .write("own.toml", profile + &pasted.replace("= \"\"", &format!("= {}", location["name"])));
+    site.load(&records, "--items own.toml").expect(0).never_says("Unmapped");
+    assert_eq!(item_with(&site, "x").await["effectiveLocationId"], location["id"]);
+}
+
+#[tokio::test]
+async fn a_protection_from_processing_holds() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA1", "keep"), ("QA1", "y")])], SIRSI).expect(0);
+    site.desk.write(
+        "own.json",
+        json!({"item": {"retainOmittedRecord": matching("barcode", "k.*")}}).to_string(),
+    );
+    site.load(&[stocked("b1", &[("QA1", "x")])], "--items sirsi --processing own.json").expect(0);
+    assert_eq!(site.shelves().await, "b1(QA1(keep x))");
+}
