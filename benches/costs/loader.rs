@@ -4,7 +4,7 @@ use std::{
     fs::File,
     io::{BufWriter, Write},
     path::PathBuf,
-    process::{Command, Stdio},
+    process::{Command, ExitStatus, Stdio},
     thread::sleep,
     time::{Duration, Instant},
 };
@@ -89,20 +89,25 @@ impl Loader {
             command.envs(tenant.token.as_ref().map(|token| ("INVENTORY_GATEWAY_TOKEN", token)));
         }
         let output = self.path("result.json");
-        let (started, mut peak, mut cpu) = (Instant::now(), None, None);
-        let mut child = command.stdout(File::create(&output)?).stderr(Stdio::null()).spawn()?;
-        while child.try_wait()?.is_none() {
-            peak = process::peak_bytes(child.id()).or(peak);
-            cpu = process::cpu_time(child.id()).or(cpu);
-            sleep(Duration::from_millis(10));
-        }
-        let time = started.elapsed();
+        let (_, run) = watch(command.stdout(File::create(&output)?))?;
         let result: Value =
             serde_json::from_slice(&std::fs::read(output)?).with_context(|| words.to_owned())?;
         ensure!(result["stopped"].is_null(), "{words}: {}", result["stopped"]);
-        let (peak, cpu) = peak.zip(cpu).context("no peak memory")?;
-        Ok(Run { time, cpu, peak_bytes: peak as usize, result })
+        Ok(Run { result, ..run })
     }
+}
+
+/// Runs a command to its end. The run has no result yet.
+pub(crate) fn watch(command: &mut Command) -> Result<(ExitStatus, Run)> {
+    let (started, mut peak, mut cpu) = (Instant::now(), None, None);
+    let mut child = command.stderr(Stdio::null()).spawn()?;
+    while child.try_wait()?.is_none() {
+        peak = process::peak_bytes(child.id()).or(peak);
+        cpu = process::cpu_time(child.id()).or(cpu);
+        sleep(Duration::from_millis(10));
+    }
+    let (time, (peak, cpu)) = (started.elapsed(), peak.zip(cpu).context("no peak memory")?);
+    Ok((child.wait()?, Run { time, cpu, peak_bytes: peak as usize, result: Value::Null }))
 }
 
 impl Run {

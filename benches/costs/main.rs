@@ -9,6 +9,7 @@ mod feed_files;
 mod growth;
 mod journal;
 mod loader;
+mod marc;
 mod memory;
 mod neighbours;
 mod nightly;
@@ -63,6 +64,7 @@ async fn print(part: Part, settings: &Settings, feed: &Feed) -> Result<()> {
         Part::Neighbours => neighbours::print(&rig().await?, feed).await,
         Part::Distance => distance::print(settings, feed).await,
         Part::Tables => tables::print(settings).await,
+        Part::Marc => marc::print(settings),
         Part::Nightly => nightly::print(settings, feed).await,
         Part::Journal => journal::print(settings, feed).await,
         Part::Staff => staff::print(settings, feed).await,

@@ -1,6 +1,6 @@
 //! The benchmark's flags.
 
-use std::num::NonZeroUsize;
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum, value_parser};
@@ -15,7 +15,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "PATH", default_value = THIS_BUILD, hide_default_value = true)]
     pub(crate) binary: String,
 
-    /// Separated by commas [default: all, but distance and staff only with --storage]
+    /// Separated by commas [default: all, but distance and staff only with --storage, and marc with --marc]
     #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     only: Vec<Part>,
 
@@ -50,6 +50,22 @@ pub(crate) struct Settings {
     #[arg(long, default_value = "5000")]
     pub(crate) rows: NonZeroUsize,
 
+    /// For marc: a file in ISO 2709
+    #[arg(long, value_name = "FILE")]
+    pub(crate) marc: Option<PathBuf>,
+
+    /// For marc: the flags of convert, parted by spaces
+    #[arg(long, default_value = "", value_name = "FLAGS", allow_hyphen_values = true)]
+    pub(crate) marc_flags: String,
+
+    /// For marc
+    #[arg(long, default_value = "200000")]
+    pub(crate) records: NonZeroUsize,
+
+    /// For marc: a shell command to compare with, which gets a file's name after it
+    #[arg(long, value_name = "COMMAND")]
+    pub(crate) beside: Option<String>,
+
     /// For staff: added to each of the gateway's calls to storage
     #[arg(long, default_value_t = 0, value_name = "MILLISECONDS", requires = "storage")]
     pub(crate) delay: u64,
@@ -67,18 +83,25 @@ pub(crate) enum Part {
     Distance,
     Staff,
     Tables,
+    Marc,
     Nightly,
     Journal,
 }
 
 impl Settings {
     pub(crate) fn parts(&self) -> Result<Vec<Part>> {
-        let can_run =
-            |part: &Part| !matches!(part, Part::Distance | Part::Staff) || self.storage.is_some();
+        let can_run = |part: &Part| match part {
+            Part::Distance | Part::Staff => self.storage.is_some(),
+            Part::Marc => self.marc.is_some(),
+            _ => true,
+        };
         if self.only.is_empty() {
             return Ok(Part::value_variants().iter().copied().filter(can_run).collect());
         }
-        ensure!(self.only.iter().all(can_run), "distance and staff need --storage and --tenant");
+        ensure!(
+            self.only.iter().all(can_run),
+            "distance and staff need --storage and --tenant, and marc needs --marc"
+        );
         Ok(self.only.clone())
     }
 }

@@ -7,6 +7,7 @@
 
 mod embedded;
 mod folio;
+mod input;
 #[path = "../../src/model/mod.rs"]
 mod model;
 #[path = "../../src/pattern/mod.rs"]
@@ -25,6 +26,11 @@ use pattern::JavaPattern;
 pub fn cql(input: &str) {
     embedded::check_query(input);
     folio::check_quoting(input);
+}
+
+/// The input is a file, tried in every syntax.
+pub fn marc(input: &[u8]) {
+    input::marc::check_file(input);
 }
 
 /// The first line is the pattern, and the rest is the text.
@@ -51,7 +57,7 @@ pub fn request(input: &str) {
         (Scheme::Shared(Pairing::Hrid), KeyStyle::Unicode),
     ] {
         // Low limits are within reach of short inputs.
-        let parser = Parser::new(scheme, ParseSettings { key_style, release: Release::V28, authority_control: true, max_sets: 4, max_depth: 12 });
+        let parser = Parser::new(scheme, ParseSettings { key_style, release: Release::V28, authority_control: true, infers_library: false, max_sets: 4, max_depth: 12 });
         _ = parser.delete(input, &Envelope::default());
         _ = parser.batch(input);
         if let Ok(alone) = parser.single(input) {

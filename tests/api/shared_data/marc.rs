@@ -159,7 +159,7 @@ fn real_exports_load_into_empty_storage_and_a_second_load_changes_nothing() {
     for (file, flags, items) in [
         ("virginia-marc8.mrc", "--items sirsi", 450),
         ("sierra-utf8.mrc", "--items sierra --hrid-from 907a", 97),
-        ("princeton-alma.xml", "--items alma", 0),
+        ("princeton-alma.xml", "--items alma", 132),
     ] {
         let (desk, load) =
             (Desk::new(), format!("load {} {flags} --data data --json", corpus(file)));
