@@ -78,7 +78,7 @@ fn write_all(mut input: Input) -> Result<u64, Error> {
     while let Some(entry) = input.next()? {
         let say = |level, text: &str| say(level, &format!("{}: {text}", entry.origin));
         entry.warnings().iter().for_each(|own| say("warning", &own.message));
-        entry.marc().and_then(|source| source.flaw()).inspect(|flaw| say("warning", flaw));
+        entry.marc().and_then(|source| source.flaw.as_ref()).inspect(|flaw| say("warning", flaw));
         if let (Some(set), None) = (entry.mapped_set(), &entry.envelope) {
             [set, b"\n"].into_iter().try_for_each(|part| output.write_all(part))?;
             continue;

@@ -126,7 +126,9 @@ impl Sending {
                 Form::Json => {}
                 Form::Row(row) => problem.value.place_in(row),
                 Form::Marc(source) => {
-                    source.advice_on(&problem.value.cause).inspect(|own| problem.value.advise(own));
+                    source
+                        .advice_on(&[&*problem.value.cause, &problem.value.message].join(" "))
+                        .inspect(|own| problem.value.advise(own));
                 }
             }
             if let Ok(found) = advice.binary_search_by_key(&problem.set, |(position, _)| *position)

@@ -131,6 +131,13 @@ impl InputFile {
         }
     }
 
+    pub(super) fn survey(&mut self, conversion: &Conversion) -> io::Result<()> {
+        match &mut self.reader {
+            Reader::Marc(file) => file.survey(&self.name, conversion),
+            Reader::Json(_) | Reader::Table(_) => Ok(()),
+        }
+    }
+
     pub(super) fn next(&mut self, conversion: Option<&Conversion>) -> io::Result<Option<Entry>> {
         Ok(match &mut self.reader {
             Reader::Json(file) => {

@@ -52,7 +52,9 @@ pub(crate) struct Settings {
 /// The entries of several files, one after the other.
 pub(crate) struct Input {
     files: VecDeque<PathBuf>,
-    current: Option<InputFile>,
+    /// The first is being read. There are more only after a survey.
+    opened: VecDeque<InputFile>,
+    awaits_survey: bool,
     settings: Settings,
     /// The envelope of the latest entry, without and with the defaults.
     envelope: Option<(Option<Arc<str>>, Arc<str>)>,
@@ -88,7 +90,8 @@ impl Input {
         };
         let mut input = Self {
             files: files.iter().cloned().collect(),
-            current: None,
+            opened: VecDeque::new(),
+            awaits_survey: false,
             settings,
             envelope: None,
             extent: Extent { size: checked.iter().map(size).sum(), ..Extent::default() },
@@ -97,7 +100,7 @@ impl Input {
         };
         // A pipe can be read only once, so this is its check.
         input.open_next()?;
-        input.formats.extend(input.current.as_ref().map(|file| file.format));
+        input.formats.extend(input.opened.front().map(|file| file.format));
         Ok(input)
     }
 
@@ -119,6 +122,7 @@ impl Input {
 
     /// It comes after opening, since it depends on what the files are and on the target.
     pub(crate) fn convert_marc_by(&mut self, conversion: Conversion) {
+        self.awaits_survey = conversion.needs_survey();
         self.conversion = Some(conversion);
     }
 
@@ -131,16 +135,34 @@ impl Input {
     }
 
     pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
-        while let Some(file) = &mut self.current {
+        if std::mem::take(&mut self.awaits_survey) {
+            self.survey()?;
+        }
+        while let Some(file) = self.opened.front_mut() {
             let next = file
                 .next(self.conversion.as_ref())
                 .map_err(|source| InputError { place: file.origin().to_string(), source })?;
             if let Some(entry) = next {
                 return Ok(Some(self.with_defaults(entry)));
             }
-            self.open_next()?;
+            self.opened.pop_front();
+            if self.opened.is_empty() {
+                self.open_next()?;
+            }
         }
         Ok(None)
+    }
+
+    fn survey(&mut self) -> Result<(), InputError> {
+        while let Some((file, conversion)) = self.opened.back_mut().zip(self.conversion.as_ref()) {
+            file.survey(conversion)
+                .map_err(|source| InputError { place: file.origin().to_string(), source })?;
+            if self.files.is_empty() {
+                break;
+            }
+            self.open_next()?;
+        }
+        Ok(())
     }
 
     /// They become part of the envelope, so that an entry keeps them wherever it is written or sent.
@@ -158,14 +180,14 @@ impl Input {
     }
 
     fn open_next(&mut self) -> Result<(), InputError> {
-        self.current = None;
         let Some(path) = self.files.pop_front() else { return Ok(()) };
         let Extent { bytes_read, entries_read, .. } = self.extent.clone();
         let start = || {
             let source = Box::new(Counted { source: open(&path)?, bytes: bytes_read });
             InputFile::open(name(&path).into(), source, &self.settings, entries_read)
         };
-        self.current = Some(start().map_err(|source| InputError { place: name(&path), source })?);
+        let file = start().map_err(|source| InputError { place: name(&path), source })?;
+        self.opened.push_back(file);
         Ok(())
     }
 }

@@ -101,7 +101,14 @@ impl Interpreter {
                 unusable("a table cannot be loaded with --scheme")
             }
             Content::Delete(_) if self.envelope.1.is_partial() => unusable(Envelope::NO_DELETES),
-            Content::Set(set) => Meaning::Set(self.parser.entry(set, &self.envelope.1).into()),
+            Content::Set(set) => {
+                let mut submission = self.parser.entry(set, &self.envelope.1);
+                if let Ok(set) = &mut submission.parsed {
+                    set.instructions.item.elsewhere =
+                        entry.marc().and_then(|source| source.listing());
+                }
+                Meaning::Set(submission.into())
+            }
             Content::Delete(body) => self.delete(body),
             Content::Broken(fault) => unusable(&fault),
             Content::Nothing => Meaning::Nothing,

@@ -61,6 +61,6 @@ impl Wishes {
             Converter::new(&rules, reference, marc::Settings { edition, ..self.settings })
                 .map_err(unusable)?;
         notices.extend_from_slice(converter.notices());
-        Ok(Prepared { conversion: Conversion::new(converter), notices })
+        Ok(Prepared { conversion: Conversion::new(converter)?, notices })
     }
 }

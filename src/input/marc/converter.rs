@@ -2,22 +2,20 @@
 
 use std::borrow::Cow;
 
-use serde::{Serialize, Serializer, ser::SerializeMap};
-use serde_json::Value;
-
 use super::{
+    census::Glance,
     instructions::{self, DELETED, Instructions, Intent, SUPPRESSIONS},
     items::{Derived, Deriver, digest},
-    mapping::{Draft, Mapper, Rules, Shaping},
+    mapping::{Draft, Mapper, Rules, SetWriter, Shaping},
     match_key,
     read::{Parsed, Raw, Syntax, Unreadable},
     record::Record,
     reference::Reference,
     settings::{IdSource, Library, Settings},
     source::{Place, Source},
-    text::Presumption,
+    text::{Legacy, Presumption},
 };
-use crate::model::{failure::WarningCode, link::RelationList, names::stand_in, schema::INSTANCE};
+use crate::model::{failure::WarningCode, names::stand_in, schema::INSTANCE};
 
 pub(crate) struct Converter {
     mapper: Mapper,
@@ -55,12 +53,6 @@ pub(super) struct Title {
     pub(super) head: Vec<u8>,
     pub(super) intent: Intent,
     pub(super) derived: Derived,
-}
-
-struct Instance<'a> {
-    draft: &'a Draft<'a>,
-    match_key: Option<Value>,
-    has_empty_lists: bool,
 }
 
 impl Converter {
@@ -116,6 +108,29 @@ impl Converter {
         &self.mapper.notices
     }
 
+    fn id_of(&self, record: &Record) -> Option<String> {
+        self.id_source.of(record).map(|own| [&self.id_prefix, own].concat())
+    }
+
+    /// Of a record that cannot be read, as much as can be made out: it may be a part of a title.
+    pub(super) fn glance(&self, raw: &Raw, syntax: Syntax, presumption: Presumption) -> Glance {
+        let any_text =
+            Presumption { legacy: Legacy::CodePage(encoding_rs::WINDOWS_1252), ..presumption };
+        match syntax.parse(raw, presumption).or_else(|_| syntax.parse(raw, any_text)) {
+            Ok(Parsed::Record(record, _)) if record.other_kind().is_none() => {
+                let holdings =
+                    self.deriver.iter().flat_map(|own| own.derive(&record).stock.holdings);
+                let marks = holdings.flat_map(|own| own.items).map(|own| own.marks()).collect();
+                Glance { title: self.id_of(&record), marks }
+            }
+            Ok(_) => Glance::default(),
+            Err(Unreadable { control_number, .. }) => Glance {
+                title: control_number.map(|own| [&*self.id_prefix, &own].concat()),
+                marks: Vec::new(),
+            },
+        }
+    }
+
     pub(super) fn convert(
         &self,
         record: u64,
@@ -125,9 +140,10 @@ impl Converter {
     ) -> Converted {
         let mut source = Source {
             syntax,
-            parts: Vec::new(),
+            bytes: Vec::new(),
+            entered: None,
             warnings: Vec::new(),
-            advice: None,
+            flaw: None,
             may_be_title: true,
         };
         let (fate, control_number) = match syntax.parse(&raw, presumption) {
@@ -157,7 +173,7 @@ impl Converter {
                 (title.map_or_else(Fate::Fault, Fate::Title), number)
             }
         };
-        source.parts.push(raw.bytes);
+        source.bytes = raw.bytes;
         Converted {
             place: Place {
                 record,
@@ -170,17 +186,9 @@ impl Converter {
     }
 
     fn title<'a>(&'a self, mut record: Record<'a>, source: &mut Source) -> Result<Title, String> {
-        let id = self.id_source.of(&record).map(|own| [&self.id_prefix, own].concat());
+        let id = self.id_of(&record);
         let mut derived = self.deriver.as_ref().map(|own| own.derive(&record)).unwrap_or_default();
         let (mut draft, mut left_out) = self.mapper.map(&mut record, self.shaping)?;
-        left_out.append(&mut derived.left_out);
-        left_out.dedup();
-        if !left_out.is_empty() {
-            source.warnings.push(WarningCode::ValueLeftOut.saying(format!(
-                "Left out, since storage has no place for it: {}.",
-                left_out.join("; ")
-            )));
-        }
         source.warnings.extend(
             derived
                 .doubts
@@ -197,9 +205,9 @@ impl Converter {
             (true, None) => Intent::ReplaceAndSuppress,
             (true, Some(_)) => Intent::OnlySuppress,
         };
-        source.advice = match (&id, intent) {
+        source.flaw = match (&id, intent) {
             (None, _) => Some(format!(
-                "The record has no {}. Name the field with its number, as in --hrid-from 907a or 999c.",
+                "The record has no {}. If its number is in another field, name that with --hrid-from.",
                 self.id_source
             )),
             (_, Intent::OnlySuppress) => None,
@@ -215,14 +223,23 @@ impl Converter {
                 draft.add_identifier(&library.identifier_type, id.clone().into())
             }
             // Its holdings would be nobody's.
-            (Some(_), None) => return Err(source.advice.take().unwrap_or_default()),
+            (Some(_), None) => return Err(source.flaw.take().unwrap_or_default()),
         }
         let likeness = draft
             .text("title")
             .filter(|_| self.deriver.is_some())
             .map_or(0, |own| xxhash_rust::xxh3::xxh3_64(own.as_bytes()));
-        let head = self.head(&draft, &record).map_err(|error| error.to_string())?;
-        Ok(Title { id, likeness, head, intent, derived })
+        let writer = self.write(&draft, &record);
+        left_out.extend(writer.had_nul.then(|| "the character U+0000".to_owned()));
+        left_out.append(&mut derived.left_out);
+        left_out.dedup();
+        if !left_out.is_empty() {
+            source.warnings.push(WarningCode::ValueLeftOut.saying(format!(
+                "Left out, since storage has no place for it: {}.",
+                left_out.join("; ")
+            )));
+        }
+        Ok(Title { id, likeness, head: writer.into_head(), intent, derived })
     }
 
     /// Whatever the rules say of leader/05.
@@ -239,34 +256,16 @@ impl Converter {
         }
     }
 
-    fn head(&self, draft: &Draft, record: &Record) -> serde_json::Result<Vec<u8>> {
-        const USUAL_SIZE: usize = 4 << 10;
-        let mut head = Vec::with_capacity(USUAL_SIZE);
-        head.extend(br#"{"instance":"#);
-        serde_json::to_writer(
-            &mut head,
-            &Instance {
-                draft,
-                match_key: self.library.as_ref().and_then(|_| match_key::of(record)),
-                has_empty_lists: self.has_empty_lists,
-            },
-        )?;
+    fn write(&self, draft: &Draft, record: &Record) -> SetWriter {
+        let mut writer = SetWriter::start(draft, self.has_empty_lists);
+        self.library
+            .as_ref()
+            .and_then(|_| match_key::of(record))
+            .inspect(|key| writer.member("matchKey", key));
+        writer.end_instance();
         if self.library.is_none() && self.mapper.states_titles() {
-            let lists = [RelationList::UnconnectedPreceding, RelationList::UnconnectedSucceeding]
-                .map(RelationList::name);
-            head.extend(br#","instanceRelations":"#);
-            serde_json::Serializer::new(&mut head)
-                .collect_map(lists.into_iter().zip(draft.titles()))?;
+            writer.titles(draft);
         }
-        Ok(head)
-    }
-}
-
-impl Serialize for Instance<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        self.draft.serialize_into(&mut map, self.has_empty_lists)?;
-        self.match_key.iter().try_for_each(|key| map.serialize_entry("matchKey", key))?;
-        map.end()
+        writer
     }
 }

@@ -1,11 +1,13 @@
 //! MARC files as record sets: read, decode, map by FOLIO's rules, and derive holdings by a profile.
 
+mod census;
 mod converter;
 mod file;
 mod instructions;
 mod items;
 mod mapping;
 mod match_key;
+mod naming;
 mod read;
 mod record;
 mod reference;

@@ -37,6 +37,12 @@ impl Tag {
         text.as_ref().try_into().ok().map(Self)
     }
 
+    pub(super) fn number(self) -> Option<usize> {
+        self.0.iter().try_fold(0, |sum, own| {
+            own.is_ascii_digit().then(|| 10 * sum + usize::from(own - b'0'))
+        })
+    }
+
     pub(super) fn is_control(self) -> bool {
         matches!(self.0, [b'0', b'0', b'0'..=b'9'])
     }

@@ -1,19 +1,24 @@
 //! What an entry keeps of the MARC record that it was made of.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use serde::Serialize;
 
-use super::read::{Start, Syntax};
-use crate::model::failure::Warning;
+use super::{
+    census::{Census, Ordinal},
+    read::{Start, Syntax},
+};
+use crate::model::{failure::Warning, instructions::Listing};
 
 pub(crate) struct Source {
     pub(crate) syntax: Syntax,
-    /// As the file has it. One that goes on from the records before it has those too.
-    pub(super) parts: Vec<Vec<u8>>,
+    /// As the file has it.
+    pub(super) bytes: Vec<u8>,
+    /// In a load that has a profile.
+    pub(super) entered: Option<(Arc<Census>, Ordinal)>,
     pub(crate) warnings: Vec<Warning>,
-    /// What would help, should its set be refused.
-    pub(super) advice: Option<String>,
+    /// What `load` would only say once the set is refused.
+    pub(crate) flaw: Option<String>,
     /// False for an authority record and the like.
     pub(crate) may_be_title: bool,
 }
@@ -32,18 +37,32 @@ pub(crate) struct Place {
 impl Source {
     /// For an error with this cause.
     pub(crate) fn advice_on(&self, cause: &str) -> Option<&str> {
-        const UNRELATED: &str = "Give this supplier's records a --hrid-prefix, or take the number from another field \
-            with --hrid-from. If it is the same record, add --replace-unrelated.";
-        if cause.contains("belongs to an unrelated") {
-            Some(UNRELATED)
-        } else {
-            self.advice.as_deref()
-        }
+        const ADVICE: [(&str, &str); 3] = [
+            (
+                "an unrelated title",
+                "If the file is another supplier's, give it a --hrid-prefix, or take the number from another field with \
+                 --hrid-from. If it is the same title, load this record by itself with --replace-unrelated.",
+            ),
+            (
+                "an unrelated item",
+                "If the item has moved and has a new barcode, load this record by itself with --replace-unrelated. \
+                 If the file is another library's, give it a --hrid-prefix.",
+            ),
+            (
+                "A new one would need",
+                "The record is a deletion notice for a title that is not there.",
+            ),
+        ];
+        ADVICE
+            .iter()
+            .find(|(sign, _)| cause.contains(sign))
+            .map(|(_, advice)| *advice)
+            .or(self.flaw.as_deref())
     }
 
-    /// What `load` would only say once the set is refused.
-    pub(crate) fn flaw(&self) -> Option<&str> {
-        self.advice.as_deref()
+    /// The items of the whole load.
+    pub(crate) fn listing(&self) -> Option<Arc<dyn Listing>> {
+        self.entered.as_ref().map(|(census, _)| census.clone() as _)
     }
 }
 

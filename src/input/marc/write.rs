@@ -1,8 +1,11 @@
 //! Gives records back in the syntax that they came in.
 
-use std::io::{self, Write};
+use std::{
+    collections::HashSet,
+    io::{self, Write},
+};
 
-use super::{read::Syntax, source::Source};
+use super::{census::Ordinal, read::Syntax, source::Source};
 use crate::input::on_one_line;
 
 const NAMESPACE: &str = "http://www.loc.gov/MARC21/slim";
@@ -11,6 +14,7 @@ const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub(crate) struct Writer<W> {
     output: W,
     pub(crate) syntax: Syntax,
+    written: HashSet<Ordinal>,
 }
 
 impl<W: Write> Writer<W> {
@@ -18,11 +22,23 @@ impl<W: Write> Writer<W> {
         if syntax == Syntax::Xml {
             writeln!(output, r#"<collection xmlns="{NAMESPACE}" xmlns:xsi="{SCHEMA_NAMESPACE}">"#)?;
         }
-        Ok(Self { output, syntax })
+        Ok(Self { output, syntax, written: HashSet::new() })
     }
 
     pub(crate) fn give_back(&mut self, source: &Source) -> io::Result<()> {
-        for record in source.parts.iter().filter(|own| !own.is_empty()) {
+        let Some((census, own)) = &source.entered else { return self.write(&source.bytes) };
+        if !self.written.contains(own) {
+            for record in census.kin(*own)? {
+                if self.written.insert(record) {
+                    self.write(&census.raw(record)?.bytes)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, record: &[u8]) -> io::Result<()> {
+        if !record.is_empty() {
             self.output.write_all(&match self.syntax {
                 // One that is cut off must not run into the next.
                 Syntax::Iso2709 => {

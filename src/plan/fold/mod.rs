@@ -18,6 +18,7 @@ mod relations;
 mod shared;
 mod stale;
 mod stock;
+mod succession;
 mod undo;
 mod unrelated;
 mod upsert;

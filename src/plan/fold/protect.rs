@@ -47,7 +47,6 @@ impl Guard<'_> {
             let (kind, stored) = (dropped.kind, as_patterns_see_it(world, &dropped.row));
             let doubt = doubt(kind, &stored, self.instructions);
             if doubt.is_some()
-                || self.instructions[kind].disowns(stored.hrid())
                 || matches_protection(kind, &stored, &self.instructions[kind].protection)?
             {
                 dropped.causes.insert(match kind {
@@ -59,6 +58,9 @@ impl Guard<'_> {
             if let Some(doubt) = doubt.filter(|_| dropped.action != Action::Yield) {
                 doubts.entry(kind).or_insert(doubt);
             }
+            let (own, hrid) = (&self.instructions[kind], stored.hrid());
+            dropped.causes.extend(own.disowns(hrid).then_some(Cause::NotOwn));
+            dropped.causes.extend(own.is_listed_elsewhere(hrid).then_some(Cause::ListedElsewhere));
             dropped.causes.extend(stored.circulating_status().map(|_| Cause::ItemStatus));
             if self.slips.has_keys() && !(dropped.action == Action::Withdraw && self.is_upsert) {
                 dropped.causes.insert(Cause::UnknownKey);

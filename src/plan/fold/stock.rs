@@ -13,6 +13,7 @@ use super::{
     pairs::{Counterpart, Pairs},
     put::{Put, Wanted},
     shared::ids::Ids,
+    succession,
     world::{Judgement, World},
 };
 use crate::{
@@ -86,7 +87,15 @@ pub(super) fn put(
 
 impl Lister<'_, '_> {
     fn put_holdings(&mut self, position: usize, listed: &IncomingHoldings, top: &Top) {
-        let put = self.propose(Holdings, position, &listed.own, top.id, None);
+        let heritage =
+            succession::heritage(self.world, self.set, self.pairs, (position, listed), top.id);
+        let put = self.propose(
+            Holdings,
+            position,
+            heritage.as_ref().unwrap_or(&listed.own),
+            top.id,
+            None,
+        );
         let (id, stored) = (put.id, put.stored.clone());
         let is_reached = top.standing != Standing::Missing;
         let is_in_place = match is_reached {

@@ -83,7 +83,7 @@ fn resemble([new, old]: &[String; 2]) -> bool {
         || extends(new, old)
         || extends(old, new)
         || (digits(new) == digits(old)
-            && strsim::normalized_levenshtein(new, old) >= LEAST_LIKENESS)
+            && strsim::normalized_damerau_levenshtein(new, old) >= LEAST_LIKENESS)
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -100,7 +100,13 @@ impl Identifier {
 
     fn of(entry: &Value) -> Option<Self> {
         const LONG: usize = 8;
+        /// What systems write in 003 until they are told a library's code.
+        const NOBODY: [&str; 4] = ["(OSt)", "(KOHA)", "(SIRSI)", "(CONS)"];
         let text = entry["value"].as_str()?.trim();
+        let without = |agency: &&str| {
+            text.split_at_checked(agency.len()).filter(|(own, _)| own.eq_ignore_ascii_case(agency))
+        };
+        let text = NOBODY.iter().find_map(without).map_or(text, |(_, number)| number);
         // An ISBN may be followed by a binding or a price.
         let number = text
             .split(' ')

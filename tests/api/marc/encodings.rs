@@ -90,3 +90,34 @@ fn mnemonics_are_replaced() {
         ["Cafe\u{301} at $5 {net} {unknown} a\\b"]
     );
 }
+
+#[test]
+fn latin1_among_marc8_is_noticed_and_can_be_named() {
+    let usual = book("b0", "Caf\u{e2}e cr\u{e1}eme \u{e8}uber alles").legacy().repeat(20);
+    for title in ["España", "São Paulo", "Händel", "©2019", "Søren", "Café"] {
+        let file = [usual.clone(), book("b1", title).legacy()].concat();
+        convert(&file, "").says("record 21").says("--encoding");
+        let titles = convert(&file, "--encoding windows-1252").expect(0).each("title");
+        assert_eq!(
+            [&titles[0], &titles[20]],
+            ["Cafe\u{301} cre\u{300}me u\u{308}ber alles", title]
+        );
+    }
+}
+
+#[test]
+fn damage_from_an_earlier_conversion_is_a_warning() {
+    convert(book("b1", "MÃ¼ller").iso(), "").expect(0).says("UTF-8 twice");
+    convert(book("b1", "\x1b(NmORE").xml(), "").expect(0).says("MARC-8 escapes");
+}
+
+#[test]
+fn signs_that_json_or_storage_cannot_take_are_escaped_or_left_out() {
+    for padding in [0, 13, 15, 17, 40] {
+        let start = "x".repeat(padding);
+        let records =
+            ["\"q\"", "a\\b", "a\tb", "a\0b"].map(|own| book("b1", &format!("{start}{own}")));
+        let titles = convert(iso(&records), "").expect(0).says("U+0000").each("title");
+        assert_eq!(titles, ["\"q\"", "a\\b", "a\tb", "a b"].map(|own| format!("{start}{own}")));
+    }
+}

@@ -1,19 +1,13 @@
 //! What a load does with embedded holdings and items, and with those that it did not make.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::{ITEMS, Site, record::*};
 use crate::support::fixtures::*;
 
 const SIRSI: &str = "--items sirsi";
-
-/// Each copy is a call number and a barcode.
-fn stocked(number: &str, copies: &[(&str, &str)]) -> Marc {
-    let add = |own: Marc, (call, barcode): &(&str, &str)| {
-        own.and(&format!("999 __ $a{call}$i{barcode}$mMAIN$lSTACKS$tBOOK"))
-    };
-    copies.iter().fold(book(number, &format!("Title {number}")), add)
-}
 
 async fn item_with(site: &Site, barcode: &str) -> Value {
     site.gateway.rows(ITEMS).await.into_iter().find(|own| own["barcode"] == barcode).unwrap()
@@ -132,31 +126,49 @@ async fn a_circulating_status_and_staffs_additions_stay() {
 }
 
 #[tokio::test]
-async fn a_record_that_is_repeated_for_its_items_loses_none() {
-    let (first, second, other) =
-        (stocked("b1", &[("QA1", "x")]), stocked("b1", &[("QA1", "y")]), stocked("b2", &[]));
-    for records in [[first.clone(), second.clone(), other.clone()], [first, other, second]] {
-        let site = Site::new();
-        let mut ids = Vec::new();
-        for _ in 0..2 {
-            site.load(&records, SIRSI).expect(0);
-            assert_eq!(site.shelves().await, "b1(QA1(x y)) b2()");
-            ids.push(item_with(&site, "y").await["id"].take());
-        }
-        assert_eq!(ids[0], ids[1]);
+async fn an_item_that_moves_to_a_later_batch_keeps_its_uuid() {
+    let site = Site::new();
+    site.load(
+        &[
+            stocked("b1", &[("QA1", "x"), ("QA2", "y"), ("QA3", "gone")]),
+            stocked("b2", &[("QB1", "z")]),
+        ],
+        SIRSI,
+    )
+    .expect(0);
+    let (id, moved) = (
+        item_with(&site, "y").await["id"].take(),
+        [stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "z"), ("QB1", "y")])],
+    );
+    site.load(&moved, "--items sirsi --batch-size 1 --dry-run").expect(0).says("LISTED_ELSEWHERE");
+    for shelves in ["b1(QA1(x) QA2()) b2(QB1(y z))", "b1(QA1(x)) b2(QB1(y z))"] {
+        site.load(&moved, "--items sirsi --batch-size 1").expect(0);
+        assert_eq!((&*site.shelves().await, &item_with(&site, "y").await["id"]), (shelves, &id));
     }
 }
 
 #[tokio::test]
-async fn a_repeated_barcode_loses_no_item_and_moves_none() {
+async fn holdings_with_a_new_call_number_keep_what_staff_have_added() {
     let site = Site::new();
-    let records = [stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "x")])];
-    for _ in 0..2 {
-        site.load(&records, SIRSI)
-            .expect(0)
-            .says("The barcode \"x\" is that of an item of record 1 too");
-        assert_eq!(site.shelves().await, "b1(QA1(x)) b2(QB1(-))");
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA2", "y"), ("QA2", "z")])], SIRSI).expect(0);
+    for hrid in site.gateway.stored().await.holdings.keys() {
+        site.gateway.edit("/holdings-storage/holdings", hrid, "discoverySuppress", true).await;
     }
+    site.load(&[stocked("b1", &[("QB1", "x"), ("QA2", "y"), ("QB2", "z")])], SIRSI).expect(0);
+    let holdings = site.gateway.stored().await.holdings.into_values();
+    let hidden = holdings
+        .filter(|own| own["discoverySuppress"] == true)
+        .map(|own| own["callNumber"].to_string());
+    assert_eq!(BTreeSet::from_iter(hidden), ["\"QA2\"", "\"QB1\""].map(String::from).into());
+    assert_eq!(site.shelves().await, "b1(QA2(y) QB1(x) QB2(z))");
+}
+
+#[tokio::test]
+async fn a_deleted_record_removes_no_item() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA1", "y")])], SIRSI).expect(0);
+    site.load(&[stocked("b1", &[("QA1", "x")]).leader(5, "d")], SIRSI).expect(0);
+    assert_eq!(site.shelves().await, "b1(QA1(x y))");
 }
 
 #[tokio::test]

@@ -8,6 +8,7 @@ mod mapping;
 mod profiles;
 mod reading;
 mod record;
+mod repeats;
 mod shared_index;
 mod target;
 mod updating;

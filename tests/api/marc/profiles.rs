@@ -111,6 +111,7 @@ fn a_slip_in_a_profile_is_named_before_any_record_is_read() {
     for (old, new, said) in [
         ("barcode", "barcdoe", "barcode"),
         ("sourceId", "#", "lacks sourceId"),
+        ("\"$i\"", "\"i\"", "barcode would be the same for all"),
         ("\"$i\"", "\"$ i\"", "names nothing"),
         ("\"Available\"", "\"Here\"", "Here"),
         ("[[codes.place]]", "[[codes.plaec]]", "codes.plaec"),

@@ -210,3 +210,13 @@ fn flags_for_marc_are_refused_for_other_files() {
     }
     assert_eq!(convert("\n", "--items koha").expect(0).out, "");
 }
+
+#[test]
+fn a_break_that_takes_further_records_along_says_so() {
+    let array = json!(three().map(|own| own.json())).to_string().replace("潮汐", "\"");
+    convert(array, "").expect(1).says("from the 1 after it, which are not read either");
+    convert(xml(&three()).replace("潮汐", "<!--"), "")
+        .expect(1)
+        .says("takes the rest of the file along");
+    convert(book("b1", "Tides").mrk().trim_end().to_owned() + "$b", "").expect(1).says("cut off");
+}

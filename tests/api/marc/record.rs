@@ -21,6 +21,14 @@ pub(crate) fn book(number: &str, title: &str) -> Marc {
     Marc::of(&[&format!("001 {number}"), FIXED, &format!("245 00 $a{title}")])
 }
 
+/// With items as Sirsi exports them. Each copy is a call number and a barcode.
+pub(crate) fn stocked(number: &str, copies: &[(&str, &str)]) -> Marc {
+    let add = |own: Marc, (call, barcode): &(&str, &str)| {
+        own.and(&format!("999 __ $a{call}$i{barcode}$mMAIN$lSTACKS$tBOOK"))
+    };
+    copies.iter().fold(book(number, &format!("Title {number}")), add)
+}
+
 pub(crate) fn iso(records: &[Marc]) -> Vec<u8> {
     records.iter().flat_map(Marc::iso).collect()
 }

@@ -48,3 +48,32 @@ async fn the_library_must_be_named_and_known() {
         .says("Nearest: \"Member 1\"");
     convert(iso(&records), "--institution North").expect(2).says("Add --scheme matchkey");
 }
+
+#[tokio::test]
+async fn an_item_moves_between_a_librarys_titles_in_either_order() {
+    for (scheme, order) in [
+        ("matchkey", [0, 1]),
+        ("matchkey", [1, 0]),
+        ("matchkey-and-hrid", [0, 1]),
+        ("matchkey-and-hrid", [1, 0]),
+    ] {
+        let site = Site::of(Gateway::consortium().await);
+        let flags = format!(
+            "--scheme {scheme} --items koha --batch-size 1 --institution 'Member 1' --identifier-type {}",
+            NORTH.identifier_type()
+        );
+        let with = |number: &str, barcodes: &[&str]| {
+            barcodes.iter().fold(book(number, number), |own, barcode| {
+                own.and(&format!("952 __ $aMember 1$o{number}$p{barcode}"))
+            })
+        };
+        site.load(&[with("tides", &["x", "y"]), with("ebb", &["z"])], &flags).expect(0);
+        let moved = [with("tides", &["x"]), with("ebb", &["y", "z"])];
+        site.load(&order.map(|at| moved[at].clone()), &flags).expect(0);
+        let shelves = site.shelves().await;
+        assert!(
+            shelves.contains("(tides(x))") && shelves.contains("(ebb(y z))"),
+            "{scheme} {order:?}: {shelves}"
+        );
+    }
+}

@@ -144,3 +144,23 @@ async fn a_load_of_marc_can_be_undone() {
     site.desk.run(&format!("undo j {}", crate::terminal::storage_of(&site.gateway))).expect(0);
     assert_eq!(site.gateway.stored().await.unstamped(), before);
 }
+
+#[tokio::test]
+async fn a_systems_stock_code_in_003_does_not_make_titles_related() {
+    for (agency, title, code) in
+        [("OSt", "Cheese making", 1), ("OSt", "The tieds", 0), ("XxLib", "Cheese making", 0)]
+    {
+        let (site, agency) = (Site::new(), format!("003 {agency}"));
+        site.load(&[book("1", "The tides").and(&agency)], "").expect(0);
+        site.load(&[book("1", title).and(&agency)], "").expect(code);
+    }
+}
+
+#[tokio::test]
+async fn a_notice_for_a_title_that_is_not_there_creates_none() {
+    let site = Site::new();
+    site.load(&[Marc::of(&["001 b1"]).leader(5, "d")], "")
+        .expect(1)
+        .says("a deletion notice for a title that is not there");
+    assert_eq!(site.shelves().await, "");
+}

@@ -3,7 +3,6 @@
 mod codes;
 mod derive;
 mod profile;
-mod register;
 mod selector;
 mod stock;
 mod template;
@@ -12,7 +11,6 @@ mod value;
 
 pub(super) use self::{
     derive::{Derived, Deriver},
-    register::Register,
-    stock::digest,
+    stock::{Item, Mark, Stock, digest},
 };
 pub(crate) use self::{profile::Profile, unmapped::Unmapped};

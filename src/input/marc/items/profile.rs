@@ -207,7 +207,17 @@ impl Reader<'_> {
         if let Some(lacking) = required.find(|property| !own.contains_key(property.name)) {
             return Err(format!("{place} lacks {}, which storage requires", lacking.name));
         }
-        let id = own.get("id").map(|id| parsed(id, &format!("{place}.id"))).transpose()?;
+        let id: Option<Template> =
+            own.get("id").map(|id| parsed(id, &format!("{place}.id"))).transpose()?;
+        let is_constant = |name: &&str| match *name {
+            "id" => id.as_ref().and_then(Template::constant).is_some(),
+            _ => statements.iter().any(|own| own.property.name == *name && own.is_constant()),
+        };
+        if let Some(name) = ["id", "barcode"].into_iter().find(is_constant) {
+            return Err(format!(
+                r#"{place}.{name} would be the same for all. Name a subfield, such as "$p""#
+            ));
+        }
         Ok(Section { fields: selectors(own, place)?, id, links: links(own, place)?, statements })
     }
 

@@ -6,28 +6,55 @@ use crate::model::record::{Properties, Record};
 
 #[derive(Default)]
 pub(in crate::input::marc) struct Stock {
-    pub(super) holdings: Vec<Holdings>,
+    pub(in crate::input::marc) holdings: Vec<Holdings>,
 }
 
 #[derive(Clone)]
-pub(super) struct Holdings {
+pub(in crate::input::marc) struct Holdings {
     /// A digest of what tells them from the title's others. It never depends on a table of codes.
-    pub(super) key: String,
-    pub(super) record: Record,
-    pub(super) items: Vec<Item>,
+    pub(in crate::input::marc) key: String,
+    pub(in crate::input::marc) record: Record,
+    pub(in crate::input::marc) items: Vec<Item>,
 }
 
 #[derive(Clone)]
-pub(super) struct Item {
+pub(in crate::input::marc) struct Item {
     /// What its own system calls it.
-    pub(super) id: Option<String>,
+    pub(in crate::input::marc) id: Option<String>,
     /// A digest of its holdings and of what it says of volume and copy.
-    pub(super) likeness: String,
-    pub(super) record: Record,
+    pub(in crate::input::marc) likeness: String,
+    pub(in crate::input::marc) record: Record,
+}
+
+/// An item's id or barcode, as its HRID has it.
+pub(in crate::input::marc) struct Mark(String);
+
+impl Mark {
+    pub(in crate::input::marc) fn id(id: &str) -> Self {
+        Self(["i-", id].concat())
+    }
+
+    pub(in crate::input::marc) fn barcode(barcode: &str) -> Self {
+        Self(["b-", barcode].concat())
+    }
+
+    pub(in crate::input::marc) fn name(&self) -> &str {
+        &self.0
+    }
 }
 
 impl Item {
-    pub(super) fn barcode(&self) -> Option<&str> {
+    /// The first makes its HRID.
+    pub(in crate::input::marc) fn marks(&self) -> Vec<Mark> {
+        self.id
+            .as_deref()
+            .map(Mark::id)
+            .into_iter()
+            .chain(self.barcode().map(Mark::barcode))
+            .collect()
+    }
+
+    pub(in crate::input::marc) fn barcode(&self) -> Option<&str> {
         self.record.text("barcode")
     }
 
@@ -51,25 +78,20 @@ impl Stock {
             .for_each(|own| _ = own.record.insert("discoverySuppress".to_owned(), true.into()));
     }
 
-    /// Adds what an earlier part of the same record has, and this lacks. Returns whether there is any.
-    pub(in crate::input::marc) fn take_in(&mut self, earlier: &Self) -> bool {
+    /// Adds what an earlier part of the same record has, and this lacks.
+    pub(in crate::input::marc) fn take_in(&mut self, earlier: &Self) {
         let known: HashSet<String> =
             self.holdings.iter().flat_map(|own| &own.items).map(Item::identity).collect();
         let places: HashMap<String, usize> =
             self.holdings.iter().enumerate().map(|(at, own)| (own.key.clone(), at)).collect();
-        let mut has_grown = false;
         for old in &earlier.holdings {
             let items = Vec::from_iter(
                 old.items.iter().filter(|own| !known.contains(&own.identity())).cloned(),
             );
             match places.get(&old.key) {
-                Some(&at) => {
-                    has_grown |= !items.is_empty();
-                    self.holdings[at].items.splice(..0, items);
-                }
+                Some(&at) => _ = self.holdings[at].items.splice(..0, items),
                 None if items.is_empty() && !old.items.is_empty() => {}
                 None => {
-                    has_grown = true;
                     self.holdings.push(Holdings {
                         key: old.key.clone(),
                         record: old.record.clone(),
@@ -78,7 +100,6 @@ impl Stock {
                 }
             }
         }
-        has_grown
     }
 }
 

@@ -93,7 +93,7 @@ impl Statement {
         choices.iter().find_map(|own| own.from.fill(scope))
     }
 
-    fn is_constant(&self) -> bool {
+    pub(super) fn is_constant(&self) -> bool {
         matches!(&self.source, Source::First(choices) if choices.iter().all(|own| own.from.constant().is_some()))
     }
 }

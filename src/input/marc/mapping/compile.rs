@@ -2,7 +2,7 @@
 
 use super::{
     function::Function,
-    lookup::Lookups,
+    lookup::{Lookup, Lookups},
     program::{
         Checked, Condition, ControlMapping, Entry, FieldRules, Group, Indicator, Layout, Mapping,
         Program, Renaming, Rule, Step,
@@ -27,12 +27,12 @@ pub(super) fn program(rules: &Rules, lookups: &mut Lookups) -> Result<Program, S
     {
         let mut compiler = Compiler { lookups, tag, states_titles: false, fault: None };
         if tag == Tag::LEADER || tag.is_control() {
-            program.controls.push((tag, entries.iter().map(|own| compiler.control(own)).collect()));
+            program.controls.insert(tag, entries.iter().map(|own| compiler.control(own)).collect());
         } else {
             let renamings =
                 entries.iter().filter(|own| is_on(own.replaces_tag)).map(renaming).collect();
             let entries = entries.iter().map(|own| compiler.entry(own)).collect();
-            program.fields.push((tag, FieldRules { renamings, entries }));
+            program.fields.insert(tag, FieldRules { renamings, entries });
         }
         program.states_titles |= compiler.states_titles;
         compiler.fault.map_or(Ok(()), Err)?;
@@ -51,6 +51,20 @@ fn character(text: &str) -> Option<char> {
 
 fn codes<T: FromIterator<char>>(list: &[String]) -> T {
     list.iter().map(|own| character(own).unwrap_or(char::MAX)).collect()
+}
+
+fn constant_of(rules: &[Rule]) -> Option<String> {
+    let [Rule { conditions, constant }] = rules else { return None };
+    let constant = match &conditions[..] {
+        [] => constant.as_ref()?,
+        [Condition { functions, expected: None, .. }] if constant.is_none() => {
+            let [Function::Lookup(Lookup::Constant(id))] = &functions[..] else { return None };
+            id
+        }
+        _ => return None,
+    };
+    // Any other still has to be cleaned, or leads to an alternative.
+    (!constant.is_empty() && !constant.contains(['|', '\\'])).then(|| constant.clone())
 }
 
 fn renaming(entry: &rules::Entry) -> Renaming {
@@ -128,6 +142,7 @@ impl Compiler<'_, '_> {
                 .filter(|length| *length > 0 && split.kind.eq_ignore_ascii_case("split_every"))
                 .ok_or_else(|| self.lacking("split_every with a length, in subFieldSplit,"))
         });
+        let rules = self.rules(entry);
         Ok(Mapping {
             target: self.target(entry)?.filter(|own| !own.is_in_single_object()),
             codes: (!subfields.is_empty()).then(|| codes(subfields)),
@@ -138,7 +153,8 @@ impl Compiler<'_, '_> {
                 .collect(),
             separator: delimiters.iter().rfind(|own| own.subfields.is_empty()).map(text),
             split: split.transpose()?,
-            rules: self.rules(entry),
+            constant: rules.as_deref().ok().and_then(constant_of),
+            rules,
             rules_follow_joining: is_on(entry.apply_rules_on_concatenated_data),
             alternative: entry.alternative_mapping.as_ref().map(|own| self.mapping(own).into()),
         })

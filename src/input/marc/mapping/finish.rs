@@ -159,10 +159,6 @@ impl<'a> Sieve<'a> {
             self.note(format!("{} {}, which {fault}", path(), describe(&(**text).into())));
             return false;
         }
-        if memchr::memchr(0, text.as_bytes()).is_some() {
-            self.note(format!("the character U+0000 in {}", path()));
-            *text = text.replace('\0', " ").into();
-        }
         true
     }
 }

@@ -117,6 +117,7 @@ impl Function {
 }
 
 /// Borrowed text stays borrowed.
+#[inline]
 pub(super) fn slice<'a>(text: Cow<'a, str>, part: impl FnOnce(&str) -> &str) -> Cow<'a, str> {
     match text {
         Cow::Borrowed(all) => part(all).into(),

@@ -6,6 +6,7 @@ mod default_rules;
 mod draft;
 mod finish;
 mod function;
+mod json;
 mod lookup;
 mod program;
 mod rules;
@@ -15,7 +16,7 @@ mod target;
 use std::collections::HashMap;
 
 pub(crate) use self::rules::Rules;
-pub(super) use self::{draft::Draft, finish::Shaping};
+pub(super) use self::{draft::Draft, finish::Shaping, json::SetWriter};
 use self::{lookup::Lookups, program::Program};
 use super::{record::Record, reference::Reference};
 

@@ -1,14 +1,21 @@
 //! Rules in the form that is run for each record, with all look-ups that need no record done.
 
+use std::collections::HashMap;
+
 use super::{function::Function, target::Target};
 use crate::input::marc::record::{Field, Tag};
 
 #[derive(Default)]
 pub(super) struct Program {
-    /// Both are sorted by tag. The leader is among the control fields.
-    pub(super) controls: Vec<(Tag, Vec<Checked<ControlMapping>>)>,
-    pub(super) fields: Vec<(Tag, FieldRules)>,
+    /// The leader is among the control fields.
+    pub(super) controls: ByTag<Vec<Checked<ControlMapping>>>,
+    pub(super) fields: ByTag<FieldRules>,
     pub(super) states_titles: bool,
+}
+
+pub(super) struct ByTag<T> {
+    numbered: Vec<Option<T>>,
+    others: HashMap<Tag, T>,
 }
 
 /// A malformed rule fails only the records that reach it.
@@ -73,6 +80,8 @@ pub(super) struct Mapping {
     /// The length of the pieces that all subfields are cut into.
     pub(super) split: Option<usize>,
     pub(super) rules: Checked<Vec<Rule>>,
+    /// What the rules give whatever the text is, as for most types.
+    pub(super) constant: Option<String>,
     pub(super) rules_follow_joining: bool,
     pub(super) alternative: Option<Box<Checked<Mapping>>>,
 }
@@ -97,9 +106,23 @@ pub(super) struct Condition {
     pub(super) reads_leader: bool,
 }
 
-pub(super) fn of_tag<T>(sorted: &[(Tag, T)], tag: Tag) -> Option<&T> {
-    let number = |Tag([a, b, c])| u32::from_be_bytes([0, a, b, c]);
-    sorted.binary_search_by_key(&number(tag), |(own, _)| number(*own)).ok().map(|at| &sorted[at].1)
+impl<T> Default for ByTag<T> {
+    fn default() -> Self {
+        Self { numbered: (0..1000).map(|_| None).collect(), others: HashMap::new() }
+    }
+}
+
+impl<T> ByTag<T> {
+    pub(super) fn insert(&mut self, tag: Tag, value: T) {
+        match tag.number() {
+            Some(number) => self.numbered[number] = Some(value),
+            None => _ = self.others.insert(tag, value),
+        }
+    }
+
+    pub(super) fn get(&self, tag: Tag) -> Option<&T> {
+        tag.number().map_or_else(|| self.others.get(&tag), |number| self.numbered[number].as_ref())
+    }
 }
 
 impl FieldRules {
@@ -143,6 +166,10 @@ impl Codes {
 
     pub(super) fn has(self, code: char) -> bool {
         self.0 & Self::bit(code) != 0
+    }
+
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
     }
 
     /// Returns whether it is new.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{
     draft::{Draft, Object},
     function::{pieces, slice},
-    program::{Checked, Codes, ControlMapping, Entry, Layout, Mapping, Program, Rule, of_tag},
+    program::{Checked, Codes, Condition, ControlMapping, Entry, Layout, Mapping, Program, Rule},
     target::{Target, slot_of},
 };
 use crate::{
@@ -29,10 +29,12 @@ struct Run<'a> {
     current: Current,
     /// The same for each subfield, where each has an object of its own.
     by_subfield: Vec<Current>,
+    /// Those that the field has.
+    codes: Codes,
     used_codes: Codes,
     used_tags: Vec<Tag>,
     separator: &'a str,
-    /// The text that each group has so far.
+    /// The text that each group but the first has so far.
     groups: Vec<Cow<'a, str>>,
 }
 
@@ -47,6 +49,7 @@ pub(super) fn record<'a>(
         is_fresh: true,
         current: None,
         by_subfield: Vec::new(),
+        codes: Codes::default(),
         used_codes: Codes::default(),
         used_tags: Vec::new(),
         // What Java makes of a separator that no rule has given.
@@ -56,7 +59,7 @@ pub(super) fn record<'a>(
     let controls = record.controls.iter().map(|(tag, text)| (*tag, text));
     for (tag, text) in [(Tag::LEADER, &record.leader)].into_iter().chain(controls) {
         (run.is_fresh, run.current) = (true, None);
-        for mapping in of_tag(&program.controls, tag).into_iter().flatten() {
+        for mapping in program.controls.get(tag).into_iter().flatten() {
             run.control(checked(mapping)?, text);
         }
     }
@@ -122,13 +125,14 @@ impl<'a> Run<'a> {
     }
 
     fn field(&mut self, program: &'a Program, field: &Field<'a>) -> Checked<()> {
-        let Some(own) = of_tag(&program.fields, field.tag) else { return Ok(()) };
+        let Some(own) = program.fields.get(field.tag) else { return Ok(()) };
         let tag = own.tag_for(field);
-        let Some(rules) = (if tag == field.tag { Some(own) } else { of_tag(&program.fields, tag) })
+        let Some(rules) = (if tag == field.tag { Some(own) } else { program.fields.get(tag) })
         else {
             return Ok(());
         };
         (self.is_fresh, self.current) = (true, None);
+        self.codes = field.subfields.iter().map(|own| own.code).collect();
         // A split changes it for the mappings that follow.
         let mut field = Cow::Borrowed(field);
         for entry in rules.entries_for(field.indicators) {
@@ -174,38 +178,45 @@ impl<'a> Run<'a> {
             };
             field.to_mut().subfields = field.subfields.iter().flat_map(cut).collect();
         }
-        if !field.subfields.iter().any(|own| mapping.codes.is_none_or(|codes| codes.has(own.code)))
-        {
+        if !mapping.codes.map_or(!field.subfields.is_empty(), |own| own.meets(self.codes)) {
             return Ok(());
         }
         let rules = checked(&mapping.rules)?;
-        self.groups.clear();
-        self.groups.resize(mapping.groups.len().max(1), Cow::Borrowed(""));
+        let is_for_each = entry.layout == Layout::EntityForEachSubfield;
+        let refine = |run: &Self, text| match &mapping.constant {
+            Some(constant) => Cow::from(constant),
+            None => cleaned(run.apply(rules, text, Some(field)), entry.keeps_backslash),
+        };
+        let needs_no_text = mapping.constant.is_some()
+            && mapping.rules_follow_joining
+            && !is_for_each
+            && !mapping.takes_first_of_each;
+        let codes = mapping.codes.filter(|_| !needs_no_text).unwrap_or_default();
+        // Most mappings have no further group.
+        let mut first = Cow::Borrowed("");
+        self.groups.resize(mapping.groups.len().saturating_sub(1), Cow::Borrowed(""));
         for (position, Subfield { code, text }) in field.subfields.iter().enumerate() {
-            let is_handled = mapping.codes.is_none_or(|codes| codes.has(*code));
-            if !is_handled
-                || (mapping.takes_first_of_each && !self.used_codes.insert(*code))
-                || mapping.codes.is_none()
+            if !codes.has(*code) || (mapping.takes_first_of_each && !self.used_codes.insert(*code))
             {
                 continue;
             }
-            let text = match mapping.rules_follow_joining {
-                true => text.clone(),
-                false => {
-                    cleaned(self.apply(rules, text.clone(), Some(field)), entry.keeps_backslash)
-                }
+            let text = if mapping.rules_follow_joining {
+                text.clone()
+            } else {
+                refine(self, text.clone())
             };
-            self.collect(entry.layout, mapping, *code, text);
-            if entry.layout == Layout::EntityForEachSubfield {
-                self.write_for_subfield(target, position);
+            self.collect(&mut first, entry.layout, mapping, *code, text);
+            if is_for_each {
+                self.write_for_subfield(target, position, first.clone());
             }
         }
-        if entry.layout == Layout::EntityForEachSubfield {
+        let mut text = self.joined(first);
+        self.groups.clear();
+        if is_for_each {
             return Ok(());
         }
-        let mut text = joined(self.groups.drain(..), self.separator);
         if mapping.rules_follow_joining {
-            text = cleaned(self.apply(rules, text, Some(field)), entry.keeps_backslash);
+            text = refine(self, text);
         }
         match &mapping.alternative {
             _ if !text.is_empty() => self.write(target, text),
@@ -218,9 +229,16 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn collect(&mut self, layout: Layout, mapping: &Mapping, code: char, text: Cow<'a, str>) {
+    fn collect(
+        &mut self,
+        first: &mut Cow<'a, str>,
+        layout: Layout,
+        mapping: &Mapping,
+        code: char,
+        text: Cow<'a, str>,
+    ) {
         let own = mapping.groups.iter().rposition(|group| group.codes.has(code));
-        let group = &mut self.groups[own.unwrap_or(0)];
+        let group = own.and_then(|at| self.groups.get_mut(at.checked_sub(1)?)).unwrap_or(first);
         let starts_anew = own.is_none()
             && matches!(layout, Layout::LastSubfieldOnly | Layout::EntityForEachSubfield);
         if starts_anew || group.is_empty() {
@@ -230,12 +248,19 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn write_for_subfield(&mut self, target: Target, position: usize) {
+    fn joined(&self, mut text: Cow<'a, str>) -> Cow<'a, str> {
+        for group in self.groups.iter().filter(|own| !own.is_empty()) {
+            match text.is_empty() {
+                true => text.clone_from(group),
+                false => append(&mut text, self.separator, group),
+            }
+        }
+        text
+    }
+
+    fn write_for_subfield(&mut self, target: Target, position: usize, first: Cow<'a, str>) {
         self.by_subfield.resize(self.by_subfield.len().max(position + 1), None);
-        let (text, is_fresh) = (
-            joined(self.groups.iter().cloned(), self.separator),
-            self.by_subfield[position].is_none(),
-        );
+        let (text, is_fresh) = (self.joined(first), self.by_subfield[position].is_none());
         if !text.is_empty() {
             let outer = std::mem::replace(&mut self.current, self.by_subfield[position]);
             self.is_fresh = is_fresh;
@@ -267,6 +292,11 @@ impl<'a> Run<'a> {
         input: Cow<'a, str>,
         field: Option<&Field<'a>>,
     ) -> Cow<'a, str> {
+        if let [Rule { conditions, constant: None }] = rules
+            && let [Condition { functions, expected: None, reads_leader: false }] = &conditions[..]
+        {
+            return functions.iter().fold(input, |text, function| function.apply(text, field));
+        }
         let can_fail =
             rules.iter().flat_map(|rule| &rule.conditions).any(|own| own.expected.is_some());
         let (original, mut text) = (can_fail.then(|| input.clone()), input);
@@ -300,15 +330,9 @@ fn append(text: &mut Cow<str>, separator: &str, more: &str) {
         owned.push_str(start);
         *text = owned.into();
     }
-    text.to_mut().extend([separator, more]);
-}
-
-fn joined<'a>(groups: impl Iterator<Item = Cow<'a, str>>, separator: &str) -> Cow<'a, str> {
-    let join = |mut all, own: Cow<str>| {
-        append(&mut all, separator, &own);
-        all
-    };
-    groups.filter(|own| !own.is_empty()).reduce(|all, own| join(all, own)).unwrap_or_default()
+    let owned = text.to_mut();
+    owned.push_str(separator);
+    owned.push_str(more);
 }
 
 fn cleaned(text: Cow<'_, str>, keeps_backslash: bool) -> Cow<'_, str> {

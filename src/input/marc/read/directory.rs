@@ -1,5 +1,7 @@
 //! Parses one record of ISO 2709.
 
+use std::borrow::Cow;
+
 use memchr::{memchr, memchr_iter};
 
 use super::{
@@ -9,7 +11,7 @@ use super::{
 };
 use crate::input::marc::{
     record::{Field, LEADER_LENGTH, Record, Subfield, Tag},
-    text::{Decoder, Presumption},
+    text::{Charset, Decoder, Presumption},
 };
 
 const DELIMITER: u8 = 0x1f;
@@ -26,15 +28,19 @@ pub(super) fn parse(bytes: &[u8], presumption: Presumption) -> Result<Parsed<'_>
         _ => "it is cut off",
     })?;
     let mut decoder = Decoder::choose(data, presumption)?;
+    // Checking each subfield again would take longer than all the rest.
+    let valid = str::from_utf8(data).ok().filter(|_| decoder.charset == Charset::Utf8);
+    let mut decode = |part| {
+        valid.and_then(|all| within(all, part)).map_or_else(|| decoder.decode(part), Cow::Borrowed)
+    };
     let (mut record, mut doubts) = (Record::default(), Vec::new());
     record.set_leader(String::from_utf8_lossy(&bytes[..LEADER_LENGTH]));
     record.fields.reserve(fields.len());
     for (tag, content) in fields {
         if tag.is_control() {
-            record.add_control(tag, decoder.decode(content));
+            record.add_control(tag, decode(content));
         } else {
-            let read = |text| decoder.decode(text);
-            let mut field = data_field(tag, content, DELIMITER, read, &mut doubts);
+            let mut field = data_field(tag, content, DELIMITER, &mut decode, &mut doubts);
             field.subfields.iter_mut().for_each(|own| own.code.make_ascii_lowercase());
             record.fields.push(field);
         }
@@ -43,15 +49,22 @@ pub(super) fn parse(bytes: &[u8], presumption: Presumption) -> Result<Parsed<'_>
     Ok(Parsed::Record(record, doubts))
 }
 
+fn within<'a>(all: &'a str, part: &[u8]) -> Option<&'a str> {
+    let start = part.as_ptr().addr().checked_sub(all.as_ptr().addr())?;
+    all.get(start..start + part.len())
+}
+
 /// Indicators, then subfields. Text that stands in no subfield is kept as `$a`.
 pub(super) fn data_field<'a>(
     tag: Tag,
     content: &'a [u8],
     delimiter: u8,
-    mut decode: impl FnMut(&'a [u8]) -> std::borrow::Cow<'a, str>,
+    mut decode: impl FnMut(&'a [u8]) -> Cow<'a, str>,
     doubts: &mut Vec<String>,
 ) -> Field<'a> {
-    let mut pieces = content.split(|byte| *byte == delimiter).peekable();
+    let (ends, mut start) = (memchr_iter(delimiter, content).chain([content.len()]), 0);
+    let mut pieces =
+        ends.map(|end| &content[std::mem::replace(&mut start, end + 1)..end]).peekable();
     let is_indicator = |byte: &u8| matches!(byte, b'0'..=b'9' | b' ' | b'\\');
     let (indicators, stray) = match pieces.next().unwrap_or_default() {
         [first, second] => ([*first, *second], &[][..]),
@@ -61,7 +74,7 @@ pub(super) fn data_field<'a>(
         [first] if pieces.peek().is_some() => ([*first, b' '], &[][..]),
         text => ([b' '; 2], text),
     };
-    let mut subfields = Vec::with_capacity(memchr_iter(delimiter, content).count());
+    let mut subfields = Vec::new();
     if !stray.iter().all(is_indicator)
         || (pieces.peek().is_none() && !stray.trim_ascii().is_empty())
     {

@@ -16,7 +16,7 @@ use serde::Serialize;
 use self::{stream::Stream, xml_split::XmlSplitter};
 use super::{
     record::{Record, Tag},
-    text::{Presumption, resolve_sierra},
+    text::{Presumption, earlier_damage, resolve_sierra},
 };
 
 /// No catalogue's record comes near it, however many items it has.
@@ -100,7 +100,8 @@ impl Syntax {
         };
         let mut parsed = parsed
             .map_err(|reason| Unreadable { reason, control_number: self.control_number(bytes) })?;
-        if let Parsed::Record(record, _) = &mut parsed {
+        if let Parsed::Record(record, doubts) = &mut parsed {
+            doubts.extend(earlier_damage(bytes, self == Self::Xml).map(str::to_owned));
             if record.leader.is_empty() {
                 record.set_leader("".into());
             }

@@ -70,7 +70,11 @@ pub(super) fn next(stream: &mut Stream) -> io::Result<Option<Raw>> {
             _ => {}
         }
         if end == stream.bytes().len() && !matches!(line.last(), Some(b'\n' | b'\r')) {
-            break (end, line.starts_with(b"=") && line.len() < 7);
+            break (
+                end,
+                (line.starts_with(b"=") && line.len() < 7)
+                    || matches!(line, [.., b'$'] | [.., b'$', _]),
+            );
         }
         at = end;
     };

@@ -67,6 +67,11 @@ impl XmlSplitter {
             let start = Start::StartLine(stream.line);
             let tag = match found {
                 Found::At(tag) => tag,
+                Found::EndOfFile if sought != b"<" => {
+                    self.root = None;
+                    let fault = "a comment or CDATA section is never closed, and takes the rest of the file along";
+                    return Ok(Some(take(stream, stream.bytes().len(), Some(fault))));
+                }
                 Found::EndOfFile => return Ok(self.end(stream, open)),
                 Found::TooFar => {
                     stream.consume_text(at);

@@ -53,9 +53,10 @@ impl Evidence {
             if has_escapes(field) {
                 evidence.in_favour += 1;
             } else if str::from_utf8(field).is_err() {
-                let mut rest = field;
-                while let Some(at) = rest.iter().position(|byte| !byte.is_ascii()) {
-                    rest = &rest[at + evidence.weigh(rest[at], &rest[at + 1..])..];
+                let mut from = 0;
+                while let Some(at) = (from..field.len()).find(|at| !field[*at].is_ascii()) {
+                    let before = field[..at].last().map_or(b' ', u8::to_ascii_lowercase);
+                    from = at + evidence.weigh(before, field[at], &field[at + 1..]);
                 }
             }
         }
@@ -63,8 +64,8 @@ impl Evidence {
     }
 
     /// Returns how many bytes it has judged.
-    fn weigh(&mut self, byte: u8, after: &[u8]) -> usize {
-        let next = after.first().copied().unwrap_or(b' ');
+    fn weigh(&mut self, before: u8, byte: u8, after: &[u8]) -> usize {
+        let [next, next_but_one] = [0, 1].map(|at| after.get(at).copied().unwrap_or(b' '));
         let glyph = Set::ANSEL.glyph(&[byte]).filter(|_| byte > 0xa0);
         let is_marc8 = match (byte, glyph, after) {
             (0x88 | 0x89 | 0x8d | 0x8e, ..) => None,
@@ -82,6 +83,15 @@ impl Evidence {
             (0xe0..=0xff, _, [0xa1..=0xff, ..]) => None,
             (0xa1..=0xa8 | 0xb1..=0xb8, ..) if next.is_ascii_lowercase() => Some(true),
             (0xc0..=0xc2 | 0xc4, ..) if next.is_ascii_lowercase() => Some(false),
+            // As in ©2019, Händel, España and São, which would give a flat, Hñdel, Espaą and Sô.
+            (0xa9, _, [b'1' | b'2', b'0'..=b'9', ..] | [b' ', b'1' | b'2', b'0'..=b'9', ..]) => {
+                Some(false)
+            }
+            (0xe4, _, [b'n', b'a'..=b'z', ..]) if !b"aeiouycj".contains(&next_but_one) => {
+                Some(false)
+            }
+            (0xf1, _, [b'a' | b'e', ..]) if b"aeou".contains(&before) => Some(false),
+            (0xe3, _, [b'o', ..]) if !next_but_one.is_ascii_alphabetic() => Some(false),
             (_, Some(Glyph::Spacing(_)), _) => None,
             (0xe2, ..) if !next.is_ascii_alphabetic() => None,
             _ if next.is_ascii_uppercase() => Some(true),

@@ -6,9 +6,10 @@ mod marc8;
 pub(super) mod mnemonics;
 mod table;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::LazyLock};
 
 use encoding_rs::Encoding;
+use memchr::memmem::Finder;
 
 use self::evidence::Verdict;
 pub(super) use self::{escapes::resolve_sierra, evidence::Evidence};
@@ -125,6 +126,21 @@ impl Decoder {
             ));
         }
         text
+    }
+}
+
+/// What a wrong conversion has left in a record that is valid now.
+pub(super) fn earlier_damage(record: &[u8], is_xml: bool) -> Option<&'static str> {
+    // `Ã`, and the start of a character from U+0080 to U+00BF.
+    static TWICE_ENCODED: LazyLock<Finder> = LazyLock::new(|| Finder::new(b"\xc3\x83\xc2"));
+    match () {
+        () if TWICE_ENCODED.find(record).is_some() => {
+            Some("it seems to have been converted to UTF-8 twice, as when ü has become Ã¼")
+        }
+        () if is_xml && marc8::has_escapes(record) => {
+            Some("it has MARC-8 escapes, which stay in the text")
+        }
+        () => None,
     }
 }
 
