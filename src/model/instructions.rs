@@ -1,7 +1,5 @@
 //! What a caller asks for under `processing`.
 
-use std::{fmt::Debug, sync::Arc};
-
 use super::{key::Field, record::PerKind};
 use crate::pattern::JavaPattern;
 
@@ -42,16 +40,9 @@ pub(crate) struct RecordInstructions {
     pub(crate) codings: Vec<Coding>,
     /// Of holdings and items: the start of the HRIDs that the sender gives them, folded.
     pub(crate) own_prefix: Option<String>,
-    /// Of items. No request can say it: only a loader knows what else its input has.
-    pub(crate) elsewhere: Option<Arc<dyn Listing>>,
     /// These two are of an instance.
     pub(crate) when_governed: WhenGoverned,
     pub(crate) when_unrelated: WhenUnrelated,
-}
-
-/// The records that other requests list. One that a set drops is about to move, and must not be deleted.
-pub(crate) trait Listing: Debug + Send + Sync {
-    fn has(&self, hrid: &str) -> bool;
 }
 
 /// What becomes of an instance that a consortium or a MARC record maintains.
@@ -86,10 +77,6 @@ impl RecordInstructions {
     pub(crate) fn disowns(&self, hrid: Option<&str>) -> bool {
         let is_own = |prefix| hrid.is_some_and(|own| Field::Hrid.fold(own).starts_with(prefix));
         self.own_prefix.as_ref().is_some_and(|prefix| !is_own(prefix))
-    }
-
-    pub(crate) fn is_listed_elsewhere(&self, hrid: Option<&str>) -> bool {
-        self.elsewhere.as_ref().zip(hrid).is_some_and(|(listing, hrid)| listing.has(hrid))
     }
 
     pub(crate) fn retains_anything(&self) -> bool {

@@ -1,6 +1,6 @@
 //! What callers send, parsed.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, fmt::Debug, sync::Arc};
 
 use serde_json::value::RawValue;
 use uuid::Uuid;
@@ -33,6 +33,8 @@ pub(crate) struct RecordSet {
     pub(crate) instructions: Instructions,
     pub(crate) manner: Manner,
     pub(crate) suppression: Suppression,
+    /// No request can say it: only a loader knows what else its input has.
+    pub(crate) elsewhere: Option<Arc<dyn Listing>>,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
     pub(crate) unresolved: Option<Box<Unresolved>>,
@@ -271,4 +273,9 @@ impl DeleteSubject {
             Self::Nothing => true,
         }
     }
+}
+
+/// The items that other requests list. One that a set drops is about to move, and must not be deleted.
+pub(crate) trait Listing: Debug + Send + Sync {
+    fn has(&self, hrid: &str) -> bool;
 }

@@ -8,6 +8,8 @@ mod read;
 mod record;
 #[path = "../../../src/input/marc/reference.rs"]
 mod reference;
+#[path = "../../../src/input/marc/spares.rs"]
+mod spares;
 #[path = "../../../src/input/marc/text/mod.rs"]
 mod text;
 

@@ -20,7 +20,7 @@ use crate::{
         parse::{Envelope, ParseSettings, Parser},
         record::RecordKind,
         request::{DeleteRequest, DeleteSubject, Submission},
-        scheme::Scheme,
+        scheme::{Pairing, Scheme},
     },
 };
 
@@ -103,9 +103,11 @@ impl Interpreter {
             Content::Delete(_) if self.envelope.1.is_partial() => unusable(Envelope::NO_DELETES),
             Content::Set(set) => {
                 let mut submission = self.parser.entry(set, &self.envelope.1);
-                if let Ok(set) = &mut submission.parsed {
-                    set.instructions.item.elsewhere =
-                        entry.marc().and_then(|source| source.listing());
+                // By likeness, no other title could take the item over.
+                if let Ok(set) = &mut submission.parsed
+                    && self.scheme != Scheme::Shared(Pairing::Likeness)
+                {
+                    set.elsewhere = entry.marc().and_then(|source| source.listing());
                 }
                 Meaning::Set(submission.into())
             }

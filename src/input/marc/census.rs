@@ -16,7 +16,7 @@ use super::{
     read::{Raw, Start},
 };
 use crate::{
-    model::{instructions::Listing, key::Field},
+    model::{key::Field, request::Listing},
     scratch::Scratch,
 };
 

@@ -239,6 +239,8 @@ impl Converter {
                 left_out.join("; ")
             )));
         }
+        draft.recycle();
+        record.recycle();
         Ok(Title { id, likeness, head: writer.into_head(), intent, derived })
     }
 

@@ -14,6 +14,7 @@ mod reference;
 mod sequence;
 mod settings;
 mod source;
+mod spares;
 mod text;
 mod write;
 

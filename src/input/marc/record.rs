@@ -2,7 +2,13 @@
 
 use std::{borrow::Cow, fmt};
 
+use super::spares::Spares;
+
 pub(super) const LEADER_LENGTH: usize = 24;
+
+thread_local! {
+    pub(super) static SUBFIELDS: Spares<Subfield<'static>> = const { Spares::new() };
+}
 
 /// Its text is borrowed from the file wherever it needed no decoding.
 #[derive(Debug, Default)]
@@ -101,6 +107,10 @@ impl<'a> Record<'a> {
             controls: self.controls.into_iter().map(control).collect(),
             fields: self.fields.into_iter().map(Field::into_owned).collect(),
         }
+    }
+
+    pub(super) fn recycle(self) {
+        SUBFIELDS.with(|spares| spares.keep(self.fields.into_iter().map(|own| own.subfields)));
     }
 
     pub(super) fn texts_mut(&mut self) -> impl Iterator<Item = &mut Cow<'a, str>> {

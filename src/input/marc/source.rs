@@ -8,7 +8,7 @@ use super::{
     census::{Census, Ordinal},
     read::{Start, Syntax},
 };
-use crate::model::{failure::Warning, instructions::Listing};
+use crate::model::{failure::Warning, request::Listing};
 
 pub(crate) struct Source {
     pub(crate) syntax: Syntax,

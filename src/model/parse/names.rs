@@ -43,12 +43,16 @@ impl Parser {
     }
 
     fn resolved_set(&self, sent: &Submission, glossary: &Glossary) -> Option<Submission> {
-        let RecordSet { unresolved, suppression, .. } = sent.parsed.as_ref().ok()?;
+        let RecordSet { unresolved, suppression, elsewhere, .. } = sent.parsed.as_ref().ok()?;
         let (body, warnings) = self.with_uuids(Body::Set, unresolved.as_ref()?, glossary);
         let mut slips = sent.slips().clone();
         slips.values.extend(warnings);
         let parsed = set::read(&Place::BODY, body, self.scheme, self.settings, &self.patterns);
-        let parsed = parsed.map(|set| RecordSet { suppression: *suppression, ..set });
+        let parsed = parsed.map(|set| RecordSet {
+            suppression: *suppression,
+            elsewhere: elsewhere.clone(),
+            ..set
+        });
         Some(submission(sent.source.clone(), parsed, slips))
     }
 

@@ -95,6 +95,7 @@ pub(super) fn read(
         instructions,
         manner,
         suppression: Suppression::AsStated,
+        elsewhere: None,
         control,
         slips: Slips::default(),
         unresolved: None,

@@ -61,8 +61,12 @@ pub(super) fn apply<'w>(world: &mut World<'w>, request: &'w DeleteRequest) {
         dropped.iter().filter(|own| own.kind == Holdings).map(|own| own.row.id).collect();
     let serves_others =
         |state: &State, item: &Row| bound_with::served_by(state, item).any(|id| !own.contains(&id));
-    let guard =
-        Guard { instructions: &request.instructions, slips: &request.slips, is_upsert: false };
+    let guard = Guard {
+        instructions: &request.instructions,
+        slips: &request.slips,
+        elsewhere: None,
+        is_upsert: false,
+    };
     if let Err(failure) = guard.protect(world, &mut dropped, serves_others) {
         return world.fail(*failure);
     }

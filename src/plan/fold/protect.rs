@@ -18,6 +18,7 @@ use crate::{
             RecordKind::{self, Holdings, Instance, Item},
             StoredRecord,
         },
+        request::Listing,
         row::Row,
         slips::Slips,
         state::State,
@@ -29,6 +30,7 @@ use crate::{
 pub(super) struct Guard<'a> {
     pub(super) instructions: &'a Instructions,
     pub(super) slips: &'a Slips,
+    pub(super) elsewhere: Option<&'a dyn Listing>,
     /// In an upsert, an identifier only follows its holdings to their new instance.
     pub(super) is_upsert: bool,
 }
@@ -58,9 +60,14 @@ impl Guard<'_> {
             if let Some(doubt) = doubt.filter(|_| dropped.action != Action::Yield) {
                 doubts.entry(kind).or_insert(doubt);
             }
-            let (own, hrid) = (&self.instructions[kind], stored.hrid());
-            dropped.causes.extend(own.disowns(hrid).then_some(Cause::NotOwn));
-            dropped.causes.extend(own.is_listed_elsewhere(hrid).then_some(Cause::ListedElsewhere));
+            dropped
+                .causes
+                .extend(self.instructions[kind].disowns(stored.hrid()).then_some(Cause::NotOwn));
+            let moves = self
+                .elsewhere
+                .zip(stored.hrid())
+                .is_some_and(|(items, hrid)| kind == Item && items.has(hrid));
+            dropped.causes.extend(moves.then_some(Cause::ListedElsewhere));
             dropped.causes.extend(stored.circulating_status().map(|_| Cause::ItemStatus));
             if self.slips.has_keys() && !(dropped.action == Action::Withdraw && self.is_upsert) {
                 dropped.causes.insert(Cause::UnknownKey);

@@ -96,11 +96,13 @@ impl<'w> Upsert<'_, 'w> {
         drops::add_unlisted(&mut dropped, set, &pairs, world.state(), &self.claims);
         let undecided = withdrawal.undecided(&pairs, &dropped);
         let serves_others = self.bindings.judge_of(set, &pairs, &dropped, world);
-        Guard { instructions: &set.instructions, slips: &set.slips, is_upsert: true }.protect(
-            world,
-            &mut dropped,
-            serves_others,
-        )?;
+        Guard {
+            instructions: &set.instructions,
+            slips: &set.slips,
+            elsewhere: set.elsewhere.as_deref(),
+            is_upsert: true,
+        }
+        .protect(world, &mut dropped, serves_others)?;
 
         world.account.echo = wants_echo.then(Echo::default);
         let top = instance::put(world, set, &pairs);

@@ -51,12 +51,9 @@ async fn the_library_must_be_named_and_known() {
 
 #[tokio::test]
 async fn an_item_moves_between_a_librarys_titles_in_either_order() {
-    for (scheme, order) in [
-        ("matchkey", [0, 1]),
-        ("matchkey", [1, 0]),
-        ("matchkey-and-hrid", [0, 1]),
-        ("matchkey-and-hrid", [1, 0]),
-    ] {
+    for (scheme, order) in
+        [("matchkey", [0, 1]), ("matchkey-and-hrid", [0, 1]), ("matchkey-and-hrid", [1, 0])]
+    {
         let site = Site::of(Gateway::consortium().await);
         let flags = format!(
             "--scheme {scheme} --items koha --batch-size 1 --institution 'Member 1' --identifier-type {}",

@@ -131,6 +131,7 @@ impl Gateway {
     pub(crate) async fn edit(&self, path: &str, hrid: &str, name: &str, value: impl Into<Value>) {
         let row = self.rows(path).await.into_iter().find(|own| own["hrid"] == hrid).unwrap();
         let path = format!("{path}/{}", row["id"].as_str().unwrap());
+        let row = row.without("holdingsItems").without("bareHoldingsItems");
         self.storage.send(Method::PUT, &path, &row.with(name, value)).await.expect(204);
     }
 

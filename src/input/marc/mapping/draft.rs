@@ -3,7 +3,16 @@
 use std::borrow::Cow;
 
 use super::target::{PROPERTIES, Target, slot_of};
-use crate::model::schema::{Kind, Property};
+use crate::{
+    input::marc::spares::Spares,
+    model::schema::{Kind, Property},
+};
+
+thread_local! {
+    static TEXTS: Spares<Cow<'static, str>> = const { Spares::new() };
+    static OBJECTS: Spares<Object<'static>> = const { Spares::new() };
+    static MEMBERS: Spares<(&'static Property, Cow<'static, str>)> = const { Spares::new() };
+}
 
 pub(in crate::input::marc) struct Draft<'a>(pub(super) Vec<Slot<'a>>);
 
@@ -43,7 +52,30 @@ impl<'a> Draft<'a> {
             Kind::Set(_) | Kind::List(_) => {}
             _ => texts.clear(),
         }
+        if texts.capacity() == 0 {
+            *texts = TEXTS.with(Spares::take);
+        }
         texts.push(text);
+    }
+
+    /// Returns its position.
+    pub(super) fn add_object(&mut self, slot: usize) -> usize {
+        let objects = &mut self.0[slot].objects;
+        if objects.capacity() == 0 {
+            *objects = OBJECTS.with(Spares::take);
+        }
+        objects.push(Object(MEMBERS.with(Spares::take)));
+        objects.len() - 1
+    }
+
+    pub(in crate::input::marc) fn recycle(mut self) {
+        MEMBERS.with(|spares| {
+            self.0.iter_mut().for_each(|slot| spares.keep(slot.objects.drain(..).map(|own| own.0)))
+        });
+        TEXTS.with(|spares| {
+            spares.keep(self.0.iter_mut().map(|slot| std::mem::take(&mut slot.texts)))
+        });
+        OBJECTS.with(|spares| spares.keep(self.0.into_iter().map(|slot| slot.objects)));
     }
 
     pub(in crate::input::marc) fn text(&self, name: &str) -> Option<&str> {
@@ -54,7 +86,7 @@ impl<'a> Draft<'a> {
     pub(in crate::input::marc) fn set(&mut self, name: &str, text: Option<Cow<'a, str>>) {
         if let Some(slot) = slot_of(name) {
             self.0[slot].texts.clear();
-            self.0[slot].texts.extend(text);
+            text.into_iter().for_each(|text| self.write(Target { slot, member: None }, text));
         }
     }
 

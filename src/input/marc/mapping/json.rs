@@ -139,7 +139,12 @@ fn needs_escapes(text: &[u8]) -> bool {
     let has_special =
         |block: &[u8; BLOCK]| block.iter().fold(false, |found, byte| found | is_special(byte));
     match text.last_chunk() {
-        Some(last) => text.as_chunks().0.iter().any(has_special) || has_special(last),
+        Some(last) => text
+            .as_chunks()
+            .0
+            .iter()
+            .chain([last])
+            .fold(false, |found, block| found | has_special(block)),
         None => text.iter().any(is_special),
     }
 }

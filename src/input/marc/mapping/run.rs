@@ -274,11 +274,10 @@ impl<'a> Run<'a> {
         const NOWHERE: usize = usize::MAX;
         let is_fresh = std::mem::replace(&mut self.is_fresh, false);
         let Some(member) = target.member else { return self.draft.write(target, text) };
-        let objects = &mut self.draft.0[target.slot].objects;
         if is_fresh {
-            self.current = Some((target.slot, objects.len()));
-            objects.push(Object(Vec::with_capacity(4)));
+            self.current = Some((target.slot, self.draft.add_object(target.slot)));
         }
+        let objects = &mut self.draft.0[target.slot].objects;
         match self.current {
             Some((slot, position)) if slot == target.slot => objects[position].set(member, text),
             // The write is lost, and so are further ones until the field is fresh again.

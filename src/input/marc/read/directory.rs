@@ -10,7 +10,8 @@ use super::{
     stream::filler_in,
 };
 use crate::input::marc::{
-    record::{Field, LEADER_LENGTH, Record, Subfield, Tag},
+    record::{Field, LEADER_LENGTH, Record, SUBFIELDS, Subfield, Tag},
+    spares::Spares,
     text::{Charset, Decoder, Presumption},
 };
 
@@ -27,9 +28,10 @@ pub(super) fn parse(bytes: &[u8], presumption: Presumption) -> Result<Parsed<'_>
         Some(&END_OF_RECORD) => "its directory does not fit its fields",
         _ => "it is cut off",
     })?;
-    let mut decoder = Decoder::choose(data, presumption)?;
+    let checked = str::from_utf8(data);
+    let mut decoder = Decoder::choose(data, checked, presumption)?;
     // Checking each subfield again would take longer than all the rest.
-    let valid = str::from_utf8(data).ok().filter(|_| decoder.charset == Charset::Utf8);
+    let valid = checked.ok().filter(|_| decoder.charset == Charset::Utf8);
     let mut decode = |part| {
         valid.and_then(|all| within(all, part)).map_or_else(|| decoder.decode(part), Cow::Borrowed)
     };
@@ -74,7 +76,7 @@ pub(super) fn data_field<'a>(
         [first] if pieces.peek().is_some() => ([*first, b' '], &[][..]),
         text => ([b' '; 2], text),
     };
-    let mut subfields = Vec::new();
+    let mut subfields = SUBFIELDS.with(Spares::take);
     if !stray.iter().all(is_indicator)
         || (pieces.peek().is_none() && !stray.trim_ascii().is_empty())
     {

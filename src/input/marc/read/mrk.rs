@@ -84,7 +84,7 @@ pub(super) fn next(stream: &mut Stream) -> io::Result<Option<Raw>> {
 }
 
 pub(super) fn parse(bytes: &[u8], presumption: Presumption) -> Result<Parsed<'_>, String> {
-    let mut decoder = Decoder::choose(bytes, presumption)?;
+    let mut decoder = Decoder::choose(bytes, str::from_utf8(bytes), presumption)?;
     if mnemonics::are_marc8(bytes) {
         decoder.charset = Charset::Marc8;
     }

@@ -6,7 +6,7 @@ mod marc8;
 pub(super) mod mnemonics;
 mod table;
 
-use std::{borrow::Cow, sync::LazyLock};
+use std::{borrow::Cow, str::Utf8Error, sync::LazyLock};
 
 use encoding_rs::Encoding;
 use memchr::memmem::Finder;
@@ -58,11 +58,15 @@ pub(super) struct Decoder {
 
 impl Decoder {
     /// The leader is often wrong about the encoding, so the bytes decide.
-    pub(super) fn choose(record: &[u8], presumption: Presumption) -> Result<Self, String> {
+    pub(super) fn choose(
+        record: &[u8],
+        as_utf8: Result<&str, Utf8Error>,
+        presumption: Presumption,
+    ) -> Result<Self, String> {
         let sure = |charset| Ok(Self { charset, doubt: None });
         let doubtful = |charset, doubt: &str| Ok(Self { charset, doubt: Some(doubt.to_owned()) });
         let has_escapes = marc8::has_escapes(record);
-        let broken_at = match str::from_utf8(record) {
+        let broken_at = match as_utf8 {
             Ok(_) if !has_escapes => return sure(Charset::Utf8),
             Ok(text) if text.is_ascii() => return sure(Charset::Marc8),
             Ok(_) => {
