@@ -130,10 +130,6 @@ impl Field<'_> {
         self.subfields.iter().filter(move |own| own.code == code).map(|own| &*own.text)
     }
 
-    pub(super) fn has(&self, code: char) -> bool {
-        self.all(code).next().is_some()
-    }
-
     /// The first that is not blank, trimmed.
     pub(super) fn first(&self, code: char) -> Option<&str> {
         self.all(code).map(str::trim).find(|text| !text.is_empty())

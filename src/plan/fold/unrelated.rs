@@ -114,7 +114,8 @@ impl Identifier {
             .filter(|word| word.len() >= LONG && word.starts_with(|c: char| c.is_ascii_digit()));
         let value = significant(&number.unwrap_or(text).to_lowercase());
         let type_id = entry["identifierTypeId"].as_str().filter(|_| value.len() < LONG);
-        let is_telling = !value.is_empty() && !(text.starts_with('(') && text.ends_with(')'));
+        let is_only_an_agency = text.starts_with('(') && text.ends_with(')');
+        let is_telling = !value.is_empty() && !is_only_an_agency;
         is_telling.then(|| Self { type_id: type_id.map(str::to_ascii_lowercase), value })
     }
 }

@@ -64,7 +64,7 @@ pub(super) enum Layout {
 pub(super) struct Step {
     /// Unless these are there, and those are not, the rest of the entry is abandoned.
     pub(super) required: Vec<char>,
-    pub(super) exclusive: Vec<char>,
+    pub(super) exclusive: Codes,
     pub(super) mapping: Checked<Mapping>,
 }
 

@@ -60,7 +60,7 @@ pub(super) fn record<'a>(
     for (tag, text) in [(Tag::LEADER, &record.leader)].into_iter().chain(controls) {
         (run.is_fresh, run.current) = (true, None);
         for mapping in program.controls.get(tag).into_iter().flatten() {
-            run.control(checked(mapping)?, text);
+            run.control(checked(mapping)?, text.clone());
         }
     }
     for field in &record.fields {
@@ -83,8 +83,8 @@ fn authority_of<'f>(field: &'f Field) -> Option<&'f str> {
 }
 
 impl<'a> Run<'a> {
-    fn control(&mut self, mapping: &'a ControlMapping, text: &Cow<'a, str>) {
-        let text = cleaned(self.apply(&mapping.rules, text.clone(), None), false);
+    fn control(&mut self, mapping: &'a ControlMapping, text: Cow<'a, str>) {
+        let text = cleaned(self.apply(&mapping.rules, text, None), false);
         let Some(target) = mapping.target.filter(|_| !text.is_empty()) else { return };
         if !mapping.fills_single_object {
             return self.write(target, text);
@@ -151,8 +151,8 @@ impl<'a> Run<'a> {
         self.used_codes = Codes::default();
         self.by_subfield.clear();
         for step in &entry.steps {
-            if !step.required.iter().all(|own| field.has(*own))
-                || step.exclusive.iter().any(|own| field.has(*own))
+            if !step.required.iter().all(|own| self.codes.has(*own))
+                || step.exclusive.meets(self.codes)
             {
                 return Ok(());
             }
@@ -194,7 +194,9 @@ impl<'a> Run<'a> {
         let codes = mapping.codes.filter(|_| !needs_no_text).unwrap_or_default();
         // Most mappings have no further group.
         let mut first = Cow::Borrowed("");
-        self.groups.resize(mapping.groups.len().saturating_sub(1), Cow::Borrowed(""));
+        if let [_, further @ ..] = &mapping.groups[..] {
+            self.groups.resize(further.len(), Cow::Borrowed(""));
+        }
         for (position, Subfield { code, text }) in field.subfields.iter().enumerate() {
             if !codes.has(*code) || (mapping.takes_first_of_each && !self.used_codes.insert(*code))
             {

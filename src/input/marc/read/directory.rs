@@ -83,7 +83,7 @@ pub(super) fn data_field<'a>(
         doubts.push(format!("{tag} has text outside its subfields, which was read as $a"));
         subfields.push(Subfield { code: 'a', text: decode(stray) });
     }
-    while let Some(piece) = pieces.next() {
+    for piece in pieces {
         let (code, text) = match piece {
             [code @ ..0x80, text @ ..] => (char::from(*code), text),
             [_, ..] => wide_code(piece),

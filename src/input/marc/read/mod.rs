@@ -105,7 +105,7 @@ impl Syntax {
             if record.leader.is_empty() {
                 record.set_leader("".into());
             }
-            if memchr::memmem::find(bytes, b"{u").is_some() {
+            if memchr::memchr(b'{', bytes).is_some() {
                 record.texts_mut().for_each(resolve_sierra);
             }
         }

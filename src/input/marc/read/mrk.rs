@@ -1,6 +1,6 @@
 //! MARC as text, a line for each field, as MarcEdit and MARCMaker write it.
 
-use std::{borrow::Cow, io};
+use std::io;
 
 use memchr::memchr2;
 
@@ -91,18 +91,18 @@ pub(super) fn parse(bytes: &[u8], presumption: Presumption) -> Result<Parsed<'_>
     let (mut record, mut doubts) = (Record::default(), Vec::new());
     for (tag, content) in fields(bytes)? {
         // A field that was joined from several lines cannot lend its text.
-        let mut decode =
-            |text: &[u8]| Cow::from(mnemonics::decode(text, &mut decoder).into_owned());
+        let mut decode = |text: &[u8]| mnemonics::decode(text, &mut decoder).into_owned();
         if tag == Tag::LEADER || tag.is_control() {
             let blanked =
                 Vec::from_iter(content.iter().map(|own| if *own == b'\\' { b' ' } else { *own }));
             match tag {
-                Tag::LEADER => record.set_leader(decode(&blanked)),
-                _ => record.add_control(tag, decode(&blanked)),
+                Tag::LEADER => record.set_leader(decode(&blanked).into()),
+                _ => record.add_control(tag, decode(&blanked).into()),
             }
         } else {
             let mut field =
-                data_field(tag, &content, b'$', |text| decode(text), &mut doubts).into_owned();
+                data_field(tag, &content, b'$', |text| decode(text).into(), &mut doubts)
+                    .into_owned();
             field.indicators = field.indicators.map(|own| if own == '\\' { ' ' } else { own });
             record.fields.push(field);
         }
