@@ -11,11 +11,7 @@ use std::sync::LazyLock;
 
 use serde_json::json;
 
-use self::{
-    cql::Term,
-    outage::Outage,
-    rejection::Rejection,
-};
+use self::{cql::Term, outage::Outage, rejection::Rejection};
 use crate::{
     embedded::{Folding, clause_literal, clause_matches},
     model::{

@@ -57,7 +57,17 @@ pub fn request(input: &str) {
         (Scheme::Shared(Pairing::Hrid), KeyStyle::Unicode),
     ] {
         // Low limits are within reach of short inputs.
-        let parser = Parser::new(scheme, ParseSettings { key_style, release: Release::V28, authority_control: true, infers_library: false, max_sets: 4, max_depth: 12 });
+        let parser = Parser::new(
+            scheme,
+            ParseSettings {
+                key_style,
+                release: Release::V28,
+                authority_control: true,
+                infers_library: false,
+                max_sets: 4,
+                max_depth: 12,
+            },
+        );
         _ = parser.delete(input, &Envelope::default());
         _ = parser.batch(input);
         if let Ok(alone) = parser.single(input) {

@@ -11,5 +11,5 @@ mod refusal {
     }
 }
 
-pub(crate) use search::{check_query, clause_literal, clause_matches};
 pub(crate) use crate::model::storage::tables::Folding;
+pub(crate) use search::{check_query, clause_literal, clause_matches};

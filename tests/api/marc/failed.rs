@@ -12,7 +12,8 @@ fn failed_records_come_back_as_they_were_and_load_once_they_are_mended() {
         Marc::of(&["001 b4", FIXED, "246 00 $aFlow"]),
     ];
     let bad = [records[1].clone(), records[3].clone()];
-    let syntaxes: [fn(&[Marc]) -> Vec<u8>; 4] =
+    type Write = fn(&[Marc]) -> Vec<u8>;
+    let syntaxes: [Write; 4] =
         [iso, |own| mrk(own).into(), |own| json_lines(own).into(), |own| xml(own).into()];
     for (at, write) in syntaxes.into_iter().enumerate() {
         let desk = Desk::new();

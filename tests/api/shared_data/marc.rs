@@ -45,7 +45,8 @@ fn assert_same(mut set: Value, mut expected: Value, place: &str) {
         );
     }
     for name in ["source", "hrid", "parentInstances", "childInstances"] {
-        (folios.remove(name), instance.as_object_mut().unwrap().remove(name));
+        folios.remove(name);
+        instance.as_object_mut().unwrap().remove(name);
     }
     if instance["deleted"] == true {
         folios.extend(

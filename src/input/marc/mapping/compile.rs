@@ -1,8 +1,9 @@
 //! Turns rules into a program.
 
 use super::{
+    binding::Lookups,
     function::Function,
-    lookup::{Lookup, Lookups},
+    lookup::Lookup,
     program::{
         Checked, Condition, ControlMapping, Entry, FieldRules, Group, Indicator, Layout, Mapping,
         Program, Renaming, Rule, Step,

@@ -4,10 +4,7 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use super::{
-    lookup::{Lookup, Lookups},
-    program::Codes,
-};
+use super::{binding::Lookups, lookup::Lookup, program::Codes};
 use crate::{
     input::marc::record::Field,
     model::record::{Properties, Record},

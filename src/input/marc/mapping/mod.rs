@@ -1,5 +1,6 @@
 //! Maps a record to an instance by FOLIO's rules, as data-import-processing-core 5 does, quirks included.
 
+mod binding;
 mod compile;
 mod control_numbers;
 mod default_rules;
@@ -16,8 +17,8 @@ mod target;
 use std::collections::HashMap;
 
 pub(crate) use self::rules::Rules;
+use self::{binding::Lookups, program::Program};
 pub(super) use self::{draft::Draft, finish::Shaping, json::SetWriter};
-use self::{lookup::Lookups, program::Program};
 use super::{record::Record, reference::Reference};
 
 pub(super) struct Mapper {

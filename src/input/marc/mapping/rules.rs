@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{default_rules, lookup};
+use super::{binding, default_rules};
 use crate::model::record::Record;
 
 pub(crate) struct Rules(pub(super) BTreeMap<String, Vec<Entry>>);
@@ -85,7 +85,7 @@ const JAVASCRIPT: &str = "custom";
 
 impl Rules {
     /// The tables of reference data that rules can look things up in.
-    pub(crate) const TABLES: [&str; 13] = lookup::TABLES;
+    pub(crate) const TABLES: [&str; 13] = binding::TABLES;
 
     pub(crate) fn built_in() -> Result<Self, String> {
         Self::of(default_rules::all())
