@@ -7,9 +7,10 @@ use std::{
     thread,
 };
 
-/// A chunk ends at either. Each core has about four under way, so memory does not grow with the file.
-const CHUNK_PIECES: usize = 128;
-const CHUNK_BYTES: usize = 128 << 10;
+/// A chunk of each worker together. Each has about four under way, so memory grows neither with the file nor with the cores.
+const ROUND_BYTES: usize = 2 << 20;
+/// However short a piece is, its result needs room.
+const LEAST_BYTES: usize = 1 << 10;
 /// Cutting the file up is the limit by then.
 const MOST_WORKERS: usize = 32;
 
@@ -45,9 +46,10 @@ impl<R: Send + 'static> Parallel<R> {
         };
         let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let (inlets, workers): (Vec<_>, _) = (0..cores.min(MOST_WORKERS)).map(worker).unzip();
+        let chunk_bytes = ROUND_BYTES / inlets.len().max(4);
         thread::spawn(move || {
             for inlet in inlets.iter().cycle() {
-                let chunk = next_chunk(&mut pieces, size);
+                let chunk = next_chunk(&mut pieces, size, chunk_bytes);
                 let is_last = chunk.1.is_some();
                 if inlet.send(chunk).is_err() || is_last {
                     break;
@@ -77,12 +79,13 @@ impl<R: Send + 'static> Parallel<R> {
 fn next_chunk<P>(
     pieces: &mut impl Iterator<Item = io::Result<P>>,
     size: fn(&P) -> usize,
+    most_bytes: usize,
 ) -> Chunk<P> {
     let (mut chunk, mut bytes) = (Vec::new(), 0);
-    while chunk.len() < CHUNK_PIECES && bytes < CHUNK_BYTES {
+    while bytes < most_bytes {
         match pieces.next() {
             Some(Ok(piece)) => {
-                bytes += size(&piece);
+                bytes += size(&piece).max(LEAST_BYTES);
                 chunk.push(piece);
             }
             Some(Err(error)) => return (chunk, Some(Err(error))),
