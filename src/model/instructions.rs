@@ -167,7 +167,7 @@ pub(crate) enum Cause {
     Governed,
     /// Its HRID lacks the sender's prefix.
     NotOwn,
-    ListedElsewhere,
+    MayHaveMoved,
 }
 
 impl Cause {
@@ -223,7 +223,7 @@ impl Cause {
             Self::UnknownKey => "UNKNOWN_KEY",
             Self::Governed => "GOVERNED_RECORD",
             Self::NotOwn => "MADE_BY_OTHERS",
-            Self::ListedElsewhere => "LISTED_ELSEWHERE",
+            Self::MayHaveMoved => "MAY_HAVE_MOVED",
         }
     }
 }

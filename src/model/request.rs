@@ -277,5 +277,5 @@ impl DeleteSubject {
 
 /// The items that other requests list. One that a set drops is about to move, and must not be deleted.
 pub(crate) trait Listing: Debug + Send + Sync {
-    fn has(&self, hrid: &str) -> bool;
+    fn may_have(&self, hrid: &str) -> bool;
 }

@@ -6,7 +6,10 @@ use std::{
     collections::BTreeSet,
     fmt, io,
     ops::RangeInclusive,
-    sync::{Mutex, PoisonError},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use rusqlite::{OptionalExtension, Params, Row, params};
@@ -37,6 +40,8 @@ pub(super) struct Census {
     names: Table,
     /// Of the items' HRIDs, folded.
     prefix: String,
+    /// Whether a record may have items that are not entered.
+    has_gaps: AtomicBool,
 }
 
 struct Table(Mutex<Scratch>);
@@ -47,6 +52,7 @@ pub(super) struct Glance {
     pub(super) title: Option<String>,
     /// Those of each item. The first makes its HRID.
     pub(super) marks: Vec<Vec<Mark>>,
+    pub(super) is_unreadable: bool,
 }
 
 impl Table {
@@ -88,6 +94,7 @@ impl Census {
             records: Table::open(RECORDS)?,
             names: Table::open(NAMES)?,
             prefix: Field::Hrid.fold(prefix),
+            has_gaps: false.into(),
         })
     }
 
@@ -107,6 +114,9 @@ impl Census {
         let record = self.records.with(|own| {
             own.statement("INSERT INTO record VALUES (?, ?, ?, ?, ?, ?, ?)")?.insert(values)
         })?;
+        if glance.is_unreadable || (title.is_none() && !glance.marks.is_empty()) {
+            self.has_gaps.store(true, Ordering::Relaxed);
+        }
         let Some(title) = title else { return Ok(record) };
         self.names.change("INSERT INTO piece VALUES (?, ?)", [title, record])?;
         for marks in &glance.marks {
@@ -121,6 +131,10 @@ impl Census {
             }
         }
         Ok(record)
+    }
+
+    pub(super) fn has_gaps(&self) -> bool {
+        self.has_gaps.load(Ordering::Relaxed)
     }
 
     pub(super) fn raw(&self, record: Ordinal) -> io::Result<Raw> {
@@ -185,7 +199,7 @@ impl Census {
 }
 
 impl Listing for Census {
-    fn has(&self, hrid: &str) -> bool {
+    fn may_have(&self, hrid: &str) -> bool {
         Field::Hrid.fold(hrid).strip_prefix(&self.prefix).is_some_and(|mark| {
             let found = self.names.find(
                 "SELECT 1 FROM claim WHERE mark = ? AND is_hrid",
@@ -193,7 +207,7 @@ impl Listing for Census {
                 |_| Ok(()),
             );
             // In doubt, the item stays.
-            !matches!(found, Ok(None))
+            self.has_gaps() || !matches!(found, Ok(None))
         })
     }
 }

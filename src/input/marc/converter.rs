@@ -121,12 +121,13 @@ impl Converter {
                 let holdings =
                     self.deriver.iter().flat_map(|own| own.derive(&record).stock.holdings);
                 let marks = holdings.flat_map(|own| own.items).map(|own| own.marks()).collect();
-                Glance { title: self.id_of(&record), marks }
+                Glance { title: self.id_of(&record), marks, is_unreadable: false }
             }
             Ok(_) => Glance::default(),
             Err(Unreadable { control_number, .. }) => Glance {
                 title: control_number.map(|own| [&*self.id_prefix, &own].concat()),
                 marks: Vec::new(),
+                is_unreadable: true,
             },
         }
     }

@@ -64,6 +64,11 @@ impl Conversion {
         let findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         (findings.unmapped.clone(), findings.doubt_about(&self.converter))
     }
+
+    /// Whether a record could not be read far enough to tell its items.
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.census.as_ref().is_some_and(|own| own.has_gaps())
+    }
 }
 
 impl MarcFile {

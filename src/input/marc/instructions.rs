@@ -43,11 +43,12 @@ pub(super) enum Intent {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
     Derived,
+    EmptyHoldings,
     Nothing,
 }
 
 /// The members of the JSON object, for each intent and reach.
-pub(super) struct Instructions([[String; 2]; 3]);
+pub(super) struct Instructions([[String; 3]; 3]);
 
 impl Instructions {
     /// `own_prefix` is that of the HRIDs which the profile derives.
@@ -64,9 +65,9 @@ impl Instructions {
             text[1..text.len() - 1].to_owned()
         };
         let intents = [Intent::Replace, Intent::ReplaceAndSuppress, Intent::OnlySuppress];
-        Self(
-            intents.map(|intent| [Reach::Derived, Reach::Nothing].map(|reach| text(intent, reach))),
-        )
+        Self(intents.map(|intent| {
+            [Reach::Derived, Reach::EmptyHoldings, Reach::Nothing].map(|reach| text(intent, reach))
+        }))
     }
 
     pub(super) fn members(&self, intent: Intent, reach: Reach) -> &str {
@@ -151,7 +152,10 @@ fn instance(settings: &Settings, intent: Intent) -> Value {
 fn part(defaults: &Record, name: &str, own_prefix: Option<&str>, reach: Reach) -> Value {
     let mut block = json!({});
     // Without a profile, this is for the night on which the title has left its feed.
-    if reach == Reach::Nothing || own_prefix.is_none() {
+    if reach == Reach::Nothing
+        || (reach == Reach::EmptyHoldings && name == "item")
+        || own_prefix.is_none()
+    {
         block["retainOmittedRecord"] = json!({"ifField": "hrid", "matchesPattern": "(?s).*"});
     }
     let Some(prefix) = own_prefix else { return block };

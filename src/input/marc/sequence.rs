@@ -117,7 +117,7 @@ impl Sequence {
         serde_json::to_writer(set, &naming.name(stock)?)?;
         source.warnings.append(&mut naming.warnings);
         let Some(other) = census.other_piece(title, &self.run)? else {
-            return Ok(if lacks_items { Reach::Nothing } else { Reach::Derived });
+            return Ok(if lacks_items { Reach::EmptyHoldings } else { Reach::Derived });
         };
         let other = census.name(other, *self.run.end())?;
         let text = format!(

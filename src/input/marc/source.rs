@@ -37,7 +37,7 @@ pub(crate) struct Place {
 impl Source {
     /// For an error with this cause.
     pub(crate) fn advice_on(&self, cause: &str) -> Option<&str> {
-        const ADVICE: [(&str, &str); 3] = [
+        const ADVICE: [(&str, &str); 4] = [
             (
                 "an unrelated title",
                 "If the file is another supplier's, give it a --hrid-prefix, or take the number from another field with \
@@ -47,6 +47,10 @@ impl Source {
                 "an unrelated item",
                 "If the item has moved and has a new barcode, load this record by itself with --replace-unrelated. \
                  If the file is another library's, give it a --hrid-prefix.",
+            ),
+            (
+                "barcode already exists",
+                "If a further load does not free it, take it off the other item in FOLIO.",
             ),
             (
                 "A new one would need",

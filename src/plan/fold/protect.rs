@@ -66,8 +66,8 @@ impl Guard<'_> {
             let moves = self
                 .elsewhere
                 .zip(stored.hrid())
-                .is_some_and(|(items, hrid)| kind == Item && items.has(hrid));
-            dropped.causes.extend(moves.then_some(Cause::ListedElsewhere));
+                .is_some_and(|(items, hrid)| kind == Item && items.may_have(hrid));
+            dropped.causes.extend(moves.then_some(Cause::MayHaveMoved));
             dropped.causes.extend(stored.circulating_status().map(|_| Cause::ItemStatus));
             if self.slips.has_keys() && !(dropped.action == Action::Withdraw && self.is_upsert) {
                 dropped.causes.insert(Cause::UnknownKey);

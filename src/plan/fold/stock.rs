@@ -8,6 +8,7 @@ use std::{
 use uuid::Uuid;
 
 use super::{
+    dropped::Dropped,
     handover,
     instance::{Standing, Top},
     pairs::{Counterpart, Pairs},
@@ -56,13 +57,12 @@ struct Lister<'a, 'w> {
     cautions: HashMap<usize, Warning>,
 }
 
-/// `givers` are the dropped items that may give up their barcodes.
 pub(super) fn put(
     world: &mut World,
     set: &RecordSet,
     pairs: &Pairs,
     top: &Top,
-    givers: &HashSet<Uuid>,
+    dropped: &[Dropped],
 ) -> Stock {
     let ids = pairs.owner.as_ref().map(|owner| Ids::new(top.id, &owner.name()));
     let stock = Stock { placed: vec![None; pairs.parts.len()], ..Stock::default() };
@@ -70,12 +70,14 @@ pub(super) fn put(
         Lister { world, set, pairs, ids, stock, items: Vec::new(), cautions: HashMap::new() };
     let mut position = 0;
     for listed in pairs.holdings(set) {
-        lister.put_holdings(position, listed, top);
+        let heritage = succession::heritage(set, pairs, (position, listed), dropped);
+        lister.put_holdings(position, listed, heritage.as_ref().unwrap_or(&listed.own), top);
         position += 1 + listed.items.len();
     }
     let Lister { world, mut stock, items, mut cautions, .. } = lister;
     let (positions, mut items): (Vec<usize>, Vec<Put>) = items.into_iter().unzip();
-    handover::pass_barcodes(world, &mut items, givers);
+    let givers = dropped.iter().filter(|own| own.kind == Item && own.causes.is_empty());
+    handover::pass_barcodes(world, &mut items, &givers.map(|own| own.row.id).collect());
     for (position, put) in positions.into_iter().zip(items) {
         let row = put.key();
         if stock.settle(world, position, put) {
@@ -86,16 +88,14 @@ pub(super) fn put(
 }
 
 impl Lister<'_, '_> {
-    fn put_holdings(&mut self, position: usize, listed: &IncomingHoldings, top: &Top) {
-        let heritage =
-            succession::heritage(self.world, self.set, self.pairs, (position, listed), top.id);
-        let put = self.propose(
-            Holdings,
-            position,
-            heritage.as_ref().unwrap_or(&listed.own),
-            top.id,
-            None,
-        );
+    fn put_holdings(
+        &mut self,
+        position: usize,
+        listed: &IncomingHoldings,
+        own: &Incoming,
+        top: &Top,
+    ) {
+        let put = self.propose(Holdings, position, own, top.id, None);
         let (id, stored) = (put.id, put.stored.clone());
         let is_reached = top.standing != Standing::Missing;
         let is_in_place = match is_reached {

@@ -26,11 +26,19 @@ pub(super) fn check(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Result
         return Ok(());
     }
     let title = pairs.instance.as_ref().map(|row| row.id);
+    let has_its_copy = set.records().zip(pairs.stored()).any(|((kind, incoming), row)| {
+        let barcode = incoming.signs.key(Field::Barcode).filter(|_| kind == Item);
+        row.is_some_and(|row| {
+            barcode.is_some()
+                && barcode == row.signs.key(Field::Barcode)
+                && world.state().title_of(row) == title
+        })
+    });
     for ((kind, incoming), row) in set.records().zip(pairs.stored()) {
         let objection = row.and_then(|row| match kind {
-            Instance => other_title(&incoming.record.open(), &row.text.open()),
+            Instance if !has_its_copy => other_title(&incoming.record.open(), &row.text.open()),
             Item if world.state().title_of(row) != title => other_copy(incoming, row),
-            Item | RecordKind::Holdings => None,
+            Instance | Item | RecordKind::Holdings => None,
         });
         if let Some(refusal) = objection {
             world.count(kind, Operation::Update, Outcome::Failed);
@@ -41,10 +49,11 @@ pub(super) fn check(world: &mut World, set: &RecordSet, pairs: &Pairs) -> Result
 }
 
 fn other_copy(incoming: &Incoming, stored: &Row) -> Option<Refusal> {
-    let barcodes = incoming.signs.key(Field::Barcode).zip(stored.signs.key(Field::Barcode))?;
-    (barcodes.0 != barcodes.1).then(|| {
-        let barcode = stored.text.open().get("barcode").map(describe).unwrap_or_default();
-        let text = format!("belongs to an item of another title, with the barcode {barcode}");
+    (Some(incoming.signs.key(Field::Barcode)?) != stored.signs.key(Field::Barcode)).then(|| {
+        let barcode = stored.text.open().get("barcode").map(describe);
+        let barcode =
+            barcode.map_or_else(|| "no barcode".to_owned(), |own| format!("the barcode {own}"));
+        let text = format!("belongs to an item of another title, with {barcode}");
         Refusal::of_property("The HRID belongs to an unrelated item", "hrid", &text)
     })
 }
@@ -60,14 +69,27 @@ fn other_title(incoming: &Record, stored: &Record) -> Option<Refusal> {
         numbers.len() == 1 && numbers.iter().all(|own| significant(&hrid).ends_with(own));
     let titles = [incoming, stored].map(|own| essence(own.scalar("title").unwrap_or_default()));
     let is_related = match is_only_the_hrid {
-        true => resemble(&titles),
+        true => resemble(&titles) || title_proper(incoming) == title_proper(stored),
         false => !shared.is_empty() || titles[0] == titles[1],
     };
     (!is_related).then(|| {
         let title = stored.get("title").map(describe).unwrap_or_default();
-        let text = format!("belongs to {title}, which shares no identifier with this title");
+        let text =
+            format!("belongs to {title}, which shares no further identifier with this title");
         Refusal::of_property("The HRID belongs to an unrelated title", "hrid", &text)
     })
+}
+
+/// Without its subtitle and its statement of responsibility.
+fn title_proper(instance: &Record) -> String {
+    essence(
+        instance
+            .scalar("title")
+            .unwrap_or_default()
+            .split([':', '/', '='])
+            .next()
+            .unwrap_or_default(),
+    )
 }
 
 /// As a title does before and after a correction. One that is not given resembles any.

@@ -23,7 +23,7 @@ use crate::model::{
     handle::Handle,
     key::Field,
     metrics::{Operation, Outcome},
-    record::RecordKind::{Holdings, Instance, Item},
+    record::RecordKind::{Holdings, Instance},
     report::Echo,
     request::{RecordSet, Submission},
     suppression::{Suppression, is_suppressed},
@@ -111,8 +111,7 @@ impl<'w> Upsert<'_, 'w> {
         if let Some(institution) = pairs.owner.as_ref().and_then(Owner::known_institution) {
             world.account.institutions.insert(world.set, institution.to_owned());
         }
-        let givers = dropped.iter().filter(|own| own.kind == Item && own.causes.is_empty());
-        let stock = stock::put(world, set, &pairs, &top, &givers.map(|own| own.row.id).collect());
+        let stock = stock::put(world, set, &pairs, &top, &dropped);
         self.given.note(world, set, [Some(top.id)].into_iter().chain(stock.placed.iter().copied()));
         self.claims.settle(set, &stock.placed);
         self.bindings.apply(world, set, &pairs, &stock.placed, &self.claims);

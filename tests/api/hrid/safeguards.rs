@@ -20,6 +20,7 @@ async fn a_title_is_related_by_its_words_or_by_an_identifier() {
         ("The tides: a primer.", &[][..], 200),
         ("Ebb and flow", &["978-0-00-000001-9 (hardback)"], 200),
         ("The tydes : a primer", &["a1"], 200),
+        ("The tides / Ida Marsh", &["a1"], 200),
         ("Cheese making", &["a1"], 422),
         ("Cheese making", &["9780000000026"], 422),
     ] {

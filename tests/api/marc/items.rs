@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::{ITEMS, Site, record::*};
-use crate::support::fixtures::*;
+use crate::{support::fixtures::*, terminal::storage_of};
 
+const HOLDINGS: &str = "/holdings-storage/holdings";
 const SIRSI: &str = "--items sirsi";
 
 async fn item_with(site: &Site, barcode: &str) -> Value {
@@ -101,7 +102,7 @@ async fn what_the_profile_did_not_derive_stays() {
         .without("items")
         .with("callNumber", "OWN")
         .with("instanceId", site.instance("b1").await["id"].take());
-    site.gateway.insert("/holdings-storage/holdings", own).await;
+    site.gateway.insert(HOLDINGS, own).await;
     site.load(&[stocked("b1", &[("QA1", "x")])], SIRSI).expect(0);
     assert_eq!(site.shelves().await, "b1(-() OWN() QA1(x) QA2(staff))");
 }
@@ -140,7 +141,7 @@ async fn an_item_that_moves_to_a_later_batch_keeps_its_uuid() {
         item_with(&site, "y").await["id"].take(),
         [stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "z"), ("QB1", "y")])],
     );
-    site.load(&moved, "--items sirsi --batch-size 1 --dry-run").expect(0).says("LISTED_ELSEWHERE");
+    site.load(&moved, "--items sirsi --batch-size 1 --dry-run").expect(0).says("MAY_HAVE_MOVED");
     for shelves in ["b1(QA1(x) QA2()) b2(QB1(y z))", "b1(QA1(x)) b2(QB1(y z))"] {
         site.load(&moved, "--items sirsi --batch-size 1").expect(0);
         assert_eq!((&*site.shelves().await, &item_with(&site, "y").await["id"]), (shelves, &id));
@@ -152,7 +153,7 @@ async fn holdings_with_a_new_call_number_keep_what_staff_have_added() {
     let site = Site::new();
     site.load(&[stocked("b1", &[("QA1", "x"), ("QA2", "y"), ("QA2", "z")])], SIRSI).expect(0);
     for hrid in site.gateway.stored().await.holdings.keys() {
-        site.gateway.edit("/holdings-storage/holdings", hrid, "discoverySuppress", true).await;
+        site.gateway.edit(HOLDINGS, hrid, "discoverySuppress", true).await;
     }
     site.load(&[stocked("b1", &[("QB1", "x"), ("QA2", "y"), ("QB2", "z")])], SIRSI).expect(0);
     let holdings = site.gateway.stored().await.holdings.into_values();
@@ -201,4 +202,83 @@ async fn a_protection_from_processing_holds() {
     );
     site.load(&[stocked("b1", &[("QA1", "x")])], "--items sirsi --processing own.json").expect(0);
     assert_eq!(site.shelves().await, "b1(QA1(keep x))");
+}
+
+#[tokio::test]
+async fn holdings_without_items_are_replaced_but_stored_items_keep_theirs() {
+    let (site, shelved) =
+        (Site::new(), |call| book("b1", "Tides").and(&format!("852 0_ $aMAIN$h{call}")));
+    site.load(&[shelved("QA1")], "--items marc21").expect(0);
+    let hrid = site.gateway.stored().await.holdings.into_keys().next().unwrap();
+    site.gateway.edit(HOLDINGS, &hrid, "administrativeNotes", ["Checked"]).await;
+    site.load(&[shelved("QA2")], "--items marc21").expect(0);
+    assert_eq!(
+        (
+            &*site.shelves().await,
+            site.gateway.rows(HOLDINGS).await[0]["administrativeNotes"].take()
+        ),
+        ("b1(QA2())", json!(["Checked"]))
+    );
+    site.load(&[shelved("QA2").and("876 __ $a1$px")], "--items marc21").expect(0);
+    site.load(&[shelved("QA3")], "--items marc21").expect(0);
+    assert_eq!(site.shelves().await, "b1(QA2(x) QA3())");
+}
+
+#[tokio::test]
+async fn holdings_that_become_one_keep_the_notes_of_both() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA2", "y")])], SIRSI).expect(0);
+    for (hrid, own) in site.gateway.stored().await.holdings {
+        site.gateway
+            .edit(HOLDINGS, &hrid, "administrativeNotes", [own["callNumber"].clone()])
+            .await;
+    }
+    site.load(&[stocked("b1", &[("QB1", "x"), ("QB1", "y")])], SIRSI).expect(0);
+    let notes: BTreeSet<String> =
+        serde_json::from_value(site.gateway.rows(HOLDINGS).await[0]["administrativeNotes"].take())
+            .unwrap();
+    assert_eq!(Vec::from_iter(&notes), ["QA1", "QA2"]);
+}
+
+#[tokio::test]
+async fn spaces_and_the_spelling_of_accents_replace_no_holdings() {
+    let site = Site::new();
+    let mut outlines = Vec::new();
+    for call in ["QA1 Mü", "QA1  Mu\u{308}"] {
+        site.load(&[stocked("b1", &[(call, "")])], SIRSI).expect(0);
+        outlines.push(site.gateway.stored().await.outline());
+    }
+    assert_eq!(outlines[0], outlines[1]);
+}
+
+#[tokio::test]
+async fn no_item_is_deleted_while_it_may_have_moved_to_an_unreadable_record() {
+    let site = Site::new();
+    site.load(&[stocked("b1", &[("QA1", "x"), ("QA1", "y")])], SIRSI).expect(0);
+    let file = iso(&[stocked("b1", &[("QA1", "x")]), stocked("b2", &[("QB1", "y")])]);
+    site.desk.write("cut.mrc", &file[..file.len() - 5]);
+    site.desk
+        .run(&format!("load cut.mrc {SIRSI} {}", storage_of(&site.gateway)))
+        .expect(1)
+        .says("No item is deleted");
+    assert_eq!(site.shelves().await, "b1(QA1(x y))");
+}
+
+#[tokio::test]
+async fn an_item_with_the_same_id_is_not_taken_from_another_library() {
+    let site = Site::new();
+    site.load(&[book("b1", "Tides").and("952 __ $aMAIN$oQA1$91")], "--items koha").expect(0);
+    site.load(&[book("900", "Cheese").and("952 __ $aFARM$oSF1$px$91")], "--items koha")
+        .expect(1)
+        .says("with no barcode");
+    assert_eq!(site.shelves().await, "b1(QA1(-))");
+}
+
+#[tokio::test]
+async fn a_copy_in_common_makes_titles_related() {
+    let site = Site::new();
+    for title in ["Tides", "Ebb and flow"] {
+        site.load(&[book("b1", title).and("952 __ $aMAIN$oQA1$px")], "--items koha").expect(0);
+    }
+    assert_eq!(site.instance("b1").await["title"], "Ebb and flow");
 }

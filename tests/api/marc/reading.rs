@@ -220,3 +220,13 @@ fn a_break_that_takes_further_records_along_says_so() {
         .says("takes the rest of the file along");
     convert(book("b1", "Tides").mrk().trim_end().to_owned() + "$b", "").expect(1).says("cut off");
 }
+
+#[test]
+fn a_harvest_without_records_is_no_error() {
+    for content in [
+        r#"<error code="noRecordsMatch"/>"#,
+        r#"<record><header status="deleted"><identifier>7</identifier></header></record>"#,
+    ] {
+        assert_eq!(convert(format!("<OAI-PMH>{content}</OAI-PMH>"), "").expect(0).out, "");
+    }
+}

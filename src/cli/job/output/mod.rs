@@ -102,6 +102,9 @@ impl<'a> Output<'a> {
         let (unmapped, doubt) = conversion.findings();
         self.summary.unmapped_codes = unmapped;
         doubt.into_iter().for_each(|own| self.notify(own));
+        if conversion.has_gaps() && !self.job.is_through_gateway {
+            self.notify("No item is deleted while a record is unreadable or lacks its number, since it may have moved there.".to_owned());
+        }
     }
 
     /// Says why the titles that the input lacks may not be gone.

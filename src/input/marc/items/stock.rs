@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::model::record::{Properties, Record};
 
 #[derive(Default)]
@@ -103,9 +105,13 @@ impl Stock {
     }
 }
 
-/// HRIDs are made of it, so it must never change.
+/// HRIDs are made of it, so it must never change. Exports differ in their spaces and in how they spell accents.
 pub(in crate::input::marc) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
     const BITS: u32 = 40;
-    let hash = xxhash_rust::xxh3::xxh3_64(Vec::from_iter(parts).join("\u{1f}").as_bytes());
+    let tidy =
+        |part: &str| String::from_iter(Vec::from_iter(part.split_whitespace()).join(" ").nfc());
+    let hash = xxhash_rust::xxh3::xxh3_64(
+        Vec::from_iter(parts.into_iter().map(tidy)).join("\u{1f}").as_bytes(),
+    );
     format!("{:010x}", hash >> (u64::BITS - BITS))
 }

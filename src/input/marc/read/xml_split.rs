@@ -14,6 +14,8 @@ use super::{
 };
 
 const LONGEST_NAME: usize = 80;
+/// With its attributes. A longer one is not taken for an empty element.
+const LONGEST_TAG: usize = 1 << 10;
 
 #[derive(Default)]
 pub(super) struct XmlSplitter {
@@ -42,7 +44,7 @@ enum Sign {
 
 pub(super) fn is_marc(start: &[u8]) -> bool {
     static SIGNS: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        Regex::new(r#"(?-u)(?:<|&lt;)(?:[\w.-]+:)?(?:leader|controlfield)[\s>&]|loc\.gov/MARC21/slim["']|metadataPrefix=["']marc"#).ok()
+        Regex::new(r#"(?-u)(?:<|&lt;)(?:[\w.-]+:)?(?:leader|controlfield)[\s>&]|loc\.gov/MARC21/slim["']|metadataPrefix=["']marc|header status=["']deleted|code=["']noRecordsMatch"#).ok()
     });
     start[filler_in(start)..].starts_with(b"<")
         && SIGNS.as_ref().is_some_and(|own| own.is_match(start))
@@ -83,7 +85,7 @@ impl XmlSplitter {
             if std::mem::replace(&mut sought, b"<") != b"<" {
                 continue;
             }
-            match (self.sign(&stream.fill(at + LONGEST_NAME)?[at..]), open) {
+            match (self.sign(&stream.fill(at + LONGEST_TAG)?[at..]), open) {
                 (Sign::Opaque(end), _) => sought = end,
                 (Sign::RecordStart, Some(Open::Marc | Open::Headless)) => {
                     return Ok(Some(take(stream, tag, Some("its end tag is missing"))));
@@ -143,7 +145,7 @@ impl XmlSplitter {
 }
 
 fn is_empty_element(tag: &[u8]) -> bool {
-    memchr(b'>', tag).is_some_and(|end| tag[..end].ends_with(b"/"))
+    memchr(b'>', &tag[..tag.len().min(LONGEST_TAG)]).is_some_and(|end| tag[..end].ends_with(b"/"))
 }
 
 fn take(stream: &mut Stream, length: usize, fault: Option<&str>) -> Raw {

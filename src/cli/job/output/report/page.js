@@ -77,7 +77,7 @@ const WORDS = {
   EFFECTIVE_VALUES: "follows the location or call number of its holdings",
   ITEM_STATUS: "an item is in circulation",
   MADE_BY_OTHERS: "was not made by this source",
-  LISTED_ELSEWHERE: "another record of the load lists an item",
+  MAY_HAVE_MOVED: "an item may have moved to another record of the load",
   ITEM_PATTERN_MATCH: "an item is protected by a pattern",
   HOLDINGS_RECORD_PATTERN_MATCH: "holdings are protected by a pattern",
   INSTANCE_PATTERN_MATCH: "the instance is protected by a pattern",
