@@ -44,9 +44,8 @@ impl Tag {
     }
 
     pub(super) fn number(self) -> Option<usize> {
-        self.0.iter().try_fold(0, |sum, own| {
-            own.is_ascii_digit().then(|| 10 * sum + usize::from(own - b'0'))
-        })
+        let [a, b, c] = self.0.map(|own| usize::from(own.wrapping_sub(b'0')));
+        (a < 10 && b < 10 && c < 10).then(|| 100 * a + 10 * b + c)
     }
 
     pub(super) fn is_control(self) -> bool {

@@ -1,4 +1,4 @@
-//! Small vectors that a thread uses again. Allocating them for each record took a quarter of a conversion.
+//! Small vectors that a thread uses again. A record needs about a hundred.
 
 use std::cell::RefCell;
 
@@ -22,6 +22,9 @@ impl<T> Spares<T> {
         let room = MOST - spares.len();
         let worthy = used.filter(|own| (1..=LARGEST).contains(&own.capacity())).take(room);
         // Collecting elements of the same size keeps the allocation.
-        spares.extend(worthy.map(|own| own.into_iter().filter_map(|_| None).collect()));
+        for mut own in worthy {
+            own.clear();
+            spares.push(own.into_iter().map_while(|_| None).collect());
+        }
     }
 }

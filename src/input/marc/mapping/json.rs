@@ -1,7 +1,8 @@
-//! Writes a draft as JSON. Hardly any text needs an escape, and copying it whole saves a fifth of a conversion.
+//! Writes a draft as JSON. Hardly any text needs an escape, and copying it whole is much faster.
 
 use super::{
     draft::{Draft, Object, Slot},
+    scan::has_any,
     target::{PROPERTIES, TITLES},
 };
 use crate::model::{link::RelationList, schema::Kind};
@@ -109,7 +110,7 @@ impl SetWriter {
                 self.bytes.extend(b"true,")
             }
             Kind::Boolean | Kind::Flag => self.bytes.extend(b"false,"),
-            _ if needs_escapes(text.as_bytes()) => {
+            _ if has_any(text, |byte| (byte < b' ') | (byte == b'"') | (byte == b'\\')) => {
                 self.had_nul |= text.contains('\0');
                 self.bytes.extend(
                     serde_json::Value::from(text.replace('\0', " ")).to_string().as_bytes(),
@@ -120,6 +121,7 @@ impl SetWriter {
         }
     }
 
+    #[inline]
     fn quoted(&mut self, text: &str, sign: u8) {
         self.bytes.push(b'"');
         self.bytes.extend_from_slice(text.as_bytes());
@@ -129,22 +131,5 @@ impl SetWriter {
     fn close(&mut self, bracket: u8) {
         self.bytes.pop_if(|last| *last == b',');
         self.bytes.extend([bracket, b',']);
-    }
-}
-
-/// In blocks and without a branch, which the compiler turns into vector instructions.
-fn needs_escapes(text: &[u8]) -> bool {
-    const BLOCK: usize = 16;
-    let is_special = |byte: &u8| (*byte < b' ') | (*byte == b'"') | (*byte == b'\\');
-    let has_special =
-        |block: &[u8; BLOCK]| block.iter().fold(false, |found, byte| found | is_special(byte));
-    match text.last_chunk() {
-        Some(last) => text
-            .as_chunks()
-            .0
-            .iter()
-            .chain([last])
-            .fold(false, |found, block| found | has_special(block)),
-        None => text.iter().any(is_special),
     }
 }

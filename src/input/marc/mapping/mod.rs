@@ -12,6 +12,7 @@ mod lookup;
 mod program;
 mod rules;
 mod run;
+mod scan;
 mod target;
 
 use std::collections::HashMap;

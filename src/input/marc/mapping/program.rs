@@ -93,7 +93,7 @@ pub(super) struct Group {
 
 /// A set of subfield codes, which are ASCII.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Codes(u128);
+pub(super) struct Codes([u64; 2]);
 
 pub(super) struct Rule {
     pub(super) conditions: Vec<Condition>,
@@ -160,28 +160,29 @@ impl Indicator {
 }
 
 impl Codes {
-    fn bit(code: char) -> u128 {
-        1_u128.checked_shl(code.into()).unwrap_or(0)
-    }
-
     pub(super) fn has(self, code: char) -> bool {
-        self.0 & Self::bit(code) != 0
+        self.0.get(code as usize / 64).is_some_and(|bits| bits >> (code as u32 % 64) & 1 == 1)
     }
 
     pub(super) fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
+        self.0[0] & other.0[0] | self.0[1] & other.0[1] != 0
     }
 
     /// Returns whether it is new.
     pub(super) fn insert(&mut self, code: char) -> bool {
         let is_new = !self.has(code);
-        self.0 |= Self::bit(code);
+        self.0
+            .get_mut(code as usize / 64)
+            .into_iter()
+            .for_each(|bits| *bits |= 1 << (code as u32 % 64));
         is_new
     }
 }
 
 impl FromIterator<char> for Codes {
     fn from_iter<I: IntoIterator<Item = char>>(codes: I) -> Self {
-        Self(codes.into_iter().fold(0, |all, code| all | Self::bit(code)))
+        let mut all = Self::default();
+        codes.into_iter().for_each(|code| _ = all.insert(code));
+        all
     }
 }

@@ -6,6 +6,7 @@ use super::{
     draft::{Draft, Object},
     function::{pieces, slice},
     program::{Checked, Codes, Condition, ControlMapping, Entry, Layout, Mapping, Program, Rule},
+    scan::has_any,
     target::{Target, slot_of},
 };
 use crate::{
@@ -191,7 +192,12 @@ impl<'a> Run<'a> {
             && mapping.rules_follow_joining
             && !is_for_each
             && !mapping.takes_first_of_each;
-        let codes = mapping.codes.filter(|_| !needs_no_text).unwrap_or_default();
+        if needs_no_text {
+            let constant = refine(self, "".into());
+            self.write(target, constant);
+            return Ok(());
+        }
+        let codes = mapping.codes.unwrap_or_default();
         // Most mappings have no further group.
         let mut first = Cow::Borrowed("");
         if let [_, further @ ..] = &mapping.groups[..] {
@@ -341,9 +347,5 @@ fn cleaned(text: Cow<'_, str>, keeps_backslash: bool) -> Cow<'_, str> {
         true => text,
         false => slice(text, |own| own.strip_suffix('\\').unwrap_or(own)),
     };
-    if memchr::memchr(b'|', text.as_bytes()).is_some() {
-        text.replace('|', " ").into()
-    } else {
-        text
-    }
+    if has_any(&text, |byte| byte == b'|') { text.replace('|', " ").into() } else { text }
 }

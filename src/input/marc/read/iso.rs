@@ -26,7 +26,9 @@ pub(super) fn begins(start: &[u8]) -> bool {
 }
 
 pub(super) fn number(digits: &[u8]) -> Option<usize> {
-    digits.iter().try_fold(0, |sum, byte| Some(10 * sum + char::from(*byte).to_digit(10)? as usize))
+    digits
+        .iter()
+        .try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| 10 * sum + usize::from(byte - b'0')))
 }
 
 fn is_head(bytes: &[u8]) -> bool {
