@@ -1,6 +1,7 @@
 //! The command line.
 
 mod access;
+mod aid;
 mod convert;
 mod engine_settings;
 mod error;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, builder::BoolishValueParser};
 use encoding_rs::Encoding;
 
-use super::{error::Error, marc::MarcSettings};
+use super::{aid, error::Error, marc::MarcSettings};
 use crate::{
     input::{
         self, Input,
@@ -79,13 +79,10 @@ impl Source {
 
     fn defaults(&self) -> Result<Record, Error> {
         let mut defaults = match &self.processing {
-            Some(path) => Envelope::defaults_in(&input::read_text(
-                path,
-                self.encoding.and_then(Legacy::code_page),
-            )?)
-            .map_err(|fault| {
-                Error::Usage(format!("cannot use the instructions in {}: {fault}", path.display()))
-            })?,
+            Some(path) => {
+                let encoding = self.encoding.and_then(Legacy::code_page);
+                aid::read("instructions", path, encoding, Envelope::defaults_in)?
+            }
             None => Record::new(),
         };
         let switches = [(MERGE, self.merge), (REFUSE_STALE, self.refuse_stale)];

@@ -1,4 +1,4 @@
-//! A property of a record, as the text that a caller's pattern is matched against.
+//! Text as Java makes it, where a result must be that of FOLIO's modules.
 
 use serde_json::Value;
 
@@ -20,4 +20,10 @@ pub(crate) fn java_text(value: &Value) -> String {
         }
         scalar => scalar_text(scalar).unwrap_or("null").to_owned(),
     }
+}
+
+/// Unlike `str::trim`, it removes control characters and leaves a no-break space.
+/// Stored match keys were made with it, so it must not change.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c| c <= ' ')
 }

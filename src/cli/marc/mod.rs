@@ -11,12 +11,9 @@ pub(super) use self::{
     settings::{Aim, MarcSettings, Wishes},
     target::Inquiry,
 };
-use super::error::Error;
+use super::{aid, error::Error};
 use crate::{
-    input::{
-        self,
-        marc::{self, Conversion, Converter, Reference, Rules},
-    },
+    input::marc::{self, Conversion, Converter, Reference, Rules},
     model::schema::Edition,
 };
 
@@ -33,14 +30,7 @@ impl Wishes {
         reference: Option<&Path>,
         edition: Edition,
     ) -> Result<Prepared, Error> {
-        let read = |path: &Path| {
-            Reference::parse(&input::read_text(path, None)?).map_err(|fault| {
-                Error::Usage(format!(
-                    "cannot use the reference data in {}: {fault}",
-                    path.display()
-                ))
-            })
-        };
+        let read = |path| aid::read("reference data", path, None, Reference::parse);
         let reference = reference.map(read).transpose()?.unwrap_or_default();
         self.prepare(reference, edition, "No --rules are given")
     }

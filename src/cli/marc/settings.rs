@@ -9,9 +9,9 @@ use clap::{
 
 use super::profile;
 use crate::{
-    cli::{engine_settings::CareSettings, error::Error},
+    cli::{aid, engine_settings::CareSettings, error::Error},
     input::{
-        self, Input,
+        Input,
         marc::{self, IdSource, Library, Rules},
     },
     model::{
@@ -145,9 +145,7 @@ impl MarcSettings {
 }
 
 fn read_rules(path: &Path) -> Result<Rules, Error> {
-    Rules::parse(&input::read_text(path, None)?).map_err(|fault| {
-        Error::Usage(format!("cannot use the rules in {}: {fault}", path.display()))
-    })
+    aid::read("rules", path, None, Rules::parse)
 }
 
 /// An unset variable of a script must not pass for "no prefix".

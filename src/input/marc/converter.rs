@@ -1,6 +1,6 @@
 //! Makes a set of one record, as far as that can be done without the records around it.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, fmt};
 
 use super::{
     census::Glance,
@@ -15,7 +15,11 @@ use super::{
     source::{Place, Source},
     text::{Legacy, Presumption},
 };
-use crate::model::{failure::WarningCode, names::stand_in, schema::INSTANCE};
+use crate::model::{
+    failure::{Warning, WarningCode},
+    names::stand_in,
+    schema::INSTANCE,
+};
 
 pub(crate) struct Converter {
     mapper: Mapper,
@@ -161,9 +165,7 @@ impl Converter {
             }
             Ok(Parsed::Record(record, doubts)) => {
                 let number = IdSource::default().of(&record).map(str::to_owned);
-                source.warnings.extend(doubts.into_iter().map(|own| {
-                    WarningCode::DoubtfulRecord.saying(format!("Check the record: {own}."))
-                }));
+                source.warnings.extend(doubts.into_iter().map(doubtful));
                 source.may_be_title = record.other_kind().is_none();
                 let title = match record.other_kind() {
                     Some(kind) => Err(format!(
@@ -190,12 +192,7 @@ impl Converter {
         let id = self.id_of(&record);
         let mut derived = self.deriver.as_ref().map(|own| own.derive(&record)).unwrap_or_default();
         let (mut draft, mut left_out) = self.mapper.map(&mut record, self.shaping)?;
-        source.warnings.extend(
-            derived
-                .doubts
-                .drain(..)
-                .map(|own| WarningCode::DoubtfulRecord.saying(format!("Check the record: {own}."))),
-        );
+        source.warnings.extend(derived.doubts.drain(..).map(doubtful));
         let lacking = match (draft.text("title"), draft.text("instanceTypeId")) {
             (None, _) => Some("The record has no title in 245"),
             (_, None) => Some("The record has neither 008 nor 336, which give its type"),
@@ -271,4 +268,8 @@ impl Converter {
         }
         writer
     }
+}
+
+fn doubtful(doubt: impl fmt::Display) -> Warning {
+    WarningCode::DoubtfulRecord.saying(format!("Check the record: {doubt}."))
 }

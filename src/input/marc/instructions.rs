@@ -8,8 +8,9 @@ use super::settings::Settings;
 use crate::model::{
     instructions::{WhenGoverned, WhenUnrelated},
     parse::{KEEP_GOVERNED, MERGE, OWN_PREFIX, REFUSE_UNRELATED},
-    record::{CIRCULATING, Record},
+    record::{CIRCULATING, Record, scalar_text},
     schema::{INSTANCE, Origin},
+    suppression::SUPPRESS,
 };
 
 const RETAIN: &str = "retainExistingValues";
@@ -27,7 +28,7 @@ const KEPT: [&str; 8] = [
     "administrativeNotes",
     "sourceUri",
 ];
-pub(super) const SUPPRESSIONS: [&str; 2] = ["discoverySuppress", "staffSuppress"];
+pub(super) const SUPPRESSIONS: [&str; 2] = [SUPPRESS, "staffSuppress"];
 pub(super) const DELETED: &str = "deleted";
 
 /// What a record does to its stored instance.
@@ -80,9 +81,7 @@ fn default_of<'a>(defaults: &'a Record, block: &str, name: &str) -> Option<&'a V
 }
 
 fn is_on(value: Option<&Value>) -> bool {
-    value.is_some_and(|own| {
-        *own == true || own.as_str().is_some_and(|text| text.eq_ignore_ascii_case("true"))
-    })
+    value.and_then(scalar_text).is_some_and(|text| text.eq_ignore_ascii_case("true"))
 }
 
 pub(super) fn merges(defaults: &Record) -> bool {

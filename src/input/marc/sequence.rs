@@ -156,7 +156,7 @@ fn join(earlier: &mut Converted, later: &mut Converted) -> bool {
     };
     let goes_on = old.id.is_some() && (&old.id, old.likeness) == (&new.id, new.likeness);
     if goes_on {
-        new.derived.stock.take_in(&std::mem::take(&mut old.derived.stock));
+        new.derived.stock.take_in(std::mem::take(&mut old.derived.stock));
     }
     goes_on
 }

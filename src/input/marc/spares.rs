@@ -21,9 +21,9 @@ impl<T> Spares<T> {
         let mut spares = self.0.borrow_mut();
         let room = MOST - spares.len();
         let worthy = used.filter(|own| (1..=LARGEST).contains(&own.capacity())).take(room);
-        // Collecting elements of the same size keeps the allocation.
         for mut own in worthy {
             own.clear();
+            // Collecting elements of the same size keeps the allocation.
             spares.push(own.into_iter().map_while(|_| None).collect());
         }
     }

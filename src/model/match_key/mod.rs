@@ -8,8 +8,11 @@ mod text;
 use serde_json::Value;
 use uuid::Uuid;
 
-use self::text::{clean, digit_runs, fold, has_line_break, pad, run, start, trim};
-use super::record::{Properties, Record, scalar_text};
+use self::text::{clean, digit_runs, fold, has_line_break, pad, run, start};
+use super::{
+    java_text::trim,
+    record::{Properties, Record, scalar_text},
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum KeyStyle {

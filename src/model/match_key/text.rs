@@ -4,6 +4,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::model::java_text::trim;
+
 /// Decomposes, then drops all that is not ASCII.
 pub(super) fn fold(text: &str) -> String {
     text.nfd().filter(char::is_ascii).collect()
@@ -25,10 +27,6 @@ pub(super) fn clean(mut text: &str) -> String {
         }
     }
     trim(&cleaned).to_lowercase()
-}
-
-pub(super) fn trim(text: &str) -> &str {
-    text.trim_matches(|c| c <= ' ')
 }
 
 /// Never shortens. Widths count UTF-16 code units.

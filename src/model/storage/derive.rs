@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::time;
 use crate::model::{
-    effective,
+    effective, java_text,
     record::{Properties, Record},
 };
 
@@ -135,7 +135,7 @@ fn shelving_order(item: &Record, components: &Record) -> Option<String> {
         ["volume", "enumeration", "chronology", "copyNumber"].map(|name| item.text(name));
     let parts = [components.text("callNumber")?].into_iter().chain(numbering.into_iter().flatten());
     let filled = parts.chain(components.text("suffix")).filter(|part| !effective::is_blank(part));
-    Some(filled.map(|part| part.trim_matches(|c| c <= ' ')).collect::<Vec<_>>().join(" "))
+    Some(filled.map(java_text::trim).collect::<Vec<_>>().join(" "))
 }
 
 fn set(record: &mut Record, name: &str, value: Option<Value>) {

@@ -4,14 +4,16 @@ use std::collections::{HashMap, HashSet};
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::model::record::{Properties, Record};
+use crate::model::{
+    record::{Properties, Record},
+    suppression::SUPPRESS,
+};
 
 #[derive(Default)]
 pub(in crate::input::marc) struct Stock {
     pub(in crate::input::marc) holdings: Vec<Holdings>,
 }
 
-#[derive(Clone)]
 pub(in crate::input::marc) struct Holdings {
     /// A digest of what tells them from the title's others. It never depends on a table of codes.
     pub(in crate::input::marc) key: String,
@@ -19,7 +21,6 @@ pub(in crate::input::marc) struct Holdings {
     pub(in crate::input::marc) items: Vec<Item>,
 }
 
-#[derive(Clone)]
 pub(in crate::input::marc) struct Item {
     /// What its own system calls it.
     pub(in crate::input::marc) id: Option<String>,
@@ -77,29 +78,22 @@ impl Stock {
     pub(in crate::input::marc) fn suppress(&mut self) {
         self.holdings
             .iter_mut()
-            .for_each(|own| _ = own.record.insert("discoverySuppress".to_owned(), true.into()));
+            .for_each(|own| _ = own.record.insert(SUPPRESS.to_owned(), true.into()));
     }
 
     /// Adds what an earlier part of the same record has, and this lacks.
-    pub(in crate::input::marc) fn take_in(&mut self, earlier: &Self) {
+    pub(in crate::input::marc) fn take_in(&mut self, earlier: Self) {
         let known: HashSet<String> =
             self.holdings.iter().flat_map(|own| &own.items).map(Item::identity).collect();
         let places: HashMap<String, usize> =
             self.holdings.iter().enumerate().map(|(at, own)| (own.key.clone(), at)).collect();
-        for old in &earlier.holdings {
-            let items = Vec::from_iter(
-                old.items.iter().filter(|own| !known.contains(&own.identity())).cloned(),
-            );
+        for mut old in earlier.holdings {
+            let had_items = !old.items.is_empty();
+            old.items.retain(|own| !known.contains(&own.identity()));
             match places.get(&old.key) {
-                Some(&at) => _ = self.holdings[at].items.splice(..0, items),
-                None if items.is_empty() && !old.items.is_empty() => {}
-                None => {
-                    self.holdings.push(Holdings {
-                        key: old.key.clone(),
-                        record: old.record.clone(),
-                        items,
-                    });
-                }
+                Some(&at) => _ = self.holdings[at].items.splice(..0, old.items),
+                None if had_items && old.items.is_empty() => {}
+                None => self.holdings.push(old),
             }
         }
     }

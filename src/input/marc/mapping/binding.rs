@@ -1,17 +1,12 @@
 //! Binds the look-ups of rules to the reference data, once for all records.
 
-use std::{
-    collections::{BTreeMap, BTreeSet, HashMap},
-    sync::Arc,
-};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{
-    function::trim,
-    lookup::{Index, Lookup, STUB},
-};
+use super::lookup::{Index, Lookup, STUB};
 use crate::{
     input::marc::reference::{Reference, Term},
     model::{
+        java_text::trim,
         names::{spoken, stand_in},
         record::{Properties, Record},
     },
@@ -189,7 +184,7 @@ impl<'a> Lookups<'a> {
         usual.split('|').filter_map(|own| own.split_once(' ')).map(term).collect()
     }
 
-    fn by_code(&mut self, table: &'static str) -> Arc<Index> {
+    fn by_code(&mut self, table: &'static str) -> Index {
         Index::of(self.terms(table).iter().map(|own| (&*own.code, &*own.id)))
     }
 
@@ -215,12 +210,7 @@ impl<'a> Lookups<'a> {
         };
         let terms = self.terms(RELATORS);
         // Codes are compared in their exact case.
-        let codes = terms
-            .iter()
-            .rev()
-            .map(|own| (own.code.clone(), own.id.clone()))
-            .collect::<HashMap<_, _>>()
-            .into();
+        let codes = terms.iter().rev().map(|own| (own.code.clone(), own.id.clone())).collect();
         Lookup::Relator {
             code,
             name,

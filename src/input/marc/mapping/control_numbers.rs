@@ -1,7 +1,9 @@
 //! What Data Import does to a record before it maps it: the 001 becomes a 035, and OCLC numbers get one form.
 
-use super::function::trim;
-use crate::input::marc::record::{Field, Record, Subfield, Tag};
+use crate::{
+    input::marc::record::{Field, Record, Subfield, Tag},
+    model::java_text::trim,
+};
 
 const AGENCY: Tag = Tag(*b"003");
 const NUMBERS: Tag = Tag(*b"035");

@@ -7,7 +7,10 @@ use serde_json::Value;
 use super::{binding::Lookups, lookup::Lookup, program::Codes};
 use crate::{
     input::marc::record::Field,
-    model::record::{Properties, Record},
+    model::{
+        java_text::trim,
+        record::{Properties, Record},
+    },
 };
 
 pub(super) enum Function {
@@ -126,11 +129,6 @@ pub(super) fn slice<'a>(text: Cow<'a, str>, part: impl FnOnce(&str) -> &str) -> 
             all.into()
         }
     }
-}
-
-/// As Java trims.
-pub(super) fn trim(text: &str) -> &str {
-    text.trim_matches(|c| c <= ' ')
 }
 
 /// The place after so many UTF-16 units, which Java counts in. A character is never cut in two.

@@ -1,9 +1,9 @@
 //! The functions that give the ids of reference data. Each takes the first match, ignoring case.
 
-use std::{collections::HashMap, sync::Arc};
+use std::collections::HashMap;
 
-use super::function::{character_at, trim};
-use crate::{input::marc::record::Field, pattern::JavaPattern};
+use super::function::character_at;
+use crate::{input::marc::record::Field, model::java_text::trim, pattern::JavaPattern};
 
 /// What FOLIO writes for a name that it does not find. No row has this id.
 pub(super) const STUB: &str = "fe19bae4-da28-472b-be90-d442e2428ead";
@@ -13,10 +13,10 @@ pub(super) enum Lookup {
     /// The second id if the input matches.
     ByPattern([String; 2], JavaPattern),
     /// Gives the input if there is neither a match nor a default.
-    ByText(Arc<Index>, Option<String>),
+    ByText(Index, Option<String>),
     /// By what follows the input's last `~`. For a control field, `None` takes that road too.
     ByLastPiece {
-        index: Arc<Index>,
+        index: Index,
         default: String,
         for_controls: Option<String>,
     },
@@ -30,8 +30,8 @@ pub(super) enum Lookup {
     Relator {
         code: char,
         name: char,
-        codes: Arc<HashMap<String, String>>,
-        names: Arc<Index>,
+        codes: HashMap<String, String>,
+        names: Index,
     },
 }
 
@@ -39,13 +39,13 @@ pub(super) enum Lookup {
 pub(super) struct Index(HashMap<String, (usize, String)>);
 
 impl Index {
-    pub(super) fn of<'a>(entries: impl Iterator<Item = (&'a str, &'a str)>) -> Arc<Self> {
+    pub(super) fn of<'a>(entries: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let mut index = HashMap::new();
         for (position, (key, value)) in entries.enumerate().filter(|(_, (key, _))| !key.is_empty())
         {
             index.entry(key.to_lowercase()).or_insert_with(|| (position, value.to_owned()));
         }
-        Self(index).into()
+        Self(index)
     }
 
     pub(super) fn get(&self, text: &str) -> Option<&(usize, String)> {

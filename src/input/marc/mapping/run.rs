@@ -65,7 +65,7 @@ pub(super) fn record<'a>(
         }
     }
     for field in &record.fields {
-        match authority_of(field).filter(|_| links_headings) {
+        match links_headings.then(|| authority_of(field)).flatten() {
             Some(authority) => run.linked_field(program, field, authority)?,
             None => run.field(program, field)?,
         }
