@@ -17,5 +17,6 @@ mod queue;
 mod scratch;
 mod sqlite_format;
 mod telemetry;
+mod xslt;
 
 pub use cli::run;

@@ -16,9 +16,13 @@ use super::{
     scheme::SchemeSetting,
     source::Source,
     terminal::{is_closed_pipe, printable},
+    xslt::ALL_FILTERED,
 };
 use crate::{
-    input::{Content, Entry, Input, on_one_line},
+    input::{
+        Content, Entry, Input, on_one_line,
+        xml::{self, Goal},
+    },
     model::parse::Envelope,
 };
 
@@ -39,12 +43,16 @@ pub(super) struct Convert {
     #[arg(long, env = "INVENTORY_GATEWAY_REFERENCE", value_name = "FILE", help_heading = "MARC")]
     reference: Option<PathBuf>,
 
+    /// Print the XML that this step gives, instead of record sets. 0 shows what the first step gets.
+    #[arg(long, env = "INVENTORY_GATEWAY_UNTIL_STEP", value_name = "N", help_heading = "XML")]
+    until_step: Option<usize>,
+
     #[command(flatten)]
     care: CareSettings,
 }
 
 pub(super) fn run(settings: &Convert) -> Result<ExitCode, Error> {
-    let mut input = settings.source.open()?;
+    let mut input = settings.source.open(settings.until_step.map_or(Goal::RecordSet, Goal::Xml))?;
     let aim = Aim { scheme: settings.scheme.get(), care: settings.care };
     let wishes = settings.source.marc.wishes(&input, aim)?;
     let marc = wishes
@@ -54,7 +62,9 @@ pub(super) fn run(settings: &Convert) -> Result<ExitCode, Error> {
         notices.iter().for_each(|notice| say("note", notice));
         input.convert_marc_by(conversion.clone());
     }
-    let broken = match write_all(input) {
+    let output = BufWriter::with_capacity(BUFFER, io::stdout().lock());
+    let write = if settings.until_step.is_some() { write_xml } else { write_sets };
+    let broken = match write(input, output) {
         Err(Error::Io(error)) if is_closed_pipe(&error) => return Ok(ExitCode::SUCCESS),
         written => written?,
     };
@@ -71,12 +81,32 @@ fn say(level: &str, text: &str) {
     let _ = io::stderr().write_all(format!("{level}: {}\n", printable(text)).as_bytes());
 }
 
+fn say_of(entry: &Entry, level: &str, text: &str) {
+    say(level, &format!("{}: {text}", entry.origin));
+}
+
 /// Returns how many entries could not be read.
-fn write_all(mut input: Input) -> Result<u64, Error> {
-    let (mut output, mut broken) = (BufWriter::with_capacity(BUFFER, io::stdout().lock()), 0);
+fn write_xml(mut input: Input, output: impl Write) -> Result<u64, Error> {
+    let (mut writer, mut broken) = (xml::Writer::new(output), 0);
+    while let Some(entry) = input.next()? {
+        entry.warnings().iter().for_each(|own| say_of(&entry, "warning", &own.message));
+        if let Content::Broken(fault) = entry.content() {
+            broken += 1;
+            say_of(&entry, "error", &fault);
+        }
+        entry.xml().iter().flat_map(|own| &own.output).try_for_each(|own| writer.add(own))?;
+    }
+    writer.finish()?;
+    Ok(broken)
+}
+
+/// Likewise.
+fn write_sets(mut input: Input, mut output: impl Write) -> Result<u64, Error> {
+    let (mut entries, mut filtered, mut broken) = (0_u64, 0, 0);
     let mut envelope = (None, Envelope::default());
     while let Some(entry) = input.next()? {
-        let say = |level, text: &str| say(level, &format!("{}: {text}", entry.origin));
+        let say = |level, text: &str| say_of(&entry, level, text);
+        (entries, filtered) = (entries + 1, filtered + u64::from(entry.is_filtered()));
         entry.warnings().iter().for_each(|own| say("warning", &own.message));
         entry.marc().and_then(|source| source.flaw.as_ref()).inspect(|flaw| say("warning", flaw));
         if let (Some(set), None) = (entry.mapped_set(), &entry.envelope) {
@@ -98,6 +128,11 @@ fn write_all(mut input: Input) -> Result<u64, Error> {
         }
     }
     output.flush()?;
+    match filtered {
+        0 => {}
+        _ if filtered == entries => say("note", ALL_FILTERED),
+        _ => say("note", &format!("The stylesheets filtered out {filtered} of {entries} records.")),
+    }
     Ok(broken)
 }
 

@@ -24,6 +24,7 @@ mod source;
 mod state;
 mod terminal;
 mod undo;
+mod xslt;
 
 use std::{
     io::{self, Write},

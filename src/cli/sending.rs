@@ -123,7 +123,7 @@ impl Sending {
         outcome.warnings.sort_by_key(|warning| warning.set);
         for problem in &mut outcome.problems {
             match &entries[problem.set].form {
-                Form::Json => {}
+                Form::Json | Form::Xml(_) => {}
                 Form::Row(row) => problem.value.place_in(row),
                 Form::Marc(source) => {
                     source

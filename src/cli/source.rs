@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::{Args, builder::BoolishValueParser};
 use encoding_rs::Encoding;
 
-use super::{aid, error::Error, marc::MarcSettings};
+use super::{aid, error::Error, marc::MarcSettings, xslt::XsltSettings};
 use crate::{
     input::{
         self, Input,
         marc::Legacy,
         table::{self, Mapping, WhenEmpty},
+        xml::Goal,
     },
     model::{
         parse::{Envelope, MERGE, REFUSE_STALE},
@@ -21,7 +22,7 @@ use crate::{
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct Source {
-    /// Record sets in JSON, MARC records, or tables in CSV, TSV or xlsx; - for standard input
+    /// Record sets in JSON, MARC records, tables in CSV, TSV or xlsx, or XML for --xslt; - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
 
@@ -54,11 +55,14 @@ pub(super) struct Source {
     encoding: Option<Legacy>,
 
     #[command(flatten)]
+    xml: XsltSettings,
+
+    #[command(flatten)]
     pub(super) marc: MarcSettings,
 }
 
 impl Source {
-    pub(super) fn open(&self) -> Result<Input, Error> {
+    pub(super) fn open(&self, goal: Goal) -> Result<Input, Error> {
         let tables = table::Settings {
             mappings: self.column.clone(),
             when_empty: if self.clear_empty { WhenEmpty::Clear } else { WhenEmpty::Leave },
@@ -67,6 +71,7 @@ impl Source {
         let settings = input::Settings {
             encoding: self.encoding.unwrap_or_default(),
             tables,
+            pipeline: self.xml.pipeline(goal)?.map(Into::into),
             defaults: self.defaults()?,
         };
         Ok(Input::open(&self.files, settings)?)
@@ -74,7 +79,7 @@ impl Source {
 
     /// The files that it reads beside the input.
     pub(super) fn aids(&self) -> Vec<PathBuf> {
-        self.processing.iter().cloned().chain(self.marc.files()).collect()
+        self.processing.iter().chain(&self.xml.xslt).cloned().chain(self.marc.files()).collect()
     }
 
     fn defaults(&self) -> Result<Record, Error> {

@@ -30,6 +30,22 @@ pub(super) fn as_utf8(
     transcoded(unzipped(source, wanted)?, declared)
 }
 
+/// Likewise, but an XML declaration can name the encoding too.
+pub(super) fn as_text(
+    source: Source,
+    declared: Option<&'static Encoding>,
+    wanted: &str,
+) -> io::Result<Source> {
+    let (start, source) = peek(unzipped(source, wanted)?, SIGNATURE, |_| false)?;
+    transcoded(source, declared.or_else(|| declared_in_xml(&start)))
+}
+
+pub(super) fn in_utf8(bytes: &[u8]) -> Result<&str, String> {
+    str::from_utf8(bytes).map_err(|_| {
+        "it is not valid UTF-8. If the file is in a code page, name it with --encoding, as in --encoding windows-1252".to_owned()
+    })
+}
+
 /// A slow pipe must not be waited for without need.
 fn is_plain_json(start: &[u8]) -> bool {
     start.starts_with(b"{\"")

@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{marc, table::Row};
+use super::{marc, place::Place, table::Row, xml};
 use crate::model::{failure::Warning, parse::Members};
 
 /// A set or a delete, or what was meant as one.
@@ -24,6 +24,7 @@ pub(crate) enum Form {
     Json,
     Row(Row),
     Marc(marc::Source),
+    Xml(xml::Source),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -34,9 +35,9 @@ pub(crate) struct Origin {
     /// In a table, where `line` is this number too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) row: Option<u64>,
-    /// In a MARC file, where `line` is the record's number.
+    /// In a file of MARC or XML, where `line` is the record's number.
     #[serde(flatten)]
-    pub(crate) marc: Option<marc::Place>,
+    pub(crate) record: Option<Place>,
 }
 
 pub(crate) enum Content<'a> {
@@ -68,12 +69,28 @@ impl Entry {
         Some(source)
     }
 
+    pub(crate) fn xml(&self) -> Option<&xml::Source> {
+        let Form::Xml(source) = &self.form else { return None };
+        Some(source)
+    }
+
+    /// Whether stylesheets have made nothing of it, on purpose.
+    pub(crate) fn is_filtered(&self) -> bool {
+        self.xml().is_some() && self.text.is_empty() && self.fault.is_none()
+    }
+
+    /// Whether a feed may have meant it as one of its titles.
+    pub(crate) fn may_be_title(&self) -> bool {
+        !self.is_filtered() && self.marc().is_none_or(|source| source.may_be_title)
+    }
+
     /// What making its set has shown.
     pub(crate) fn warnings(&self) -> &[Warning] {
         match &self.form {
             Form::Json => &[],
             Form::Row(row) => &row.warnings,
             Form::Marc(source) => &source.warnings,
+            Form::Xml(source) => &source.warnings,
         }
     }
 
@@ -89,7 +106,9 @@ impl Entry {
 
     pub(crate) fn content(&self) -> Content<'_> {
         let text = match (str::from_utf8(&self.text), &self.fault) {
-            (Ok(""), None) if self.marc().is_some() => return Content::Nothing,
+            (Ok(""), None) if self.marc().is_some() || self.is_filtered() => {
+                return Content::Nothing;
+            }
             (Ok(text), None) => text,
             (Ok(_), Some(fault)) => return Content::Broken(fault.clone()),
             (Err(error), _) => {
@@ -141,7 +160,11 @@ pub(crate) fn on_one_line(json: &[u8]) -> Vec<u8> {
 
 impl Origin {
     pub(crate) fn at_line(file: Arc<str>, line: u64) -> Self {
-        Self { file, line, row: None, marc: None }
+        Self { file, line, row: None, record: None }
+    }
+
+    pub(super) fn of_record(file: Arc<str>, place: Place) -> Self {
+        Self { file, line: place.record, row: None, record: Some(place) }
     }
 
     pub(crate) fn is_whole_file(&self) -> bool {
@@ -151,7 +174,7 @@ impl Origin {
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.row, &self.marc) {
+        match (self.row, &self.record) {
             _ if self.is_whole_file() => f.write_str(&self.file),
             (_, Some(place)) => write!(f, "{}, {place}", self.file),
             (Some(_), None) => write!(f, "{}, row {}", self.file, self.line),

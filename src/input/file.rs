@@ -16,12 +16,14 @@ use super::{
     kind::{self, ZIP_MAGIC},
     marc::{Conversion, Finished, Legacy, MarcFile, Syntax},
     table::{Reading, Table},
+    xml::XmlFile,
 };
 
 /// Enough to tell a table or a text from a feed with a heading.
 const SAMPLE: usize = 64 << 10;
-const FEED: &str =
-    "A load takes record sets in JSON, MARC records, or a table with a header in CSV, TSV or xlsx.";
+const FEED: &str = "A load takes record sets in JSON, MARC records, a table with a header in CSV, TSV or xlsx, or XML with --xslt.";
+const ONLY_MARC: &str = "only binary MARC and .mrk files can have --encoding marc-8";
+const WITH_STYLESHEETS: &str = "With --xslt, every file must be XML with records in it.";
 
 pub(super) struct InputFile {
     name: Arc<str>,
@@ -34,6 +36,7 @@ enum Reader {
     Json(Box<JsonFile>),
     Table(Box<Table>),
     Marc(Box<MarcFile>),
+    Xml(Box<XmlFile>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +47,8 @@ pub(crate) enum Format {
     Delimited,
     Workbook,
     Marc(Syntax),
+    /// For stylesheets.
+    Xml,
 }
 
 impl Reader {
@@ -52,6 +57,16 @@ impl Reader {
         settings: &Settings,
         entries_read: &Arc<AtomicU64>,
     ) -> io::Result<Self> {
+        if let Some(pipeline) = &settings.pipeline {
+            return Ok(Self::Xml(
+                XmlFile::open(
+                    as_xml(source, settings.encoding)?,
+                    pipeline.clone(),
+                    entries_read.clone(),
+                )
+                .into(),
+            ));
+        }
         let marc = |syntax, source| {
             Ok(Self::Marc(
                 MarcFile::open(syntax, source, settings.encoding, entries_read.clone())?.into(),
@@ -69,9 +84,7 @@ impl Reader {
             return marc(syntax, source);
         }
         if settings.encoding == Legacy::Marc8 && !start.trim_ascii().is_empty() {
-            return Err(io::Error::other(
-                "only binary MARC and .mrk files can have --encoding marc-8",
-            ));
+            return Err(io::Error::other(ONLY_MARC));
         }
         let declared = settings.encoding.code_page().or_else(|| decode::declared_in_xml(&start));
         let (start, source) =
@@ -100,6 +113,17 @@ impl Reader {
     }
 }
 
+/// In UTF-8. Fails for any other kind of file.
+fn as_xml(source: Source, legacy: Legacy) -> io::Result<Source> {
+    if legacy == Legacy::Marc8 {
+        return Err(io::Error::other(ONLY_MARC));
+    }
+    let (start, source) =
+        peek(decode::as_text(source, legacy.code_page(), WITH_STYLESHEETS)?, SAMPLE, |_| false)?;
+    kind::unlike_xml(&start)
+        .map_or(Ok(source), |what| Err(decode::wrong_kind(what, WITH_STYLESHEETS)))
+}
+
 impl InputFile {
     /// Fails for a file of another kind, and for a table whose header will not do.
     pub(super) fn open(
@@ -115,6 +139,7 @@ impl InputFile {
             Reader::Table(table) if table.is_workbook() => Format::Workbook,
             Reader::Table(_) => Format::Delimited,
             Reader::Marc(file) => Format::Marc(file.syntax),
+            Reader::Xml(_) => Format::Xml,
         };
         Ok(Self { name, reader, format, entries_read })
     }
@@ -127,14 +152,14 @@ impl InputFile {
             Reader::Table(table) => {
                 Origin { row: Some(table.row), ..Origin::at_line(file, table.row) }
             }
-            Reader::Marc(_) => Origin::at_line(file, 0),
+            Reader::Marc(_) | Reader::Xml(_) => Origin::at_line(file, 0),
         }
     }
 
     pub(super) fn survey(&mut self, conversion: &Conversion) -> io::Result<()> {
         match &mut self.reader {
             Reader::Marc(file) => file.survey(&self.name, conversion),
-            Reader::Json(_) | Reader::Table(_) => Ok(()),
+            Reader::Json(_) | Reader::Table(_) | Reader::Xml(_) => Ok(()),
         }
     }
 
@@ -160,10 +185,14 @@ impl InputFile {
                     )
                 };
                 file.next(conversion.ok_or_else(late)?)?.map(|Finished { place, source, set }| {
-                    let origin = Origin { line: place.record, marc: Some(place), ..self.origin() };
-                    Entry::made_of(Form::Marc(source), origin, set)
+                    Entry::made_of(
+                        Form::Marc(source),
+                        Origin::of_record(self.name.clone(), place),
+                        set,
+                    )
                 })
             }
+            Reader::Xml(file) => file.next(&self.name)?,
         })
     }
 }

@@ -73,6 +73,19 @@ pub(super) fn of_text(start: &[u8]) -> Option<&'static str> {
     })
 }
 
+/// What it is, if it is not XML for stylesheets to read. A blank file has no records, and passes.
+pub(super) fn unlike_xml(start: &[u8]) -> Option<&'static str> {
+    let has = |sign: &str| memchr::memmem::find(start, sign.as_bytes()).is_some();
+    match content(start) {
+        [b'<', ..] if has("www.w3.org/1999/XSL/Transform") && has(":template") => {
+            Some("a stylesheet. Give each of them an --xslt of its own")
+        }
+        [] | [b'<', ..] => None,
+        [b'{' | b'[', ..] => Some("JSON"),
+        _ => Some("not XML"),
+    }
+}
+
 /// Without the byte-order marks, blank lines and padding before it.
 fn content(mut text: &[u8]) -> &[u8] {
     while let [0..=b' ', rest @ ..] | [0xef, 0xbb, 0xbf, rest @ ..] = text {

@@ -8,7 +8,10 @@ mod kind;
 pub(crate) mod link_log;
 pub(crate) mod marc;
 mod parallel;
+mod place;
+mod stream;
 pub(crate) mod table;
+pub(crate) mod xml;
 
 use std::{
     collections::VecDeque,
@@ -45,6 +48,8 @@ pub(crate) struct InputError {
 pub(crate) struct Settings {
     pub(crate) encoding: Legacy,
     pub(crate) tables: table::Settings,
+    /// With one, every file is XML for it, also MARCXML.
+    pub(crate) pipeline: Option<Arc<xml::Pipeline>>,
     /// The instructions for every entry, below its own and its batch's.
     pub(crate) defaults: Record,
 }
@@ -126,6 +131,10 @@ impl Input {
         self.conversion = Some(conversion);
     }
 
+    pub(crate) fn has_xml(&self) -> bool {
+        self.formats.contains(&Format::Xml)
+    }
+
     pub(crate) fn has_json(&self) -> bool {
         self.formats.contains(&Format::Json)
     }
@@ -199,12 +208,19 @@ pub(crate) fn read_text(
 ) -> Result<String, InputError> {
     const LONGEST: u64 = 16 << 20;
     let read = || {
-        let text = io::read_to_string(
-            decode::as_utf8(open(path)?, encoding, "It should be plain text.")?.take(LONGEST + 1),
-        )?;
-        match text.len() as u64 > LONGEST {
-            true => Err(io::Error::other("it is longer than 16 MiB")),
-            false => Ok(text.trim_start_matches('\u{feff}').to_owned()),
+        let mut bytes = Vec::new();
+        decode::as_text(open(path)?, encoding, "It should be plain text.")?
+            .take(LONGEST + 1)
+            .read_to_end(&mut bytes)?;
+        match str::from_utf8(&bytes) {
+            _ if bytes.len() as u64 > LONGEST => Err(io::Error::other("it is longer than 16 MiB")),
+            Ok(text) => Ok(text.trim_start_matches('\u{feff}').to_owned()),
+            Err(error) => {
+                let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
+                Err(io::Error::other(format!(
+                    "line {line} is not valid UTF-8. Save the file as UTF-8"
+                )))
+            }
         }
     };
     read().map_err(|source| InputError { place: name(path), source })

@@ -206,6 +206,8 @@ pub(crate) enum WarningCode {
     RepeatedItem,
     RepeatedRecord,
     DeletionIgnored,
+    StylesheetMessage,
+    OutputLeftOut,
 }
 
 impl WarningCode {

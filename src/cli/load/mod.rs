@@ -24,7 +24,10 @@ use super::{
     sending::Sending,
     state::State,
 };
-use crate::{folio::ClientSettings, input::Input};
+use crate::{
+    folio::ClientSettings,
+    input::{Input, xml::Goal},
+};
 
 pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let mut job = settings.job()?;
@@ -33,7 +36,7 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
         let path = path.display();
         return Err(Error::Usage(format!("{path} is a journal. To reverse its loads, run undo.")));
     }
-    let mut input = settings.source.open()?;
+    let mut input = settings.source.open(Goal::RecordSet)?;
     settings.check_against(&input)?;
     let wishes = settings.source.marc.wishes(&input, settings.aim())?;
     let place = settings.access.place(settings.gateway.as_ref())?;
@@ -52,6 +55,9 @@ pub(super) async fn run(settings: Load) -> Result<ExitCode, Error> {
     let mut sending = Sending::new(target, journal, settings.concurrency().get().into())?;
 
     let mut output = Output::start(&job, input.extent.clone(), &connection)?;
+    if input.has_xml() {
+        output.count_filtered();
+    }
     notices.iter().flatten().for_each(|notice| output.say(notice));
     if let Some(Prepared { conversion, notices }) = &marc {
         notices.iter().for_each(|notice| output.notify(notice.clone()));

@@ -52,7 +52,7 @@ pub(in crate::cli) struct Load {
     #[arg(long, env = "INVENTORY_GATEWAY_REPORT", value_name = "FILE.html")]
     report: Option<PathBuf>,
 
-    /// Write the sets, rows or MARC records that failed here, to be corrected and loaded again
+    /// Write the sets, rows or records that failed here, to be corrected and loaded again
     #[arg(long, env = "INVENTORY_GATEWAY_FAILED", value_name = "FILE")]
     failed: Option<PathBuf>,
 
@@ -167,6 +167,9 @@ impl Load {
             }
             _ if input.has_marc() && is_workbook => {
                 "--failed gives MARC back as it came, not as a workbook. Choose another name."
+            }
+            _ if input.has_xml() && is_workbook => {
+                "--failed gives XML back as it came, not as a workbook. Choose another name."
             }
             (true, true) if self.failed.is_some() => {
                 "--failed cannot hold both rows and record sets. Load the tables by themselves."

@@ -92,6 +92,11 @@ impl MarcSettings {
                     "{flag} is for MARC files, and the input has none"
                 )));
             }
+            Some(flag) if input.has_xml() => {
+                return Err(Error::Usage(format!(
+                    "{flag} does not go with --xslt: the stylesheets decide that"
+                )));
+            }
             Some(_) => {}
         }
         let settings = marc::Settings {

@@ -14,10 +14,8 @@ use std::{
 
 use rusqlite::{OptionalExtension, Params, Row, params};
 
-use super::{
-    items::Mark,
-    read::{Raw, Start},
-};
+use super::{items::Mark, read::Raw};
+use crate::input::place::Start;
 use crate::{
     model::{key::Field, request::Listing},
     scratch::Scratch,

@@ -12,9 +12,10 @@ use super::{
     record::Record,
     reference::Reference,
     settings::{IdSource, Library, Settings},
-    source::{Place, Source},
+    source::Source,
     text::{Legacy, Presumption},
 };
+use crate::input::place::Place;
 use crate::model::{
     failure::{Warning, WarningCode},
     names::stand_in,

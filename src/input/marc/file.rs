@@ -12,7 +12,7 @@ use super::{
     census::{Census, Ordinal},
     converter::{Converted, Converter},
     items::Unmapped,
-    read::{Raw, Splitter, Start, Syntax},
+    read::{Raw, Splitter, Syntax},
     sequence::{Findings, Finished, Sequence},
     text::{Evidence, Legacy, Presumption},
 };
@@ -20,6 +20,7 @@ use crate::input::{
     decode::{Source, peek},
     json::JsonFile,
     parallel::Parallel,
+    place::Start,
 };
 
 /// Enough to tell MARC-8 from a code page, in a file that has few accents.

@@ -26,7 +26,7 @@ pub(crate) use self::{
     read::Syntax,
     reference::Reference,
     settings::{IdSource, Library, Settings},
-    source::{Place, Source},
+    source::Source,
     text::Legacy,
     write::Writer,
 };

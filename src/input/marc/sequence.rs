@@ -14,8 +14,9 @@ use super::{
     instructions::{Intent, Reach},
     items::{Derived, Unmapped},
     naming::Naming,
-    source::{Place, Source},
+    source::Source,
 };
+use crate::input::place::Place;
 use crate::model::failure::WarningCode;
 
 /// What the MARC files of a load have shown so far.

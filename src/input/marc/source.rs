@@ -1,12 +1,10 @@
 //! What an entry keeps of the MARC record that it was made of.
 
-use std::{fmt, sync::Arc};
-
-use serde::Serialize;
+use std::sync::Arc;
 
 use super::{
     census::{Census, Ordinal},
-    read::{Start, Syntax},
+    read::Syntax,
 };
 use crate::model::{failure::Warning, request::Listing};
 
@@ -21,17 +19,6 @@ pub(crate) struct Source {
     pub(crate) flaw: Option<String>,
     /// False for an authority record and the like.
     pub(crate) may_be_title: bool,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Place {
-    /// Counted from 1.
-    pub(crate) record: u64,
-    #[serde(flatten)]
-    pub(super) start: Start,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) control_number: Option<Box<str>>,
 }
 
 impl Source {
@@ -67,18 +54,5 @@ impl Source {
     /// The items of the whole load.
     pub(crate) fn listing(&self) -> Option<Arc<dyn Listing>> {
         self.entered.as_ref().map(|(census, _)| census.clone() as _)
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "record {} (", self.record)?;
-        if let Some(number) = &self.control_number {
-            write!(f, "001 {number}, ")?;
-        }
-        match self.start {
-            Start::Offset(offset) => write!(f, "offset {offset})"),
-            Start::StartLine(line) => write!(f, "line {line})"),
-        }
     }
 }

@@ -7,10 +7,11 @@ use std::{
 
 use regex::Regex;
 
-const ALLOWED: [(&str, &[&str]); 8] = [
+const ALLOWED: [(&str, &[&str]); 9] = [
     ("pattern", &[]),
+    ("xslt", &[]),
     ("model", &["pattern"]),
-    ("input", &["model", "pattern"]),
+    ("input", &["model", "pattern", "xslt"]),
     ("plan", &["model"]),
     ("embedded", &["model"]),
     ("folio", &["model"]),

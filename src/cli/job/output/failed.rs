@@ -10,6 +10,7 @@ use super::files;
 use crate::input::{
     Entry, Form, marc,
     table::{Writer, is_workbook_name},
+    xml,
 };
 
 pub(super) struct Failed {
@@ -23,6 +24,7 @@ enum Content {
     Lines,
     Table(Writer<File>),
     Marc(marc::Writer<File>),
+    Xml(xml::Writer<File>),
 }
 
 impl Failed {
@@ -41,6 +43,7 @@ impl Failed {
                     Form::Json => Content::Lines,
                     Form::Row(row) => Content::Table(Writer::like(row, file, &self.path)?),
                     Form::Marc(source) => Content::Marc(marc::Writer::start(source.syntax, file)?),
+                    Form::Xml(_) => Content::Xml(xml::Writer::new(file)),
                 };
             }
             match (&mut self.content, &entry.form) {
@@ -49,6 +52,7 @@ impl Failed {
                 (Content::Marc(writer), Form::Marc(source)) if writer.syntax == source.syntax => {
                     writer.give_back(source)?
                 }
+                (Content::Xml(writer), Form::Xml(source)) => writer.add(&source.record)?,
                 _ => {
                     return Err(io::Error::other(
                         "--failed cannot hold entries of several formats",
@@ -58,7 +62,7 @@ impl Failed {
         }
         match &mut self.content {
             Content::Table(writer) => writer.flush(),
-            Content::Nothing | Content::Lines | Content::Marc(_) => self.file.write_all(&lines),
+            _ => self.file.write_all(&lines),
         }
     }
 
@@ -66,6 +70,7 @@ impl Failed {
         match self.content {
             Content::Table(writer) => writer.finish(),
             Content::Marc(writer) => writer.finish(),
+            Content::Xml(writer) => writer.finish(),
             Content::Nothing | Content::Lines => Ok(()),
         }
     }

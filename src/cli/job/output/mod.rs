@@ -25,6 +25,7 @@ use crate::{
         access::Connection,
         error::Error,
         terminal::{is_closed_pipe, printable, unless_closed_pipe},
+        xslt::ALL_FILTERED,
     },
     input::{Entry, Extent, marc::Conversion},
 };
@@ -105,6 +106,10 @@ impl<'a> Output<'a> {
         if conversion.has_gaps() && !self.job.is_through_gateway {
             self.notify("No item is deleted while a record is unreadable or lacks its number, since it may have moved there.".to_owned());
         }
+    }
+
+    pub(in crate::cli) fn count_filtered(&mut self) {
+        self.summary.filtered = Some(0);
     }
 
     /// Says why the titles that the input lacks may not be gone.
@@ -234,6 +239,9 @@ impl<'a> Output<'a> {
 
     pub(in crate::cli) fn finish(mut self, stop: Option<Stop>) -> io::Result<ExitCode> {
         self.progress.finish(self.summary.entries, self.summary.failed);
+        if self.summary.entries > 0 && self.summary.filtered == Some(self.summary.entries) {
+            self.notify(ALL_FILTERED.to_owned());
+        }
         let had_no_entries =
             self.job.command == Command::Load && self.summary.entries == 0 && stop.is_none();
         let stop = stop.filter(|stop| !matches!(stop, Stop::Unread));

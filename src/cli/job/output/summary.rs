@@ -55,6 +55,9 @@ pub(super) struct Summary {
     /// The sets and deletes that were dealt with, and how many of them had an error.
     pub(super) entries: u64,
     pub(super) failed: u64,
+    /// Those of the entries that stylesheets made nothing of. It is there if the input is XML.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) filtered: Option<u64>,
     #[serde(flatten)]
     pub(super) counts: Counts,
     #[serde(flatten)]
@@ -109,6 +112,9 @@ impl Summary {
         self.entries += read.count() as u64 + outcome.memory.remembered;
         self.feed.iter_mut().for_each(|feed| feed.add(outcome));
         self.failed += failed as u64;
+        self.filtered.iter_mut().for_each(|count| {
+            *count += entries.iter().filter(|own| own.is_filtered()).count() as u64
+        });
         self.counts.add(&outcome.counts);
         self.changed_properties.add(&outcome.changes);
         for event in &outcome.authority_links {
@@ -241,6 +247,9 @@ impl Summary {
             },
             HumanCount(self.failed)
         )?;
+        if let Some(count) = self.filtered.filter(|own| *own > 0) {
+            write!(output, " The stylesheets filtered out {}.", HumanCount(count))?;
+        }
         if self.counts.nothing_to_delete > 0 {
             write!(
                 output,

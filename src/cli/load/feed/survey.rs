@@ -26,6 +26,10 @@ enum Agreement {
 
 impl Survey {
     pub(super) fn add(&mut self, entry: &Entry) {
+        // A file that the stylesheets take nothing from is as doubtful as an empty one.
+        if entry.is_filtered() {
+            return;
+        }
         if self.files.is_empty() || self.envelope != entry.envelope {
             self.envelope.clone_from(&entry.envelope);
             let envelope = self.envelope.as_deref().map(Envelope::of).unwrap_or_default();

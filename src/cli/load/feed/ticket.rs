@@ -71,7 +71,7 @@ impl Ticket {
                 (Request::Delete(request), Some(request.subject.clone()), &request.slips)
             }
             Meaning::Unusable(_) | Meaning::Nothing => {
-                if reading.entry.marc().is_none_or(|source| source.may_be_title) {
+                if reading.entry.may_be_title() {
                     run.note_doubt(&reading.entry.origin, Doubt::Unreadable);
                 }
                 return Ok(None);

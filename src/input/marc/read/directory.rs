@@ -7,13 +7,13 @@ use memchr::{memchr, memchr_iter};
 use super::{
     Parsed,
     iso::{END_OF_FIELD, END_OF_RECORD, number},
-    stream::filler_in,
 };
 use crate::input::marc::{
     record::{Field, LEADER_LENGTH, Record, SUBFIELDS, Subfield, Tag},
     spares::Spares,
     text::{Charset, Decoder, Presumption},
 };
+use crate::input::stream::filler_in;
 
 const DELIMITER: u8 = 0x1f;
 const ENTRY: usize = 12;

@@ -4,11 +4,8 @@ use std::io;
 
 use memchr::{memchr, memchr_iter, memmem};
 
-use super::{
-    Raw, Start,
-    stream::{Found, Stream, filler_in},
-    too_long,
-};
+use super::{Raw, Start, too_long};
+use crate::input::stream::{Found, Stream, filler_in};
 
 pub(super) const END_OF_RECORD: u8 = 0x1d;
 pub(super) const END_OF_FIELD: u8 = 0x1e;

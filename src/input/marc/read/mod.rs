@@ -5,22 +5,21 @@ mod directory;
 mod iso;
 mod json;
 mod mrk;
-mod stream;
 mod xml;
 mod xml_split;
 
 use std::io::{self, Read};
 
-use serde::Serialize;
-
-use self::{stream::Stream, xml_split::XmlSplitter};
+use self::xml_split::XmlSplitter;
 use super::{
     record::{Record, Tag},
     text::{Presumption, earlier_damage, resolve_sierra},
 };
-
-/// No catalogue's record comes near it, however many items it has.
-const LONGEST_RECORD: usize = 16 << 20;
+use crate::input::{
+    decode::in_utf8,
+    place::Start,
+    stream::{LONGEST_RECORD, Stream},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -36,15 +35,6 @@ pub(crate) struct Raw {
     pub(crate) start: Start,
     /// What cutting it out has shown to be wrong.
     pub(crate) fault: Option<String>,
-}
-
-/// Where a record begins.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) enum Start {
-    /// Counted from 0, after decompression.
-    Offset(u64),
-    StartLine(u64),
 }
 
 pub(crate) enum Parsed<'a> {
@@ -123,12 +113,6 @@ impl Syntax {
         let number = found?.split(|byte| *byte == end).nth(place)?.trim_ascii();
         (!number.is_empty()).then(|| String::from_utf8_lossy(number).into_owned())
     }
-}
-
-fn in_utf8(bytes: &[u8]) -> Result<&str, String> {
-    str::from_utf8(bytes).map_err(|_| {
-        "it is not valid UTF-8. If the file is in a code page, name it with --encoding, as in --encoding windows-1252".to_owned()
-    })
 }
 
 fn tag(text: &str) -> Result<Tag, String> {

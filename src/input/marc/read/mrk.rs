@@ -4,16 +4,12 @@ use std::io;
 
 use memchr::memchr2;
 
-use super::{
-    LONGEST_RECORD, Parsed, Raw, Start,
-    directory::data_field,
-    stream::{Found, Stream, filler_in},
-    too_long,
-};
+use super::{LONGEST_RECORD, Parsed, Raw, Start, directory::data_field, too_long};
 use crate::input::marc::{
     record::{Record, Tag},
     text::{Charset, Decoder, Presumption, mnemonics},
 };
+use crate::input::stream::{Found, Stream, filler_in};
 
 /// A record has each of these once, so they tell its end from a stray blank line.
 const SINGLE: [Tag; 3] = [Tag::LEADER, Tag::CONTROL_NUMBER, Tag::TITLE];

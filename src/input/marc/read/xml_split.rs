@@ -7,11 +7,8 @@ use std::{io, sync::LazyLock};
 use memchr::{memchr, memmem};
 use regex::bytes::Regex;
 
-use super::{
-    Raw, Start,
-    stream::{Found, Stream, filler_in},
-    too_long,
-};
+use super::{Raw, Start, too_long};
+use crate::input::stream::{Found, Stream, filler_in};
 
 const LONGEST_NAME: usize = 80;
 /// With its attributes. A longer one is not taken for an empty element.

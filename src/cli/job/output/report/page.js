@@ -34,6 +34,7 @@
  * @property {string} started
  * @property {number} entries
  * @property {number} failed
+ * @property {number} [filtered] With stylesheets.
  * @property {string | null} stopped
  * @property {string[]} [notes]
  * @property {{ cause: string, count: number }[]} causes
@@ -263,6 +264,7 @@ const about = [
   `${report.files.join(", ")} ${isUndo ? "in" : "into"} ${report.target}, ${new Date(report.started).toLocaleString()}.`,
   ...(report.runs ?? []).map((run) => `It reverses ${run}.`),
   `${number(report.entries)} ${report.entries === 1 ? one : many}, ${number(report.failed)} with errors.`,
+  report.filtered && `The stylesheets filtered out ${number(report.filtered)}.`,
   report.remembered !== undefined && `${number(report.remembered)} remembered, ${number(report.rechecked ?? 0)} rechecked.`,
   report.dryRun && "Nothing was written.",
   ...(report.notes ?? []),

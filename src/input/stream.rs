@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 
-use super::LONGEST_RECORD;
-
+/// No catalogue's record comes near it, however many items it has.
+pub(super) const LONGEST_RECORD: usize = 16 << 20;
 const STEP: usize = 128 << 10;
 
 pub(super) struct Stream {

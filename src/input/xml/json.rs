@@ -1,0 +1,124 @@
+//! The last step's output as JSON, by the rules of the Java module.
+
+use std::borrow::Cow;
+
+use serde::{Serialize, Serializer, ser::Error};
+
+use crate::{input::stream::LONGEST_RECORD, model::java_text::trim, xslt::Node};
+
+const DEEPEST: usize = 60;
+
+/// Elements as the members of an object. Each has a value, and a name of its own.
+struct Object<'a> {
+    members: Vec<Node<'a>>,
+    depth: usize,
+}
+
+/// What an element stands for, at this depth.
+struct Value<'a>(Node<'a>, usize);
+
+struct ArrayMember<'a>(Node<'a>, usize);
+
+pub(super) enum Converted {
+    Set(Vec<u8>),
+    Delete(Vec<u8>),
+    Nothing,
+}
+
+/// `record` is the first element within the root.
+pub(super) fn convert(record: Node) -> Result<Converted, String> {
+    let mut object = Object::of([record].into_iter(), 0);
+    object.members.retain(|own| !is(*own, "original"));
+    let is_delete = object.members.iter().any(|own| is(*own, "delete"));
+    if is_delete {
+        // Instructions beside it may be meant to protect, so they stay and get it refused.
+        object.members.retain(|own| is(*own, "delete") || is(*own, "processing"));
+    }
+    match serde_json::to_vec(&object).map_err(|error| error.to_string())? {
+        _ if object.members.is_empty() => Ok(Converted::Nothing),
+        json if json.len() > LONGEST_RECORD => {
+            Err("the steps make more than 16 MiB of it".to_owned())
+        }
+        json => Ok(if is_delete { Converted::Delete(json) } else { Converted::Set(json) }),
+    }
+}
+
+fn is(element: Node, name: &str) -> bool {
+    spelling(element) == ("", name)
+}
+
+fn spelling<'a>(element: Node<'a>) -> (&'a str, &'a str) {
+    (element.name().prefix(), element.name().local())
+}
+
+fn has_elements(element: Node) -> bool {
+    element.child_elements().next().is_some()
+}
+
+fn is_array(element: Node) -> bool {
+    element.child_elements().next().is_some_and(|first| is(first, "arr"))
+}
+
+fn has_value(element: &Node) -> bool {
+    has_elements(*element) || element.texts().any(|own| !trim(own).is_empty())
+}
+
+fn text(element: Node) -> Cow<str> {
+    element.texts().fold(Cow::Borrowed(""), |all, part| all + part)
+}
+
+impl<'a> Object<'a> {
+    fn of(elements: impl Iterator<Item = Node<'a>>, depth: usize) -> Self {
+        let (mut members, mut at) = (Vec::from_iter(elements), 0);
+        while let Some(&own) = members.get(at) {
+            if is(own, "record") && has_elements(own) && !is_array(own) {
+                members.swap_remove(at);
+                members.extend(own.child_elements());
+            } else {
+                at += 1;
+            }
+        }
+        members.retain(has_value);
+        // Of those with one name, the last holds.
+        members.sort_unstable_by(|left, right| {
+            spelling(*left).cmp(&spelling(*right)).then(right.cmp(left))
+        });
+        members.dedup_by_key(|own| spelling(*own));
+        members.sort_unstable();
+        Self { members, depth }
+    }
+}
+
+impl Serialize for Object<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.depth > DEEPEST {
+            return Err(S::Error::custom("the last step's output is nested more than 60 deep"));
+        }
+        let key = |own: &Node<'_>| own.name().to_string();
+        serializer
+            .collect_map(self.members.iter().map(|own| (key(own), Value(*own, self.depth + 1))))
+    }
+}
+
+impl Serialize for Value<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(element, depth) = *self;
+        if !is_array(element) {
+            return ArrayMember(element, depth).serialize(serializer);
+        }
+        let members = element.child_elements().flat_map(Node::child_elements).filter(has_value);
+        serializer.collect_seq(members.map(|own| ArrayMember(own, depth)))
+    }
+}
+
+/// It cannot be an array itself.
+impl Serialize for ArrayMember<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self(element, depth) if has_elements(element) => {
+                Object::of(element.child_elements(), depth).serialize(serializer)
+            }
+            Self(element, _) => serializer.serialize_str(trim(&text(element))),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! XML as XPath sees it: trees, how they are read, built and written.
+
+mod axis;
+mod build;
+mod name;
+mod node;
+mod parse;
+mod reshape;
+mod test;
+mod write;
+
+pub(super) use self::{
+    axis::Axis,
+    build::{Builder, CopyNamespaces},
+    name::{
+        LATER_IN_NAMES, NAME_STARTS, Name, Namespaces, OwnedName, XML_NAMESPACE, begins_name,
+        continues_name, is_blank, is_same, is_simple_name, is_space, trim, words,
+    },
+    node::Escaping,
+    parse::{Lines, parse_stylesheet, parse_with_comments},
+    reshape::{indented, stripped},
+    test::{NameTest, NodeTest},
+};
+pub(crate) use self::{
+    node::{Kind, Node},
+    parse::parse,
+};
