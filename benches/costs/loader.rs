@@ -18,6 +18,7 @@ use crate::{
     process, reference,
     rig::Rig,
     settings::Settings,
+    table::{self, megabytes, seconds},
     tenant::Tenant,
 };
 
@@ -110,7 +111,29 @@ pub(crate) fn watch(command: &mut Command) -> Result<(ExitStatus, Run)> {
     Ok((child.wait()?, Run { time, cpu, peak_bytes: peak as usize, result: Value::Null }))
 }
 
+/// The table for `Run::print_rate`.
+pub(crate) fn begin_rates(title: &str) {
+    let columns =
+        ["Program", "Records", "Time", "Records a CPU second", "Cores used", "Peak memory"];
+    table::begin(title, "The file's records are repeated.", &columns);
+}
+
 impl Run {
+    pub(crate) fn print_rate(&self, title: &str, records: usize) {
+        let (rate, cores) =
+            (records as f64 / self.cpu.as_secs_f64(), self.cpu.div_duration_f64(self.time));
+        table::row(
+            title,
+            &[
+                records.to_string(),
+                seconds(self.time),
+                format!("{rate:.0}"),
+                format!("{cores:.1}"),
+                megabytes(self.peak_bytes),
+            ],
+        );
+    }
+
     /// A second.
     pub(crate) fn rate(&self, count: usize) -> f64 {
         count as f64 / self.time.as_secs_f64()

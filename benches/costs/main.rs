@@ -30,6 +30,7 @@ mod staff;
 mod table;
 mod tables;
 mod tenant;
+mod xslt;
 
 use anyhow::{Result, ensure};
 use clap::Parser;
@@ -65,6 +66,7 @@ async fn print(part: Part, settings: &Settings, feed: &Feed) -> Result<()> {
         Part::Distance => distance::print(settings, feed).await,
         Part::Tables => tables::print(settings).await,
         Part::Marc => marc::print(settings),
+        Part::Xslt => xslt::print(settings),
         Part::Nightly => nightly::print(settings, feed).await,
         Part::Journal => journal::print(settings, feed).await,
         Part::Staff => staff::print(settings, feed).await,

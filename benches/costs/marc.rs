@@ -9,9 +9,8 @@ use std::{
 use anyhow::{Context, Result, ensure};
 
 use crate::{
-    loader::{Run, watch},
+    loader::{begin_rates, watch},
     settings::Settings,
-    table::{self, megabytes, seconds},
 };
 
 const END_OF_RECORD: u8 = 0x1d;
@@ -32,25 +31,12 @@ pub(crate) fn print(settings: &Settings) -> Result<()> {
         let mut file = BufWriter::new(File::create(&path)?);
         sample.iter().cycle().take(records).try_for_each(|record| file.write_all(record))?;
         file.into_inner()?.sync_all()?;
-        let (status, Run { time, cpu, peak_bytes, .. }) =
-            watch(command.arg(&path).stdout(Stdio::null()))?;
+        let (status, run) = watch(command.arg(&path).stdout(Stdio::null()))?;
         ensure!(status.success(), "{title}: {status}");
-        let (rate, cores) = (records as f64 / cpu.as_secs_f64(), cpu.div_duration_f64(time));
-        table::row(
-            title,
-            &[
-                records.to_string(),
-                seconds(time),
-                format!("{rate:.0}"),
-                format!("{cores:.1}"),
-                megabytes(peak_bytes),
-            ],
-        );
+        run.print_rate(title, records);
         Ok(())
     };
-    let columns =
-        ["Reader", "Records", "Time", "Records a CPU second", "Cores used", "Peak memory"];
-    table::begin("MARC", "The file's records are repeated.", &columns);
+    begin_rates("MARC");
     let mut convert = Command::new(&settings.binary);
     convert.arg("convert").args(settings.marc_flags.split_whitespace());
     row("convert", convert, settings.records.get())?;

@@ -15,7 +15,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "PATH", default_value = THIS_BUILD, hide_default_value = true)]
     pub(crate) binary: String,
 
-    /// Separated by commas [default: all, but distance and staff only with --storage, and marc with --marc]
+    /// Separated by commas [default: all, but distance and staff only with --storage, marc with --marc, and xslt with --xml]
     #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     only: Vec<Part>,
 
@@ -58,7 +58,15 @@ pub(crate) struct Settings {
     #[arg(long, default_value = "", value_name = "FLAGS", allow_hyphen_values = true)]
     pub(crate) marc_flags: String,
 
-    /// For marc
+    /// For xslt: a collection of <record>s in UTF-8
+    #[arg(long, value_name = "FILE", requires = "xslt")]
+    pub(crate) xml: Option<PathBuf>,
+
+    /// For xslt: once for each step
+    #[arg(long, value_name = "FILE", requires = "xml")]
+    pub(crate) xslt: Vec<PathBuf>,
+
+    /// For marc and xslt
     #[arg(long, default_value = "200000")]
     pub(crate) records: NonZeroUsize,
 
@@ -84,6 +92,7 @@ pub(crate) enum Part {
     Staff,
     Tables,
     Marc,
+    Xslt,
     Nightly,
     Journal,
 }
@@ -93,6 +102,7 @@ impl Settings {
         let can_run = |part: &Part| match part {
             Part::Distance | Part::Staff => self.storage.is_some(),
             Part::Marc => self.marc.is_some(),
+            Part::Xslt => self.xml.is_some(),
             _ => true,
         };
         if self.only.is_empty() {
@@ -100,7 +110,7 @@ impl Settings {
         }
         ensure!(
             self.only.iter().all(can_run),
-            "distance and staff need --storage and --tenant, and marc needs --marc"
+            "distance and staff need --storage and --tenant, marc needs --marc, and xslt needs --xml"
         );
         Ok(self.only.clone())
     }

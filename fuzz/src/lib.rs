@@ -12,6 +12,9 @@ mod input;
 mod model;
 #[path = "../../src/pattern/mod.rs"]
 mod pattern;
+mod stylesheets;
+#[path = "../../src/xslt/mod.rs"]
+mod xslt;
 
 use model::{
     match_key::KeyStyle,
@@ -77,4 +80,14 @@ pub fn request(input: &str) {
             assert_eq!(in_batch, [is_usable(&alone)], "a set fares differently in a batch");
         }
     }
+}
+
+/// The input is a file.
+pub fn xml(input: &[u8]) {
+    input::xml::check_file(input);
+}
+
+/// The input is tried as a stylesheet, and in several places of one.
+pub fn xslt(input: &str) {
+    stylesheets::check(input);
 }

@@ -16,3 +16,4 @@ mod support;
 mod tables;
 mod terminal;
 mod undo;
+mod xml;

@@ -13,28 +13,16 @@ mod spares;
 #[path = "../../../src/input/marc/text/mod.rs"]
 mod text;
 
-use std::{
-    io::{self, Cursor, Read},
-    sync::LazyLock,
-};
+use std::{io::Cursor, sync::LazyLock};
 
 use self::{
     mapping::{Mapper, Rules, Shaping},
-    read::{Parsed, Raw, Start, Syntax},
+    read::{Parsed, Raw, Syntax},
     reference::Reference,
     text::{Evidence, Legacy, Presumption},
 };
+use super::{Trickle, place::Start};
 use crate::model::schema::Edition;
-
-/// Gives a few bytes at a time, as a pipe may.
-struct Trickle(Cursor<Vec<u8>>);
-
-impl Read for Trickle {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let most = buffer.len().min(7);
-        self.0.read(&mut buffer[..most])
-    }
-}
 
 pub(crate) fn check_file(file: &[u8]) {
     _ = Syntax::of(file);

@@ -90,7 +90,7 @@ impl Ran {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
-    fn each(&self, property: &str) -> Vec<String> {
+    pub(crate) fn each(&self, property: &str) -> Vec<String> {
         self.sets()
             .iter()
             .map(|set| set["instance"][property].as_str().unwrap_or("-").to_owned())

@@ -44,7 +44,8 @@ async fn the_guide_works_from_top_to_bottom_and_its_mistakes_are_undone() {
     assert_eq!(
         stored.outline(),
         "4101(koha-h-4101-9e2f86bd50(koha-i-8801 koha-i-8802)) 4102(koha-h-4102-e83e3a46a2(koha-i-8803)) \
-         knots(knots-main(it00000000003)) moss(moss-main(it00000000001 it00000000002)) \
+         knots(knots-main(it00000000003)) lh1(lh1-reading-room(lh-00520011) lh1-store(lh-00520012)) \
+         moss(moss-main(it00000000001 it00000000002)) \
          owls(owls-main(owls-1 owls-2)) weirs(weirs-main(weirs-1))"
     );
     assert_eq!(stored.holdings["knots-main"]["callNumber"], json!("VM533 .O7"));
