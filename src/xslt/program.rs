@@ -6,9 +6,9 @@ use super::{
     format::DecimalFormat,
     regex::Regexes,
     rules::Rules,
-    tree::{CopyNamespaces, Escaping, NameTest, Namespaces, OwnedName},
+    tree::{Axis, CopyNamespaces, Escaping, Kind, NameTest, Namespaces, NodeTest, OwnedName},
     value::{SequenceType, Version},
-    xpath::{Expr, Pattern, ValueTemplate},
+    xpath::{Expr, Operator, Pattern, ValueTemplate},
 };
 
 pub(super) const DEFAULT_MODE: usize = 0;
@@ -56,6 +56,27 @@ pub(super) struct Routine {
     pub(super) parameters: Vec<Variable>,
     pub(super) body: Body,
     pub(super) result: Option<SequenceType>,
+}
+
+impl Routine {
+    /// Whether all that it does is to copy a node, and to apply this mode to its attributes and children.
+    pub(super) fn is_identity_in(&self, own_mode: usize) -> bool {
+        let attributes = Expr::step(Axis::Attribute, NodeTest::Of(Kind::Attribute, NameTest::Any));
+        let parts = [attributes, Expr::step(Axis::Child, NodeTest::Any)];
+        if let ([], None, [Instruction { action, .. }]) =
+            (&self.parameters[..], &self.result, &self.body[..])
+            && let Action::Copy { namespaces: CopyNamespaces::All, attribute_sets, body } = action
+            && let ([], [Instruction { action, .. }]) = (&attribute_sets[..], &body[..])
+            && let Action::ApplyTemplates { selection, mode, passed } = action
+            && let (Expr::Binary(both), [], []) =
+                (&selection.select, &selection.sort[..], &passed[..])
+        {
+            return mode.is_none_or(|mode| mode == own_mode)
+                && both.operator == Operator::Union
+                && parts.iter().all(|part| both.operands.contains(part));
+        }
+        false
+    }
 }
 
 /// Or a parameter, or the value that is passed for one.

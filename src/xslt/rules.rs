@@ -19,10 +19,12 @@ pub(super) struct Rules {
     all: Vec<Rule>,
     by_name: HashMap<OwnedName, Vec<usize>>,
     by_kind: [Vec<usize>; Kind::COUNT],
+    /// Whether the identity template gets every node that no rule names.
+    copies_the_rest: bool,
 }
 
 impl Rules {
-    pub(super) fn index(mut all: Vec<Rule>) -> Self {
+    pub(super) fn index(mut all: Vec<Rule>, is_identity: impl Fn(usize) -> bool) -> Self {
         all.sort_by(|left, right| {
             (right.priority.total_cmp(&left.priority)).then(right.template.cmp(&left.template))
         });
@@ -37,7 +39,31 @@ impl Rules {
                 _ => by_kind.iter_mut().for_each(|list| list.push(place)),
             }
         }
-        Self { all, by_name, by_kind }
+        let is_copied = |kind: &Kind| {
+            let first = by_kind[*kind as usize]
+                .iter()
+                .map(|place| &all[*place])
+                .find(|own| own.pattern.can_match(*kind));
+            first.is_some_and(|own| own.pattern.matches_every(*kind) && is_identity(own.template))
+        };
+        let copies_the_rest = [
+            Kind::Element,
+            Kind::Attribute,
+            Kind::Text,
+            Kind::Comment,
+            Kind::ProcessingInstruction,
+        ]
+        .iter()
+        .all(is_copied);
+        Self { all, by_name, by_kind, copies_the_rest }
+    }
+
+    /// Whether applying them would only copy the element, with all under it. Most steps of a
+    /// pipeline change a few elements, and copy all others.
+    #[inline]
+    pub(super) fn only_copy(&self, node: Node) -> bool {
+        let is_named = |name: &Name| (&self.by_name as &HashMap<Name, _>).contains_key(name);
+        self.copies_the_rest && node.kind() == Kind::Element && !node.has_name_within(is_named)
     }
 
     /// Those that may match, in the order in which to try them.

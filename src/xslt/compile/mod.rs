@@ -64,7 +64,9 @@ impl Compiler {
     fn finish(self) -> Program {
         let rules_of = |mode| {
             let own = self.rules.iter().filter(|(own, _)| own.is_none_or(|own| own == mode));
-            Rules::index(own.map(|(_, rule)| rule.clone()).collect())
+            Rules::index(own.map(|(_, rule)| rule.clone()).collect(), |template| {
+                self.program.templates[template].is_identity_in(mode)
+            })
         };
         let modes = (0..=self.modes.len()).map(rules_of).collect();
         Program {

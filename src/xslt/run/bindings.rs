@@ -120,6 +120,9 @@ impl<'a> Run<'a, '_> {
         focus: &Focus<'a>,
         call: impl FnOnce(&mut Self, &[Passed<'a>]) -> Result<()>,
     ) -> Result<()> {
+        if all.is_empty() {
+            return call(self, &[]);
+        }
         let mut passed = SmallVec::<[_; 2]>::new();
         for own in all {
             passed.push((&own.name, self.value_of(own, focus)?));

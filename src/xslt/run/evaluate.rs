@@ -3,7 +3,7 @@
 use super::{Focus, Run};
 use crate::xslt::{
     error::Result,
-    tree::is_same,
+    tree::is_among,
     value::{Relation, Sequence, Version, effective_boolean, one},
     xpath::{Expr, Quantifier, ValueTemplate},
 };
@@ -185,9 +185,4 @@ impl<'a> Run<'a, '_> {
     ) -> Result<Option<&'a str>> {
         template.map(|own| self.fill(own, focus)).transpose()
     }
-}
-
-#[inline]
-pub(super) fn is_among(text: &str, texts: &[Box<str>]) -> bool {
-    texts.iter().any(|own| is_same(own, text))
 }

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Focus, Run, evaluate::is_among};
+use super::{Focus, Run};
 use crate::xslt::{
     error::{Result, fail},
-    tree::{Axis, Kind, Node},
+    tree::{Axis, Kind, NameTest, Node, NodeTest, is_among},
     value::{Atomic, Item, Number, Sequence, effective_boolean},
     xpath::{Expr, Pattern, Predicate, Step},
 };
@@ -82,6 +82,17 @@ impl<'a> Run<'a, '_> {
         focus: &Focus<'a>,
         out: &mut Sequence<'a>,
     ) -> Result<()> {
+        if let Step {
+            axis: Axis::Child,
+            test: NodeTest::Of(Kind::Element, NameTest::Exactly(element)),
+            predicates,
+        } = step
+            && let [Predicate::Condition(Expr::AttributeIsAmong(attribute, values))] =
+                &predicates[..]
+        {
+            from.children_with((element, attribute), values).for_each(|own| out.push(own.into()));
+            return self.space.work(from.size() / 4 * values.len());
+        }
         let leading =
             step.predicates.iter().take_while(|own| matches!(own, Predicate::Condition(_))).count();
         let (conditions, others) = step.predicates.split_at(leading);

@@ -9,7 +9,7 @@ use super::{
 use crate::xslt::{
     error::{Cause, Result},
     program::{Routine, Selection},
-    tree::{Escaping, Kind, Node},
+    tree::{CopyNamespaces, Escaping, Kind, Node},
     value::{Sequence, Version},
 };
 
@@ -34,6 +34,9 @@ impl<'a> Run<'a, '_> {
         passed: &[Passed<'a>],
     ) -> Result<()> {
         let node = focus.item()?.node_for("xsl:apply-templates")?;
+        if self.program.modes[mode].only_copy(node) {
+            return self.out.copy(node.into(), CopyNamespaces::All);
+        }
         let outer = mem::replace(&mut self.ambient.mode, mode);
         let result = match self.template_for(node, mode) {
             Ok(Some(template)) => self.call_template(template, passed, focus),

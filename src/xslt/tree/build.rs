@@ -109,7 +109,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::xslt) fn text(&mut self, text: &'a str, escaping: Escaping) -> Result<()> {
         if self.open.is_empty() {
             return self.leaf(Kind::Text, &NO_NAME, text);
@@ -126,7 +126,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_text(&mut self) {
         if !self.text.0.is_empty() {
             let text = match mem::take(&mut self.text.0) {
@@ -145,7 +145,7 @@ impl<'a> Builder<'a> {
         self.leaf(Kind::ProcessingInstruction, self.space.keep(Name::new("", target, ""))?, text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn leaf(&mut self, kind: Kind, name: &'a Name<'a>, text: &'a str) -> Result<()> {
         self.end_text();
         self.space.claim(size_of::<Entry>() + name.local().len() + text.len())?;
@@ -296,6 +296,7 @@ impl<'a> Builder<'a> {
         node: Node<'a>,
         namespaces: CopyNamespaces,
     ) -> Result<()> {
+        self.space.work(node.size())?;
         if node.kind() == Kind::Document && !self.open.is_empty() {
             return node.children().try_for_each(|child| self.copy(child, namespaces));
         }

@@ -14,7 +14,7 @@ pub(super) use self::{
     build::{Builder, CopyNamespaces},
     name::{
         LATER_IN_NAMES, NAME_STARTS, Name, Namespaces, OwnedName, XML_NAMESPACE, begins_name,
-        continues_name, is_blank, is_same, is_simple_name, is_space, trim, words,
+        continues_name, is_among, is_blank, is_simple_name, is_space, trim, words,
     },
     node::Escaping,
     parse::{Lines, parse_stylesheet, parse_with_comments},

@@ -91,12 +91,17 @@ impl fmt::Display for Name<'_> {
 
 /// Names and codes are so short that a call of `memcmp` would cost more than comparing them.
 #[inline]
-pub(in crate::xslt) fn is_same(left: &str, right: &str) -> bool {
+pub(super) fn is_same(left: &str, right: &str) -> bool {
     left.len() == right.len()
         && match left.len() {
             0..=12 => left.bytes().zip(right.bytes()).all(|(left, right)| left == right),
             _ => left == right,
         }
+}
+
+#[inline]
+pub(in crate::xslt) fn is_among(text: &str, texts: &[Box<str>]) -> bool {
+    texts.iter().any(|own| is_same(own, text))
 }
 
 /// The prefixes that are declared at a place of a stylesheet.

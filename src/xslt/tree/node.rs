@@ -4,7 +4,7 @@ use std::{cmp::Ordering, iter, ops::Range, sync::LazyLock};
 
 use smallvec::SmallVec;
 
-use super::name::{Name, XML_NAMESPACE, is_same};
+use super::name::{Name, XML_NAMESPACE, is_among, is_same};
 use crate::xslt::{error::Result, workspace::Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -183,6 +183,43 @@ impl<'a> Node<'a> {
         self.children().filter(|child| child.kind() == Kind::Text).map(Self::own_text)
     }
 
+    /// Paths spend most of their time here, so it goes straight through the entries.
+    #[inline]
+    pub(in crate::xslt) fn children_with(
+        self,
+        (element, attribute): (&Name, &Name),
+        values: &[Box<str>],
+    ) -> impl Iterator<Item = Self> {
+        let (entries, Range { mut start, end }) = (self.tree.entries, self.content());
+        iter::from_fn(move || {
+            while start < end {
+                let (at, child) = (start, &entries[start as usize]);
+                start += child.to_end;
+                let head = &entries[at as usize + 1..(at + child.to_children) as usize];
+                // The value tells the most apart, and so comes first.
+                let fits = |own: &Entry| {
+                    is_among(own.text, values)
+                        && own.kind == Kind::Attribute
+                        && own.name == attribute
+                };
+                if head.iter().any(fits) && child.name == element {
+                    return Some(self.go_to(at));
+                }
+            }
+            None
+        })
+    }
+
+    /// Whether it or any node under it has such a name, attributes included.
+    pub(in crate::xslt) fn has_name_within(self, is_sought: impl Fn(&Name) -> bool) -> bool {
+        let entries = &self.tree.entries[self.at as usize..self.content().end as usize];
+        entries.iter().any(|own| own.kind != Kind::Text && is_sought(own.name))
+    }
+
+    pub(in crate::xslt) fn size(self) -> usize {
+        (self.content().end - self.at) as usize
+    }
+
     pub(crate) fn child_elements(self) -> impl Iterator<Item = Self> {
         self.children().filter(|child| child.kind() == Kind::Element)
     }
@@ -229,21 +266,23 @@ impl<'a> Node<'a> {
     }
 
     /// It needs no stack, however deep the tree is.
+    #[inline]
     pub(super) fn walk(self) -> impl Iterator<Item = Visit<'a>> {
-        let enter = |node: Self| match node.kind() {
-            Kind::Element | Kind::Document => Visit::Open(node),
-            _ => Visit::Leaf(node),
-        };
-        iter::successors(Some(enter(self)), move |latest| {
-            let (parent, next) = match *latest {
-                Visit::Open(node) => (node, node.content().start),
-                Visit::Close(node) | Visit::Leaf(node) if node == self => return None,
-                Visit::Close(node) | Visit::Leaf(node) => (node.parent()?, node.content().end),
+        let (mut open, mut next) = (None::<Self>, self.at);
+        iter::from_fn(move || {
+            let node = match open {
+                None if next > self.at => return None,
+                None => self,
+                Some(open) if next < open.at + open.entry().to_end => self.go_to(next),
+                Some(ended) => {
+                    open = ended.parent().filter(|_| ended.at > self.at);
+                    return Some(Visit::Close(ended));
+                }
             };
-            Some(if next < parent.content().end {
-                enter(self.go_to(next))
-            } else {
-                Visit::Close(parent)
+            next = node.content().start;
+            Some(match node.kind() {
+                Kind::Element | Kind::Document => Visit::Open(*open.insert(node)),
+                _ => Visit::Leaf(node),
             })
         })
     }

@@ -24,7 +24,7 @@ pub(in crate::xslt) enum NameTest {
 }
 
 impl NodeTest {
-    #[inline]
+    #[inline(always)]
     pub(in crate::xslt) fn admits(&self, node: Node) -> bool {
         match self {
             Self::Any => true,
@@ -51,7 +51,7 @@ fn is_document_with(name: &NameTest, node: Node) -> bool {
 }
 
 impl NameTest {
-    #[inline]
+    #[inline(always)]
     pub(in crate::xslt) fn admits(&self, node: Node) -> bool {
         match self {
             Self::Any => true,

@@ -26,6 +26,19 @@ impl Pattern {
         }
     }
 
+    /// False only if it surely cannot.
+    pub(in crate::xslt) fn can_match(&self, kind: Kind) -> bool {
+        self.steps
+            .last()
+            .is_none_or(|own| (own.axis == Axis::Attribute) == (kind == Kind::Attribute))
+    }
+
+    /// For a kind that it can match.
+    pub(in crate::xslt) fn matches_every(&self, kind: Kind) -> bool {
+        matches!((&self.start, &self.steps[..]), (None, [only]) if only.predicates.is_empty()
+            && [NodeTest::Any, NodeTest::Of(kind, NameTest::Any)].contains(&only.test))
+    }
+
     /// What every node that matches has in common, as far as that is known.
     pub(in crate::xslt) fn last_test(&self) -> NodeTest {
         match (self.steps.last(), &self.start) {

@@ -161,6 +161,25 @@ fn a_step_sees_the_one_before_as_if_it_had_been_written_and_read() {
 }
 
 #[test]
+fn the_identity_template_copies_the_same_whether_or_not_it_is_recognised() {
+    let disguised = IDENTITY.replace("<xsl:copy>", "<xsl:copy><xsl:text/>");
+    for others in [
+        "",
+        "<xsl:template match='s[@c = \"b\"]'>B</xsl:template>",
+        "<xsl:template match='@c'/>",
+        "<xsl:template match='text()'>T</xsl:template>",
+        "<xsl:template match='*:note'/>",
+        "<xsl:template match='f/@*'/>",
+        "<xsl:template match='n' priority='-2'/>",
+        "<xsl:template match='/*'><e xmlns='urn:e'><xsl:apply-templates/></e></xsl:template>",
+    ] {
+        let [plain, disguised] = [IDENTITY, &disguised]
+            .map(|own| convert(BOOK, &[&format!("{own}{others}")], "--until-step 1").expect(0).out);
+        assert_eq!(plain, disguised, "{others}");
+    }
+}
+
+#[test]
 fn a_pattern_that_fails_does_not_match_and_says_so() {
     let templates = r#"<xsl:template match="*[. > 9]">big</xsl:template>"#;
     run_on_book("2.0", r#"<xsl:apply-templates select="f[2]/s, n"/>"#, templates, "")
