@@ -37,19 +37,28 @@ impl XsltSettings {
     /// `None` without stylesheets.
     pub(super) fn pipeline(&self, goal: Goal) -> Result<Option<Pipeline>, Error> {
         let count = self.xslt.len();
-        if let Goal::Xml(step) = goal
-            && (step > count || count == 0)
-        {
-            return Err(Error::Usage(format!(
-                "--until-step {step} needs so many --xslt, and at least one. There are {count}."
-            )));
+        match goal {
+            Goal::Xml(_) if count == 0 => {
+                return Err(Error::Usage("--until-step needs --xslt".to_owned()));
+            }
+            Goal::Xml(step) if step > count => {
+                return Err(Error::Usage(format!(
+                    "--until-step {step} is past the last step, which is {count}"
+                )));
+            }
+            _ => {}
         }
         let step = |path: &PathBuf| {
             let stylesheet = aid::read("stylesheet", path, None, Stylesheet::compile)?;
             Ok(Step { name: path.display().to_string(), stylesheet })
         };
         let steps = self.xslt.iter().map(step).collect::<Result<Vec<_>, Error>>()?;
-        Ok((count > 0).then_some(Pipeline { steps, goal, time_limit: self.xslt_time_limit }))
+        Ok((count > 0).then_some(Pipeline {
+            steps,
+            goal,
+            time_limit: self.xslt_time_limit,
+            pages: Default::default(),
+        }))
     }
 }
 

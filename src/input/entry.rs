@@ -167,6 +167,14 @@ impl Origin {
         Self { file, line: place.record, row: None, record: Some(place) }
     }
 
+    /// Names an entry of the same file by its `line`.
+    pub(crate) fn of_another(&self, line: u64) -> String {
+        match self.record {
+            Some(_) => format!("{}, record {line}", self.file),
+            None => Self { line, ..self.clone() }.to_string(),
+        }
+    }
+
     pub(crate) fn is_whole_file(&self) -> bool {
         self.line == 0
     }

@@ -135,6 +135,11 @@ impl Input {
         self.formats.contains(&Format::Xml)
     }
 
+    /// Of a harvest, as far as they have been read.
+    pub(crate) fn pages(&self) -> Arc<xml::Pages> {
+        self.settings.pipeline.as_ref().map(|own| own.pages.clone()).unwrap_or_default()
+    }
+
     pub(crate) fn has_json(&self) -> bool {
         self.formats.contains(&Format::Json)
     }

@@ -275,7 +275,7 @@ impl DeleteSubject {
     }
 }
 
-/// The items that other requests list. One that a set drops is about to move, and must not be deleted.
+/// The holdings and items that other requests list. One that a set drops is about to move, and must not be deleted.
 pub(crate) trait Listing: Debug + Send + Sync {
-    fn may_have(&self, hrid: &str) -> bool;
+    fn may_have(&self, kind: RecordKind, hrid: &str, barcode: Option<&str>) -> bool;
 }

@@ -36,9 +36,9 @@ impl Stylesheet {
         compile::compile(text).map(Self)
     }
 
-    /// Whether a pattern or a path asks for elements of this local name.
-    pub(crate) fn asks_for(&self, element: &str) -> bool {
-        self.0.named_elements.contains(element)
+    /// Those in which a pattern or a path asks for elements of this local name. `None` stands for any.
+    pub(crate) fn namespaces_asked_for(&self, element: &str) -> impl Iterator<Item = Option<&str>> {
+        self.0.named_elements.get(element).into_iter().flatten().map(Option::as_deref)
     }
 
     /// Gives the document that its output would be if it were written and read again, or `None` if

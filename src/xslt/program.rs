@@ -1,6 +1,6 @@
 //! A compiled stylesheet. Whatever has a name in the text is found by its number here.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::{
     format::DecimalFormat,
@@ -8,7 +8,7 @@ use super::{
     rules::Rules,
     tree::{Axis, CopyNamespaces, Escaping, Kind, NameTest, Namespaces, NodeTest, OwnedName},
     value::{SequenceType, Version},
-    xpath::{Expr, Operator, Pattern, ValueTemplate},
+    xpath::{Expr, NamedElements, Operator, Pattern, ValueTemplate},
 };
 
 pub(super) const DEFAULT_MODE: usize = 0;
@@ -27,7 +27,7 @@ pub(super) struct Program {
     pub(super) spacing: Vec<(NameTest, Spacing)>,
     pub(super) output: Output,
     pub(super) regexes: Regexes,
-    pub(super) named_elements: HashSet<Box<str>>,
+    pub(super) named_elements: NamedElements,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -198,6 +198,7 @@ pub(super) struct SortKey {
     pub(super) data_type: Option<ValueTemplate>,
     pub(super) language: Option<ValueTemplate>,
     pub(super) case_order: Option<ValueTemplate>,
+    pub(super) is_by_code_points: bool,
     pub(super) version: Version,
 }
 

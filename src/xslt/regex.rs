@@ -2,10 +2,10 @@
 
 use std::{
     fmt::Write,
-    sync::{Arc, PoisonError, RwLock},
+    sync::{Arc, LazyLock, PoisonError, RwLock},
 };
 
-use fancy_regex::Regex;
+use fancy_regex::{Regex, RegexBuilder};
 use foldhash::HashMap;
 use unicode_blocks::{UnicodeBlock, find_unicode_block};
 
@@ -15,7 +15,12 @@ use super::{
 };
 
 const MOST_REMEMBERED: usize = 200;
-const LONGEST: usize = 100_000;
+const LONGEST: usize = 20_000;
+const MOST_GROUPS: usize = 200;
+const MOST_AUTOMATON_BYTES: usize = 2 << 20;
+const MOST_SETS_APART: usize = 60;
+/// Of backtracking in one search, which cannot be interrupted.
+const MOST_STEPS: usize = 20_000_000;
 const DEEPEST: usize = 30;
 const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 
@@ -70,17 +75,29 @@ pub(super) fn gave_up(_: fancy_regex::Error) -> Error {
     Error::stopped("a regular expression needs too many steps for this text")
 }
 
+/// An automaton repeats a set's table for each count, as in `\w{1,255}`. If that is too large, each
+/// set becomes a step of the backtracking engine.
 fn compile(pattern: &str, flags: Flags) -> Result<Regex> {
     if pattern.len() > LONGEST {
-        return Err(Error::stopped("it is longer than 100,000 bytes"));
+        return Err(Error::stopped("it is longer than 20,000 bytes"));
     }
-    let out = if flags.ignores_case { "(?i)" } else { "" }.to_owned();
-    let mut translator = Translator { rest: pattern, flags, out, groups: Vec::new(), classes: 0 };
-    translator.alternatives(0)?;
-    if !translator.rest.is_empty() {
-        fail!("a ) has no (");
+    for sets_apart in [None, Some(0)] {
+        let out = if flags.ignores_case { "(?i)" } else { "" }.to_owned();
+        let mut translator =
+            Translator { rest: pattern, flags, out, groups: Vec::new(), classes: 0, sets_apart };
+        translator.alternatives(0)?;
+        if !translator.rest.is_empty() {
+            fail!("a ) has no (");
+        }
+        let mut builder = RegexBuilder::new(&translator.out);
+        builder.delegate_size_limit(MOST_AUTOMATON_BYTES).backtrack_limit(MOST_STEPS);
+        if let Some(Ok(regex)) =
+            (translator.sets_apart <= Some(MOST_SETS_APART)).then(|| builder.build())
+        {
+            return Ok(regex);
+        }
     }
-    Regex::new(&translator.out).map_err(|_| Error::stopped("it is too large"))
+    Err(Error::stopped("it is too large"))
 }
 
 struct Translator<'p> {
@@ -91,6 +108,8 @@ struct Translator<'p> {
     groups: Vec<bool>,
     /// How many are open.
     classes: usize,
+    /// How many have been written so, if they are to be.
+    sets_apart: Option<usize>,
 }
 
 enum Member {
@@ -153,7 +172,13 @@ impl Translator<'_> {
                 ']' | '}' => fail!("{c} must be written \\{c}"),
                 _ => literal(c),
             };
-            self.out += &atom;
+            match &mut self.sets_apart {
+                Some(count) if matches!(c, '[' | '.') || atom.starts_with("(?-i:") => {
+                    *count += 1;
+                    _ = write!(self.out, "(?>{atom})");
+                }
+                _ => self.out += &atom,
+            }
             self.quantifier()?;
         }
         Ok(())
@@ -161,8 +186,10 @@ impl Translator<'_> {
 
     /// Writes all but its end, which it returns.
     fn group(&mut self, depth: usize) -> Result<String> {
-        if depth > DEEPEST {
-            return Err(Error::stopped("its groups are nested more than 30 deep"));
+        if depth > DEEPEST || self.groups.len() == MOST_GROUPS {
+            return Err(Error::stopped(
+                "its groups are nested more than 30 deep, or are more than 200",
+            ));
         }
         if self.peek() == Some('?') {
             fail!("XPath 2.0 has no (?");
@@ -287,8 +314,13 @@ fn block(name: &str) -> Option<String> {
         "CombiningMarksforSymbols" => "CombiningDiacriticalMarksforSymbols",
         _ => name,
     };
-    let starts = (0..=u32::from(char::MAX)).step_by(16).filter_map(char::from_u32);
-    let is_named = |own: &UnicodeBlock| own.name().chars().filter(|c| *c != ' ').eq(name.chars());
-    let block = starts.filter_map(find_unicode_block).find(is_named)?;
+    static BLOCKS: LazyLock<Vec<UnicodeBlock>> = LazyLock::new(|| {
+        let starts = (0..=u32::from(char::MAX)).step_by(16).filter_map(char::from_u32);
+        let mut all = Vec::from_iter(starts.filter_map(find_unicode_block));
+        all.dedup();
+        all
+    });
+    let block =
+        BLOCKS.iter().find(|own| own.name().chars().filter(|c| *c != ' ').eq(name.chars()))?;
     Some(ranges(&[(char::from_u32(block.start())?, char::from_u32(block.end())?)]))
 }

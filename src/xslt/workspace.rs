@@ -10,6 +10,8 @@ use bumpalo::Bump;
 use super::error::{Error, Result};
 
 const MOST_BYTES: usize = 256 << 20;
+/// A function cannot be interrupted, so this bounds its time.
+const LONGEST_STRING: usize = 16 << 20;
 /// Reading the clock costs as much as a few units of work.
 const WORK_BETWEEN_CLOCKS: usize = 1 << 14;
 const BYTES_PER_WORK: usize = 16;
@@ -45,6 +47,9 @@ impl Workspace {
 
     #[inline]
     pub(super) fn work_on(&self, text: &str) -> Result<()> {
+        if text.len() > LONGEST_STRING {
+            return Err(Error::stopped("a string is longer than 16 MiB"));
+        }
         self.work(1 + text.len() / BYTES_PER_WORK)
     }
 
@@ -53,7 +58,7 @@ impl Workspace {
         self.work.set(0);
         match self.began.elapsed() > self.time_limit {
             true => Err(Error::stopped(format_args!(
-                "the record has used up its time limit of {:?}",
+                "it has used up its time limit of {:?}",
                 self.time_limit
             ))),
             false => Ok(()),
@@ -72,7 +77,7 @@ impl Workspace {
     pub(super) fn check_room(&self, bytes: usize) -> Result<()> {
         match bytes > MOST_BYTES - self.bytes.get() {
             true => Err(Error::stopped(
-                "the record has used up its limit of 256 MiB for output, temporary trees and strings",
+                "it has used up its limit of 256 MiB for output, temporary trees and strings",
             )),
             false => Ok(()),
         }

@@ -8,6 +8,8 @@ mod json;
 mod piece;
 #[path = "../../../src/input/xml/split.rs"]
 mod split;
+#[path = "../../../src/input/xml/surroundings.rs"]
+mod surroundings;
 #[path = "../../../src/input/xml/wrapper.rs"]
 mod wrapper;
 
@@ -22,7 +24,7 @@ pub(crate) fn check_file(file: &[u8]) {
         let document =
             |cut| if let Cut::Record(piece) = cut { piece.document().ok() } else { None };
         Vec::from_iter(
-            Splitter::new(source).map_while(Result::ok).map(|(line, cut)| (line, document(cut))),
+            Splitter::new(source, Default::default()).map_while(Result::ok).map(|(line, cut)| (line, document(cut))),
         )
     };
     let whole = documents(Box::new(Cursor::new(file.to_vec())));

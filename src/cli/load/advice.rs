@@ -35,6 +35,15 @@ pub(super) fn for_set(text: &[u8], scheme: Scheme) -> Option<String> {
     (is_shared && is_the_cause).then(|| BY_KEY.to_owned())
 }
 
+/// Likewise, if stylesheets have made it.
+pub(super) fn for_transformed(text: &[u8], scheme: Scheme) -> Option<String> {
+    const LOOK: &str =
+        "A step may be missing or out of order. convert --until-step N shows what each one gives.";
+    let has_instance =
+        serde_json::from_slice::<Record>(text).is_ok_and(|own| own.contains_key("instance"));
+    if has_instance { for_set(text, scheme) } else { Some(LOOK.to_owned()) }
+}
+
 /// For a set that a shared scheme takes, although it could merge with another title there.
 pub(super) fn for_accepted(set: &RecordSet) -> Option<&'static str> {
     let is_nobodys = set.shared()?.contributor.identifier.is_none();

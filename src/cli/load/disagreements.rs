@@ -72,7 +72,7 @@ impl Disagreements {
                     "{} {of}{name} has another {} here than in {}. The last one counts.",
                     Entity::from(kind).name(),
                     names.join(" and "),
-                    Origin { line: line.cast_unsigned(), ..origin.clone() }
+                    origin.of_another(line.cast_unsigned())
                 )));
             }
             let left =

@@ -139,6 +139,9 @@ impl Interpreter {
                     }
                 }
                 Err(_) if entry.marc().is_some() => {}
+                Err(_) if entry.xml().is_some() => {
+                    *advice = advice::for_transformed(&entry.text, self.scheme)
+                }
                 Err(_) => *advice = advice::for_set(&entry.text, self.scheme),
             },
             Meaning::Delete { request, .. } => {

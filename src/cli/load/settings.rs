@@ -147,6 +147,7 @@ impl Load {
             sight: if self.gateway.is_some() { Sight::Blind } else { Sight::Full },
             allowance: Allowance::of(job),
             files: job.files.iter().map(|path| input::name(path)).collect(),
+            pages: input.pages(),
             defaults: input.defaults().clone(),
             digest: Digest::of(&telling.to_string()),
         }

@@ -17,7 +17,7 @@ use rusqlite::{OptionalExtension, Params, Row, params};
 use super::{items::Mark, read::Raw};
 use crate::input::place::Start;
 use crate::{
-    model::{key::Field, request::Listing},
+    model::{key::Field, record::RecordKind, request::Listing},
     scratch::Scratch,
 };
 
@@ -197,16 +197,17 @@ impl Census {
 }
 
 impl Listing for Census {
-    fn may_have(&self, hrid: &str) -> bool {
-        Field::Hrid.fold(hrid).strip_prefix(&self.prefix).is_some_and(|mark| {
-            let found = self.names.find(
-                "SELECT 1 FROM claim WHERE mark = ? AND is_hrid",
-                [hash(mark)],
-                |_| Ok(()),
-            );
-            // In doubt, the item stays.
-            self.has_gaps() || !matches!(found, Ok(None))
-        })
+    fn may_have(&self, kind: RecordKind, hrid: &str, _: Option<&str>) -> bool {
+        kind == RecordKind::Item
+            && Field::Hrid.fold(hrid).strip_prefix(&self.prefix).is_some_and(|mark| {
+                let found = self.names.find(
+                    "SELECT 1 FROM claim WHERE mark = ? AND is_hrid",
+                    [hash(mark)],
+                    |_| Ok(()),
+                );
+                // In doubt, the item stays.
+                self.has_gaps() || !matches!(found, Ok(None))
+            })
     }
 }
 

@@ -31,7 +31,10 @@ impl XmlFile {
         pipeline: Arc<Pipeline>,
         records_read: Arc<AtomicU64>,
     ) -> Self {
-        Self { waiting: Some((Splitter::new(source), pipeline, records_read)), running: None }
+        Self {
+            waiting: Some((Splitter::new(source, pipeline.pages.clone()), pipeline, records_read)),
+            running: None,
+        }
     }
 
     pub(in crate::input) fn next(&mut self, name: &Arc<str>) -> io::Result<Option<Entry>> {
@@ -42,7 +45,7 @@ impl XmlFile {
             });
             let size = |(.., cut): &(u64, u64, Cut)| match cut {
                 Cut::Record(piece) => piece.bytes.len() + piece.head.attributes.len(),
-                Cut::TooLong | Cut::Break(_) => 0,
+                Cut::TooLong | Cut::Fault(_) => 0,
             };
             let name = name.clone();
             self.running =
@@ -64,7 +67,7 @@ fn entry((record, line, cut): (u64, u64, Cut), file: &Arc<str>, pipeline: &Pipel
             return Entry::made_of(Form::Xml(source), of_record, set);
         }
         Cut::TooLong => (of_record, "it is longer than 16 MiB".to_owned()),
-        Cut::Break(fault) => (Origin::at_line(file.clone(), line), fault),
+        Cut::Fault(fault) => (Origin::at_line(file.clone(), line), fault),
     };
     let remark = Piece::remark(&format!("Missing here, and still in its file: {origin}: {fault}."));
     Entry::made_of(Form::Xml(Source::of(remark)), origin, Err(fault))

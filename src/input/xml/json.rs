@@ -43,7 +43,7 @@ pub(super) fn convert(record: Node) -> Result<Converted, String> {
     }
 }
 
-fn is(element: Node, name: &str) -> bool {
+pub(super) fn is(element: Node, name: &str) -> bool {
     spelling(element) == ("", name)
 }
 
@@ -59,7 +59,7 @@ fn is_array(element: Node) -> bool {
     element.child_elements().next().is_some_and(|first| is(first, "arr"))
 }
 
-fn has_value(element: &Node) -> bool {
+pub(super) fn has_value(element: &Node) -> bool {
     has_elements(*element) || element.texts().any(|own| !trim(own).is_empty())
 }
 
@@ -67,18 +67,25 @@ fn text(element: Node) -> Cow<str> {
     element.texts().fold(Cow::Borrowed(""), |all, part| all + part)
 }
 
+/// Those that have a value, in their order, with each `record` opened up.
+pub(super) fn members<'a>(elements: impl Iterator<Item = Node<'a>>) -> Vec<Node<'a>> {
+    let (mut members, mut at) = (Vec::from_iter(elements), 0);
+    while let Some(&own) = members.get(at) {
+        if is(own, "record") && has_elements(own) && !is_array(own) {
+            members.swap_remove(at);
+            members.extend(own.child_elements());
+        } else {
+            at += 1;
+        }
+    }
+    members.retain(has_value);
+    members.sort_unstable();
+    members
+}
+
 impl<'a> Object<'a> {
     fn of(elements: impl Iterator<Item = Node<'a>>, depth: usize) -> Self {
-        let (mut members, mut at) = (Vec::from_iter(elements), 0);
-        while let Some(&own) = members.get(at) {
-            if is(own, "record") && has_elements(own) && !is_array(own) {
-                members.swap_remove(at);
-                members.extend(own.child_elements());
-            } else {
-                at += 1;
-            }
-        }
-        members.retain(has_value);
+        let mut members = members(elements);
         // Of those with one name, the last holds.
         members.sort_unstable_by(|left, right| {
             spelling(*left).cmp(&spelling(*right)).then(right.cmp(left))

@@ -3,14 +3,19 @@
 mod file;
 mod head;
 mod json;
+mod mentions;
 mod piece;
 mod pipeline;
+mod slips;
 mod split;
+mod surroundings;
 mod wrapper;
 mod write;
 
 pub(super) use self::file::XmlFile;
 pub(crate) use self::{
+    mentions::Mentions,
     pipeline::{Goal, Pipeline, Source, Step},
+    surroundings::Pages,
     write::Writer,
 };

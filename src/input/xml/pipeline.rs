@@ -1,10 +1,12 @@
 //! Takes one record through the steps.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use super::{
     json::{self, Converted},
     piece::Piece,
+    slips,
+    surroundings::Pages,
     wrapper,
 };
 use crate::{
@@ -23,6 +25,7 @@ pub(crate) struct Pipeline {
     pub(crate) goal: Goal,
     /// For each record.
     pub(crate) time_limit: Duration,
+    pub(crate) pages: Arc<Pages>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,30 +64,69 @@ impl Pipeline {
             format!("it cannot be read as XML, on line {line}: {}", error.message())
         })?;
         let record = whole.child_elements().flat_map(Node::child_elements).next().unwrap_or(whole);
-        let wants_wrapper = self.steps.first().is_some_and(|own| own.stylesheet.asks_for("header"));
+        wrapper::check_delivery(record, &space)?;
+        let wants_wrapper = self.first_step_asks_for("header").next().is_some();
         let inner = if wants_wrapper { None } else { wrapper::unwrapped(record, &space)? };
         let document = inner
             .as_deref()
             .map_or(Ok(whole), |own| xslt::parse(own, &space))
             .map_err(|error| error.to_string())?;
-        let deleted = wrapper::deleted(record, &space);
-        let root =
-            self.transform(document, &space, source)?.and_then(|own| own.child_elements().next());
-        if let Goal::Xml(_) = self.goal {
-            source.output = root.map(Piece::of);
-            return Ok(Vec::new());
-        }
-        match (root.map_or(Ok(Converted::Nothing), |root| convert_first_in(root, source))?, deleted)
-        {
-            (Converted::Delete(text), _) | (Converted::Set(text), None) => Ok(text),
-            (Converted::Nothing, None) => Ok(Vec::new()),
-            (converted, Some(identifier)) => {
-                let text = format!(
-                    "its header says that {identifier} is deleted, but the steps make no delete of it"
-                );
-                source.warn(WarningCode::DeletionIgnored, text);
+        let converted = self.transform(document, &space, source).and_then(|output| {
+            match (self.goal, output.and_then(|own| own.child_elements().next())) {
+                (Goal::RecordSet, Some(root)) => convert_first_in(root, source),
+                (_, root) => {
+                    source.output = root.map(Piece::of);
+                    Ok(Converted::Nothing)
+                }
+            }
+        });
+        let deletion = wrapper::deleted(record, &space).map(|own| {
+            format!("its header says that {own} is deleted, but the steps make no delete of it")
+        });
+        match (converted, deletion) {
+            (Err(fault), Some(deletion)) => Err(format!("{deletion}: {fault}")),
+            (Err(fault), None) => Err(fault),
+            _ if self.goal != Goal::RecordSet => Ok(Vec::new()),
+            (Ok(Converted::Delete(text)), _) | (Ok(Converted::Set(text)), None) => Ok(text),
+            (Ok(Converted::Nothing), None) => {
+                self.check_filtering(record, document).map(|()| Vec::new())
+            }
+            (Ok(converted), Some(deletion)) => {
+                source.warn(WarningCode::DeletionIgnored, deletion);
                 Ok(if let Converted::Set(text) = converted { text } else { Vec::new() })
             }
+        }
+    }
+
+    /// In which namespaces. `None` stands for any.
+    fn first_step_asks_for(&self, element: &str) -> impl Iterator<Item = Option<&str>> {
+        self.steps.iter().take(1).flat_map(move |own| own.stylesheet.namespaces_asked_for(element))
+    }
+
+    /// A filtered record leaves the feed, so it must not be one that the steps have only missed.
+    fn check_filtering(&self, record: Node, document: Node) -> Result<(), String> {
+        if wrapper::is_hollow(record) {
+            return Err("it has a header but no metadata, and is not marked as deleted".to_owned());
+        }
+        let given = Vec::from_iter(
+            document
+                .descendants()
+                .map(Node::name)
+                .filter(|own| own.local() == "record")
+                .map(|own| own.uri()),
+        );
+        let asked = Vec::from_iter(self.first_step_asks_for("record"));
+        let described = |uri: &str| {
+            if uri.is_empty() { "no namespace".to_owned() } else { format!("the namespace {uri}") }
+        };
+        match (asked.first(), given.last()) {
+            _ if asked.iter().any(|own| own.is_none_or(|own| given.contains(&own))) => Ok(()),
+            (Some(Some(asked)), Some(given)) => Err(format!(
+                "the steps make nothing of it. It is in {}, but step 1 asks for a <record> in {}",
+                described(given),
+                described(asked)
+            )),
+            _ => Ok(()),
         }
     }
 
@@ -116,15 +158,9 @@ impl Pipeline {
 }
 
 fn convert_first_in(root: Node, source: &mut Source) -> Result<Converted, String> {
-    let mut children = root.child_elements();
-    let Some(first) = children.next() else { return Ok(Converted::Nothing) };
-    if let Some(second) = children.next() {
-        let [root, first, second] = [root, first, second].map(Node::name);
-        let text = format!(
-            "only the first element in the last step's <{root}> counts, which is <{first}>. The <{second}> after it, and any \
-             others, are left out. The output should be one <record> in a <collection>"
-        );
+    let Some(record) = root.child_elements().next() else { return Ok(Converted::Nothing) };
+    for text in slips::check(root, record)? {
         source.warn(WarningCode::OutputLeftOut, text);
     }
-    json::convert(first)
+    json::convert(record)
 }

@@ -11,6 +11,7 @@ use quick_xml::parser::{ElementParser, Parser};
 use super::{
     head::{Head, local_name},
     piece::Piece,
+    surroundings::{Pages, Surroundings},
 };
 use crate::input::{
     decode::Source,
@@ -20,13 +21,20 @@ use crate::input::{
 const DEEPEST: usize = 1_000;
 /// Of the start tags around the records together, since each record gets a copy.
 const LONGEST_HEAD: usize = 64 << 10;
-/// They say that a search or a harvest has found nothing.
-const EMPTY_ANSWERS: [&[u8]; 2] = [b"searchRetrieveResponse", b"noRecordsMatch"];
+const LONGEST_DECLARATION: usize = 200;
 
 pub(super) enum Cut {
     Record(Piece),
     TooLong,
-    /// Nothing more can be read.
+    /// One that is no record's.
+    Fault(String),
+}
+
+/// With its line.
+type Next = Result<Option<(u64, Cut)>, End>;
+
+enum End {
+    Io(io::Error),
     Break(String),
 }
 
@@ -40,7 +48,7 @@ pub(super) struct Splitter {
     /// The start tags of the open elements around the records, without their brackets.
     around: Vec<String>,
     record: Option<OpenRecord>,
-    content: Content,
+    surroundings: Surroundings,
     has_ended: bool,
 }
 
@@ -50,26 +58,16 @@ struct OpenRecord {
     is_too_long: bool,
 }
 
-/// What the file has shown so far.
-enum Content {
-    Nothing,
-    /// The name of the first element that is no collection.
-    Strange(String),
-    Expected,
-}
-
-enum Fault {
-    Io(io::Error),
-    Break(String),
-}
-
-impl From<io::Error> for Fault {
+impl From<io::Error> for End {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
     }
 }
 
-/// Each with its line.
+fn broken<T>(cause: impl Into<String>) -> Result<T, End> {
+    Err(End::Break(cause.into()))
+}
+
 impl Iterator for Splitter {
     type Item = io::Result<(u64, Cut)>;
 
@@ -78,8 +76,8 @@ impl Iterator for Splitter {
             match self.advance() {
                 Ok(None) => {}
                 Ok(Some(cut)) => return Some(Ok(cut)),
-                Err(Fault::Io(error)) => return Some(Err(error)),
-                Err(Fault::Break(cause)) => return Some(Ok(self.give_up(&cause))),
+                Err(End::Io(error)) => return Some(Err(error)),
+                Err(End::Break(cause)) => return Some(Ok(self.give_up(&cause))),
             }
         }
         None
@@ -87,7 +85,7 @@ impl Iterator for Splitter {
 }
 
 impl Splitter {
-    pub(super) fn new(source: Source) -> Self {
+    pub(super) fn new(source: Source, pages: Arc<Pages>) -> Self {
         Self {
             stream: Stream::new(source),
             at: 0,
@@ -95,7 +93,7 @@ impl Splitter {
             starts: Vec::new(),
             around: Vec::new(),
             record: None,
-            content: Content::Nothing,
+            surroundings: Surroundings::new(pages),
             has_ended: false,
         }
     }
@@ -110,11 +108,20 @@ impl Splitter {
             ),
             None => "Nothing after it was read".to_owned(),
         };
-        (self.stream.line, Cut::Break(format!("the XML breaks here: {cause}. {loss}")))
+        self.fault(format!("the XML breaks here: {cause}. {loss}"))
+    }
+
+    fn fault(&self, text: String) -> (u64, Cut) {
+        (self.stream.line, Cut::Fault(text))
     }
 
     /// Past the next piece of markup.
-    fn advance(&mut self) -> Result<Option<(u64, Cut)>, Fault> {
+    fn advance(&mut self) -> Next {
+        if self.record.is_none()
+            && let Some(fault) = self.pass_text()?
+        {
+            return Ok(Some(fault));
+        }
         if !self.go_to(|bytes| memchr(b'<', bytes))? {
             return self.end_of_file();
         }
@@ -123,21 +130,44 @@ impl Splitter {
             [b'!', b'[', ..] => (b"]]>", "a CDATA section"),
             [b'?', ..] => (b"?>", "a processing instruction"),
             // The declarations within a DOCTYPE are then passed over one by one.
-            [b'!', b'D', ..] => {
+            [b'!', b'D' | b'd', ..] if self.starts.is_empty() => {
+                self.surroundings.doctype();
                 self.at += 1;
                 return Ok(None);
             }
             [b'!' | b'/' | b'_' | b'A'..=b'Z' | b'a'..=b'z' | 0x80.., ..] => return self.tag(),
+            [] => return broken("the file ends within a tag"),
             _ => {
                 self.at += 1;
                 return Ok(None);
             }
         };
-        self.at += 2;
-        match self.go_to(|bytes| memmem::find(bytes, closing))? {
-            true => Ok(None),
-            false => Err(Fault::Break(format!("the file ends within {what}"))),
+        if self.starts.is_empty() {
+            let start = self.stream.fill(LONGEST_DECLARATION)?;
+            self.surroundings
+                .instruction(&start[..start.len().min(LONGEST_DECLARATION)])
+                .or_else(broken)?;
         }
+        self.at += 2;
+        if !self.go_to(|bytes| memmem::find(bytes, closing))? {
+            return broken(format!("the file ends within {what}"));
+        }
+        self.at += closing.len();
+        Ok(None)
+    }
+
+    /// Outside the records. Gives a fault.
+    fn pass_text(&mut self) -> io::Result<Option<(u64, Cut)>> {
+        self.stream.consume_text(std::mem::take(&mut self.at));
+        self.at = match self.stream.find(0, |bytes| memchr(b'<', bytes))? {
+            Found::At(end) => end,
+            Found::EndOfFile | Found::TooFar => self.stream.bytes().len().min(LONGEST_RECORD),
+        };
+        let text = &self.stream.bytes()[..self.at];
+        let blank_lines =
+            memchr::memchr_iter(b'\n', &text[..text.len() - text.trim_ascii_start().len()]).count();
+        let fault = self.surroundings.text(text, self.around.last());
+        Ok(fault.map(|own| (self.stream.line + blank_lines as u64, Cut::Fault(own))))
     }
 
     /// Keeps no more of what it passes than belongs to a record. Returns whether the sign was found.
@@ -156,18 +186,18 @@ impl Splitter {
         self.stream.skip_to(search)
     }
 
-    fn end_of_file(&mut self) -> Result<Option<(u64, Cut)>, Fault> {
+    fn end_of_file(&mut self) -> Next {
         self.has_ended = true;
-        if let Some(name) = self.innermost() {
-            return Err(Fault::Break(format!(
+        match self.innermost() {
+            Some(name) => broken(format!(
                 "the file ends before </{}>, so it may have been cut off",
                 shown(name)
-            )));
+            )),
+            None if self.surroundings.awaits_root() => {
+                broken("the file ends before its root element, so it may have been cut off")
+            }
+            None => Ok(None),
         }
-        let Content::Strange(name) = &self.content else { return Ok(None) };
-        let text =
-            format!("the file has <{name}>, but no <record> element. Each record must be one");
-        Ok(Some((1, Cut::Break(text))))
     }
 
     fn innermost(&self) -> Option<&[u8]> {
@@ -175,82 +205,89 @@ impl Splitter {
     }
 
     /// The place of the `>` that ends the tag.
-    fn end_of_tag(&mut self) -> Result<usize, Fault> {
+    fn end_of_tag(&mut self) -> Result<usize, End> {
         let (mut parser, mut fed) = (ElementParser::default(), self.at);
         loop {
             let bytes = self.stream.fill(fed + 1)?;
             match parser.feed(&bytes[fed..]) {
                 Some(end) if fed + end - self.at <= LONGEST_RECORD => return Ok(fed + end),
-                None if bytes.len() > fed && bytes.len() - self.at <= LONGEST_RECORD => fed = bytes.len(),
-                _ => return Err(Fault::Break("a tag does not end. It lacks its > or a quotation mark, or the file is cut off".to_owned())),
+                None if bytes.len() > fed && bytes.len() - self.at <= LONGEST_RECORD => {
+                    fed = bytes.len()
+                }
+                _ => {
+                    return broken(
+                        "a tag does not end. It lacks its > or a quotation mark, or the file is cut off",
+                    );
+                }
             }
         }
     }
 
-    fn tag(&mut self) -> Result<Option<(u64, Cut)>, Fault> {
+    fn tag(&mut self) -> Next {
         let end = self.end_of_tag()?;
-        let closes = match &self.stream.bytes()[self.at + 1..end] {
-            [b'!', ..] => false,
+        let (fault, closes) = match &self.stream.bytes()[self.at + 1..end] {
+            [b'!', ..] => (None, false),
             [b'/', name @ ..] => match self.innermost() {
-                Some(open) if open == name.trim_ascii_end() => true,
+                Some(open) if open == name.trim_ascii_end() => (None, true),
                 Some(open) => {
-                    return Err(Fault::Break(format!(
+                    return broken(format!(
                         "</{}> stands where </{}> should",
                         shown(name),
                         shown(open)
-                    )));
+                    ));
                 }
-                None => return Err(Fault::Break(format!("</{}> has no start tag", shown(name)))),
+                None => return broken(format!("</{}> has no start tag", shown(name))),
             },
-            [.., b'/'] => self.open(end - 1).map(|()| true)?,
-            _ => self.open(end).map(|()| false)?,
+            [.., b'/'] => (self.open(end - 1)?, true),
+            _ => (self.open(end)?, false),
         };
         self.at = end + 1;
-        Ok(if closes { self.close() } else { None })
+        Ok(closes.then(|| self.close()).flatten().or(fault.map(|own| self.fault(own))))
     }
 
-    fn open(&mut self, end: usize) -> Result<(), Fault> {
+    /// Gives a fault.
+    fn open(&mut self, end: usize) -> Result<Option<String>, End> {
         let tag = &self.stream.bytes()[self.at + 1..end];
         let name = &tag[..tag.iter().position(u8::is_ascii_whitespace).unwrap_or(tag.len())];
         if self.starts.len() == DEEPEST || self.names.len() + name.len() > LONGEST_HEAD {
-            return Err(Fault::Break("elements are nested more than 1,000 deep, or their names are too long. End tags may be missing".to_owned()));
+            return broken(
+                "elements are nested more than 1,000 deep, or their names are too long. End tags may be missing",
+            );
         }
         self.starts.push(self.names.len());
         self.names.extend_from_slice(name);
         if self.record.is_some() {
-            return Ok(());
+            return Ok(None);
         }
         if tag.len() + self.around.iter().map(String::len).sum::<usize>() > LONGEST_HEAD {
-            return Err(Fault::Break(
-                "the start tags around a record are longer than 64 KiB".to_owned(),
-            ));
+            return broken("the start tags around a record are longer than 64 KiB");
         }
-        let text =
+        let tag =
             String::from_utf8_lossy(tag).replace("\r\n", " ").replace(['\r', '\n', '\t'], " ");
-        if local_name(&text) == "record" {
-            let head = Head::within(&self.around, &text)
-                .map_err(|error| Fault::Break(format!("a start tag has a fault: {error}")))?;
+        let fault = self.surroundings.start_tag(&tag);
+        if local_name(&tag) == "record" {
+            let head = Head::within(&self.around, &tag)
+                .or_else(|error| broken(format!("a start tag has a fault: {error}")))?;
             self.record =
                 Some(OpenRecord { line: self.stream.line, head: head.into(), is_too_long: false });
-            self.content = Content::Expected;
-            return Ok(());
+        } else {
+            self.around.push(tag);
         }
-        if EMPTY_ANSWERS.iter().any(|sign| memmem::find(tag, sign).is_some()) {
-            self.content = Content::Expected;
-        } else if matches!(self.content, Content::Nothing) && local_name(&text) != "collection" {
-            self.content = Content::Strange(shown(name));
-        }
-        self.around.push(text);
-        Ok(())
+        Ok(fault)
     }
 
     fn close(&mut self) -> Option<(u64, Cut)> {
         self.names.truncate(self.starts.pop()?);
         self.around.truncate(self.starts.len());
-        let OpenRecord { line, head, is_too_long } =
-            self.record.take_if(|_| self.starts.len() == self.around.len())?;
-        let piece = || Piece { head, bytes: self.stream.bytes()[..self.at].to_vec() };
-        Some((line, if is_too_long { Cut::TooLong } else { Cut::Record(piece()) }))
+        let fault = self.starts.is_empty().then(|| self.surroundings.end_of_root()).flatten();
+        match self.record.take_if(|_| self.starts.len() == self.around.len()) {
+            Some(OpenRecord { line, is_too_long: true, .. }) => Some((line, Cut::TooLong)),
+            Some(OpenRecord { line, head, .. }) => Some((
+                line,
+                Cut::Record(Piece { head, bytes: self.stream.bytes()[..self.at].to_vec() }),
+            )),
+            None => fault.map(|own| self.fault(own)),
+        }
     }
 }
 

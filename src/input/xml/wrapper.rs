@@ -34,6 +34,32 @@ pub(super) fn unwrapped<'a>(
     }
 }
 
+/// Fails if the server has sent its excuse in place of the record.
+pub(super) fn check_delivery<'a>(record: Node<'a>, space: &'a Workspace) -> Result<(), String> {
+    let Some(diagnostic) =
+        named(record, "recordData").flat_map(|own| named(own, "diagnostic")).next()
+    else {
+        return Ok(());
+    };
+    let words = diagnostic
+        .child_elements()
+        .filter_map(|own| own.string_value(space).ok())
+        .flat_map(str::split_whitespace);
+    Err(format!(
+        "the server has sent a diagnostic in its place: {}",
+        Vec::from_iter(words.take(30)).join(" ")
+    ))
+}
+
+/// Whether it has a header, and nothing that the header is about.
+pub(super) fn is_hollow(record: Node) -> bool {
+    let is_content = |own: Node| {
+        own.name().local() != "header"
+            && own.descendants().any(|own| !own.own_text().trim().is_empty())
+    };
+    named(record, "header").next().is_some() && !record.child_elements().any(is_content)
+}
+
 /// The identifier, if its header says that it is deleted.
 pub(super) fn deleted<'a>(record: Node<'a>, space: &'a Workspace) -> Option<&'a str> {
     let header =

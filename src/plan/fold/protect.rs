@@ -15,6 +15,7 @@ use crate::{
         metrics::Entity,
         protection::{doubt, matches_protection},
         record::{
+            Properties,
             RecordKind::{self, Holdings, Instance, Item},
             StoredRecord,
         },
@@ -63,10 +64,9 @@ impl Guard<'_> {
             dropped
                 .causes
                 .extend(self.instructions[kind].disowns(stored.hrid()).then_some(Cause::NotOwn));
-            let moves = self
-                .elsewhere
-                .zip(stored.hrid())
-                .is_some_and(|(items, hrid)| kind == Item && items.may_have(hrid));
+            let moves = self.elsewhere.zip(stored.hrid()).is_some_and(|(others, hrid)| {
+                kind != Instance && others.may_have(kind, hrid, stored.json.text("barcode"))
+            });
             dropped.causes.extend(moves.then_some(Cause::MayHaveMoved));
             dropped.causes.extend(stored.circulating_status().map(|_| Cause::ItemStatus));
             if self.slips.has_keys() && !(dropped.action == Action::Withdraw && self.is_upsert) {

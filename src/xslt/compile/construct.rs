@@ -86,9 +86,6 @@ impl Compiler {
 
     pub(super) fn value_of(&mut self, element: &Element) -> Result<Action> {
         let content = match self.separated(element)? {
-            TextContent::Joined(Content::Body(body), _) if body.is_empty() => {
-                return Err(element.lacks("select"));
-            }
             TextContent::Joined(Content::Select(select), _)
                 if element.context.version == Version::One
                     && element.attribute("separator").is_none() =>

@@ -86,7 +86,6 @@ impl Compiler {
 
     /// Every sort is stable, whether it asks for that or not.
     fn sort_key(&mut self, element: &Element) -> Result<SortKey> {
-        let is_by_code_points = element.attribute("collation").is_some();
         Ok(SortKey {
             line: element.line,
             key: match self.content(element, "select")? {
@@ -95,8 +94,9 @@ impl Compiler {
             },
             order: self.value_template(element, "order")?,
             data_type: self.value_template(element, "data-type")?,
-            language: self.value_template(element, "lang")?.filter(|_| !is_by_code_points),
-            case_order: self.value_template(element, "case-order")?.filter(|_| !is_by_code_points),
+            language: self.value_template(element, "lang")?,
+            case_order: self.value_template(element, "case-order")?,
+            is_by_code_points: element.attribute("collation").is_some(),
             version: element.context.version,
         })
     }

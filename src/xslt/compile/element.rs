@@ -70,7 +70,6 @@ impl<'s> Element<'s> {
         if self.depth > DEEPEST {
             return Err(Error::stopped("elements are nested more than 200 deep"));
         }
-        self.space.check_time()?;
         if self.node.declares_namespaces() {
             self.context.namespaces = self
                 .node
@@ -145,6 +144,7 @@ impl<'s> Element<'s> {
     }
 
     fn check(&self) -> Result<()> {
+        self.space.check_time()?;
         let name = self.node.name();
         let (known, namespace) = match self.xslt_name().and_then(attributes_of) {
             Some(known) => (known, ""),

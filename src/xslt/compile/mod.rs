@@ -24,7 +24,7 @@ use super::{
 };
 
 const LONGEST: usize = 16 << 20;
-const TIME_LIMIT: Duration = Duration::from_secs(30);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 /// Holds the deepest nesting of elements and expressions that is allowed, also in a debug build.
 const STACK: usize = 32 << 20;
 

@@ -49,7 +49,7 @@ impl<'a> Arguments<'_, 'a> {
         self.atomics(at).next()?.as_number()
     }
 
-    pub(in crate::xslt) fn integer(&self, at: usize) -> i64 {
+    pub(in crate::xslt) fn integer(&self, at: usize) -> i128 {
         self.number(at).and_then(Number::to_integer).unwrap_or(0)
     }
 

@@ -37,7 +37,7 @@ pub(super) fn sum<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
 }
 
 pub(super) fn average<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
-    let count = Number::Integer(a.items(0).len() as i64);
+    let count = Number::Integer(a.items(0).len() as i128);
     optional(total(a)?.map(|total| total.compute(Arithmetic::Divide, count)).transpose()?)
 }
 

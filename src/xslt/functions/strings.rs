@@ -88,7 +88,7 @@ pub(super) fn translate<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
 
 pub(super) fn compare<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
     let both = a.optional_text(0).zip(a.optional_text(1));
-    optional(both.map(|(left, right)| Number::Integer(left.cmp(right) as i64)))
+    optional(both.map(|(left, right)| Number::Integer(left.cmp(right) as i128)))
 }
 
 pub(super) fn codepoint_equal<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
@@ -96,7 +96,7 @@ pub(super) fn codepoint_equal<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<
 }
 
 pub(super) fn from_codepoints<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
-    let character = |code: i64| match u32::try_from(code).ok().and_then(char::from_u32) {
+    let character = |code: i128| match u32::try_from(code).ok().and_then(char::from_u32) {
         Some(c @ ('\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)) => Ok(c),
         _ => fail!("{code} is no character of XML"),
     };

@@ -123,6 +123,7 @@ impl<'a> Run<'a, '_> {
         if all.is_empty() {
             return call(self, &[]);
         }
+        self.hold(all.len())?;
         let mut passed = SmallVec::<[_; 2]>::new();
         for own in all {
             passed.push((&own.name, self.value_of(own, focus)?));

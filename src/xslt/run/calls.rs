@@ -7,7 +7,7 @@ use crate::xslt::{
     error::{Result, fail},
     format::DecimalFormat,
     functions::{Arguments, Body, Query},
-    value::{Number, Sequence, Version, one, optional},
+    value::{Item, Number, Sequence, Version, one, optional},
     xpath::{Call, Expr},
 };
 
@@ -21,6 +21,13 @@ impl<'a> Run<'a, '_> {
                 (parameter.convert(&mut value, call.version, self.space)).map_err(|error| {
                     error.within(format_args!("argument {} of {}()", at + 1, function.name))
                 })?;
+            }
+            if value.len() > 1 {
+                // Items can share one long string, and the function reads it for each.
+                let lengths = value.iter().map(|own| {
+                    if let Item::Atomic(own) = own { own.as_text().map_or(0, str::len) } else { 0 }
+                });
+                self.space.check_room(lengths.fold(0, usize::saturating_add))?;
             }
             values.push(value);
         }
@@ -98,6 +105,7 @@ impl<'a> Run<'a, '_> {
             let value = self.evaluate(argument, focus)?;
             values.push(self.fitted(Ok(value), parameter, version)??);
         }
+        self.hold(values.len())?;
         let ambient = Ambient { group: self.ambient.group.clone(), ..Ambient::default() };
         self.with_ambient(ambient, |run| {
             run.in_new_frame(|run| {

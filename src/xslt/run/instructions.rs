@@ -53,9 +53,10 @@ impl<'a> Run<'a, '_> {
                 self.evaluate(select, focus)?.iter().try_for_each(|own| self.out.add(*own))
             }
             Action::Block(body) => self.run(body, focus),
-            Action::Variable(slot, variable) => {
-                self.value_of(variable, focus).map(|value| self.bind(*slot, value))
-            }
+            Action::Variable(slot, variable) => self
+                .hold(1)
+                .and_then(|()| self.value_of(variable, focus))
+                .map(|value| self.bind(*slot, value)),
             Action::Choose(branches) => {
                 self.chosen(branches, focus)?.map_or(Ok(()), |own| self.run(&own.body, focus))
             }

@@ -99,7 +99,7 @@ impl<'a> Run<'a, '_> {
         let start = out.len();
         let enough = match others.first() {
             Some(Predicate::Positional(Expr::Number(Number::Integer(position @ 1..)))) => {
-                start.saturating_add(*position as usize)
+                start.saturating_add(usize::try_from(*position).unwrap_or(usize::MAX))
             }
             _ => usize::MAX,
         };
@@ -167,7 +167,7 @@ impl<'a> Run<'a, '_> {
                     Predicate::Positional(test) => {
                         match &self.releasing(|run| run.evaluate(test, &focus))?[..] {
                             [Item::Atomic(Atomic::Number(own))] => own
-                                .compare(Number::Integer(position as i64))
+                                .compare(Number::Integer(position as i128))
                                 .is_some_and(|own| own.is_eq()),
                             other => effective_boolean(other)?,
                         }

@@ -19,7 +19,7 @@ use crate::xslt::{
 struct Column<'a> {
     values: Vec<Option<Atomic<'a>>>,
     is_descending: bool,
-    /// Without a language or a case order, text is sorted by code points.
+    /// Without one, text is sorted by code points.
     collator: Option<CollatorBorrowed<'static>>,
 }
 
@@ -83,7 +83,10 @@ impl<'a> Run<'a, '_> {
         let data_type = data_type?
             .map(|own| choose(own, &[("text", DataType::Text), ("number", DataType::Number)]))
             .transpose()?;
-        let collator = collator(language?.map(trim).filter(|own| !own.is_empty()), case_order?)?;
+        let (language, case_order) =
+            (language?.map(trim).filter(|own| !own.is_empty()), case_order?);
+        let collator =
+            (!key.is_by_code_points).then(|| collator(language, case_order)).transpose()?;
         self.hold(count)?;
         let mut values = Vec::with_capacity(count);
         for at in 0..count {
@@ -104,6 +107,9 @@ impl<'a> Run<'a, '_> {
                 None => value,
             });
         }
+        // Sorting cannot be interrupted, and reads each key many times.
+        let lengths = values.iter().flatten().filter_map(|own| own.as_text()).map(str::len);
+        self.space.check_room(lengths.fold(0, usize::saturating_add).saturating_mul(32))?;
         make_alike(&mut values).map(|()| Column { values, is_descending, collator })
     }
 }
@@ -122,13 +128,8 @@ fn make_alike(values: &mut [Option<Atomic>]) -> Result<()> {
     Ok(())
 }
 
-fn collator(
-    language: Option<&str>,
-    case_order: Option<&str>,
-) -> Result<Option<CollatorBorrowed<'static>>> {
-    if language.is_none() && case_order.is_none() {
-        return Ok(None);
-    }
+/// Saxon 8.7 sorts by the alphabet even if no language is named.
+fn collator(language: Option<&str>, case_order: Option<&str>) -> Result<CollatorBorrowed<'static>> {
     let language = language.unwrap_or("und");
     let Ok(locale) = language.parse::<Locale>() else {
         fail!("{} is no code of a language", quoted(language))
@@ -137,7 +138,18 @@ fn collator(
     let orders =
         [("upper-first", CollationCaseFirst::Upper), ("lower-first", CollationCaseFirst::Lower)];
     preferences.case_first = case_order.map(|own| choose(own, &orders)).transpose()?;
-    Collator::try_new(preferences, Default::default()).map(Some).map_err(Error::mistake)
+    Collator::try_new(preferences, Default::default()).map_err(Error::mistake)
+}
+
+/// As Java's collators, which look at spaces and hyphens only if all else is equal.
+fn alphabetically(collator: &CollatorBorrowed, left: &str, right: &str) -> Ordering {
+    const MINOR: [char; 2] = [' ', '-'];
+    let bare = |text: &'_ str| text.replace(MINOR, "");
+    match left.contains(MINOR) || right.contains(MINOR) {
+        true => (collator.compare(&bare(left), &bare(right)))
+            .then_with(|| collator.compare(right, left)),
+        false => collator.compare(left, right),
+    }
 }
 
 impl Column<'_> {
@@ -146,7 +158,7 @@ impl Column<'_> {
         let order = match (self.values[left], self.values[right]) {
             (Some(left), Some(right)) => {
                 match (&self.collator, left.as_text().zip(right.as_text())) {
-                    (Some(collator), Some((left, right))) => collator.compare(left, right),
+                    (Some(collator), Some((left, right))) => alphabetically(collator, left, right),
                     _ => left
                         .compare(right)
                         .ok()

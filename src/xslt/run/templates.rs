@@ -108,7 +108,7 @@ impl<'a> Run<'a, '_> {
                 Some((_, value)) => self.fitted(copy_of(value), parameter, Version::Two)?,
                 None => self.value_of(parameter, focus)?,
             };
-            self.hold(value.as_ref().map_or(0, |own| own.len()))?;
+            self.hold(1 + value.as_ref().map_or(0, |own| own.len()))?;
             self.bind(slot, value);
         }
         match template.result {

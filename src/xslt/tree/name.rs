@@ -54,7 +54,7 @@ impl<'a> Name<'a> {
         &self.local
     }
 
-    pub(in crate::xslt) fn uri(&self) -> &str {
+    pub(crate) fn uri(&self) -> &str {
         &self.uri
     }
 

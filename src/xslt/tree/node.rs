@@ -162,7 +162,7 @@ impl<'a> Node<'a> {
         self.siblings_in(self.content())
     }
 
-    pub(in crate::xslt) fn descendants(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn descendants(self) -> impl Iterator<Item = Self> {
         self.content().map(move |at| self.go_to(at)).filter(|own| !own.is_in_head())
     }
 
@@ -231,7 +231,7 @@ impl<'a> Node<'a> {
     }
 
     #[inline]
-    pub(in crate::xslt) fn attributes(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn attributes(self) -> impl Iterator<Item = Self> {
         self.head().filter(|own| own.entry().kind == Kind::Attribute)
     }
 

@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use quick_xml::{
     Reader, XmlVersion,
+    errors::IllFormedError,
     escape::resolve_predefined_entity,
     events::{BytesRef, Event, attributes::Attributes},
 };
 
 use super::{
     build::Builder,
-    name::{Name, XML_NAMESPACE, is_blank, is_same, is_space, split_name},
+    name::{Name, XML_NAMESPACE, begins_name, is_blank, is_same, is_space, split_name},
     node::{Escaping, Node},
 };
 use crate::xslt::{
@@ -80,6 +81,15 @@ fn line_ends(text: &[u8]) -> u32 {
     memchr::memchr2_iter(b'\n', b'\r', text).filter(is_end).count() as u32
 }
 
+fn unreadable(error: quick_xml::Error) -> Error {
+    match error {
+        quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) => {
+            Error::mistake("a plain & must be written &amp;")
+        }
+        other => malformed(other),
+    }
+}
+
 fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::mistake(cause.to_string().trim_start_matches("ill-formed document: "))
 }
@@ -110,7 +120,7 @@ impl<'a> Parser<'a> {
                 xml.get(start..skipped + reader.buffer_position() as usize).unwrap_or_default();
             let line = || 1 + line_ends(xml.as_bytes().get(..start).unwrap_or_default());
             let is_end = matches!(event, Ok(Event::Eof));
-            (event.map_err(malformed).and_then(|event| self.take(event, source, start)))
+            (event.map_err(unreadable).and_then(|event| self.take(event, source, start)))
                 .map_err(|error| error.at(line()))?;
             if is_end {
                 self.builder.end();
@@ -182,6 +192,9 @@ impl<'a> Parser<'a> {
     /// `tag` is without its brackets.
     fn start(&mut self, tag: &'a str, offset: usize) -> Result<()> {
         let name = &tag[..tag.bytes().position(|byte| is_space(byte.into())).unwrap_or(tag.len())];
+        if !name.starts_with(begins_name) {
+            fail!("a plain < must be written &lt;");
+        }
         let depth = self.builder.depth();
         if depth == 1 && std::mem::replace(&mut self.has_root, true) {
             fail!("{} is a second root element", quoted(name));

@@ -47,49 +47,78 @@ enum Latest {
     Other,
 }
 
+/// Where Saxon's indenter stands.
+struct Indenter {
+    latest: Latest,
+    /// Known once the text since the latest tag has had a line break.
+    column: Option<usize>,
+    /// The depth of the outermost open element that has `xml:space="preserve"`.
+    preserving: Option<usize>,
+}
+
 /// With the white space that Saxon 8.7 adds for `indent="yes"`. The next step can see it: in
 /// `position()`, and between the words of an element's children.
 pub(in crate::xslt) fn indented<'a>(document: Node<'a>, space: &'a Workspace) -> Result<Node<'a>> {
     let mut copy = Builder::new(space);
     copy.reserve_like(document);
-    // The column is known once the text since the latest start tag has had a line break.
-    let (mut latest, mut column) = (Latest::Other, None::<usize>);
+    let mut state = Indenter { latest: Latest::Other, column: None, preserving: None };
     for visit in document.walk() {
-        let indent = |level: usize| {
-            let end = NEW_LINE.len().min(1 + level * INDENT);
-            column.map_or(&NEW_LINE[..end], |column| {
-                NEW_LINE.get(1 + column..end).unwrap_or_default()
-            })
-        };
+        let depth = copy.depth();
         match visit {
             Visit::Open(node) => {
-                if latest != Latest::Other && copy.depth() > 1 {
-                    copy.text(indent(copy.depth() - 1), Escaping::Usual)?;
+                if state.latest != Latest::Other && depth > 1 {
+                    copy.text(state.indent(depth - 1), Escaping::Usual)?;
                 }
                 copy.start_verbatim(node)?;
-                (latest, column) = (Latest::StartTag, None);
+                (state.latest, state.column) = (Latest::StartTag, None);
+                if node.attribute_in(XML_NAMESPACE, "space") == Some("preserve") {
+                    state.preserving.get_or_insert(depth + 1);
+                }
             }
             Visit::Close(_) => {
-                if latest == Latest::EndTag && copy.depth() > 1 {
-                    copy.text(indent(copy.depth() - 2), Escaping::Usual)?;
+                if state.latest == Latest::EndTag && depth > 1 {
+                    copy.text(state.indent(depth - 2), Escaping::Usual)?;
                 }
                 copy.end();
-                latest = Latest::EndTag;
+                (state.latest, state.column) = (Latest::EndTag, None);
+                state.preserving.take_if(|own| *own == depth);
+            }
+            Visit::Leaf(node) if node.kind() == Kind::Text => {
+                copy.text(node.own_text(), Escaping::Usual)?;
+                state.pass(node.own_text());
             }
             Visit::Leaf(node) => {
+                if state.latest == Latest::EndTag && depth > 1 {
+                    copy.text(state.indent(depth - 1), Escaping::Usual)?;
+                }
                 copy.start_copy(node, CopyNamespaces::All)?;
-                let text = node.own_text();
-                if node.kind() == Kind::Text {
-                    column = match text.bytes().rposition(|byte| byte == b'\n') {
-                        Some(at) => Some(text.len() - at),
-                        None => column.map(|column| column + text.len()),
-                    };
-                }
-                if node.kind() != Kind::Text || !is_blank(text) {
-                    latest = Latest::Other;
-                }
+                state.latest = Latest::Other;
             }
         }
     }
     copy.finish()
+}
+
+impl Indenter {
+    #[inline]
+    fn indent(&self, level: usize) -> &'static str {
+        let width = (level * INDENT).min(NEW_LINE.len() - 2);
+        match self.column {
+            _ if self.preserving.is_some() => "",
+            None => &NEW_LINE[..=width],
+            Some(column) if column < width => &NEW_LINE[column..=width],
+            Some(_) => "",
+        }
+    }
+
+    #[inline]
+    fn pass(&mut self, text: &str) {
+        self.column = match text.bytes().rposition(|byte| byte == b'\n') {
+            Some(at) => Some(text.len() - at),
+            None => self.column.map(|column| column + text.len()),
+        };
+        if !is_blank(text) {
+            self.latest = Latest::Other;
+        }
+    }
 }

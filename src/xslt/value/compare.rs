@@ -30,7 +30,7 @@ pub(in crate::xslt) enum Relation {
 pub(in crate::xslt) enum Identity<'a> {
     Text(&'a str),
     Boolean(bool),
-    Whole(i64),
+    Whole(i128),
     Fraction(u64),
     NotANumber,
 }

@@ -48,7 +48,9 @@ impl<'a> Item<'a> {
     #[inline]
     pub(in crate::xslt) fn atomized(self, space: &'a Workspace) -> Result<Atomic<'a>> {
         match self {
-            Self::Atomic(value) => Ok(value),
+            Self::Atomic(value) => {
+                space.work_on(value.as_text().unwrap_or_default()).map(|()| value)
+            }
             Self::Node(node) => node.string_value(space).map(match node.kind() {
                 Kind::Comment | Kind::ProcessingInstruction | Kind::Namespace => Atomic::String,
                 _ => Atomic::Untyped,
@@ -113,5 +115,5 @@ item_from! {
     &'a str => |text| Item::Atomic(Atomic::String(text)),
     bool => |value| Item::Atomic(Atomic::Boolean(value)),
     Number => |number| Item::Atomic(Atomic::Number(number)),
-    usize => |count: usize| Item::from(Number::Integer(count as i64)),
+    usize => |count: usize| Item::from(Number::Integer(count as i128)),
 }

@@ -14,7 +14,7 @@ const PLACES_OF_A_QUOTIENT: u32 = 18;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::xslt) enum Number {
-    Integer(i64),
+    Integer(i128),
     Decimal(Decimal),
     Float(f32),
     Double(f64),
@@ -38,7 +38,7 @@ pub(in crate::xslt) enum Rounding {
 }
 
 fn overflow() -> Error {
-    Error::mistake("the number is too large: an integer has up to 18 digits, and a decimal 28")
+    Error::mistake("the number is too large: an integer has up to 38 digits, and a decimal 28")
 }
 
 fn is_decimal(text: &str) -> bool {
@@ -93,7 +93,7 @@ impl Number {
     /// A float or double gives its shortest digits.
     pub(in crate::xslt) fn to_decimal(self) -> Option<Decimal> {
         match self {
-            Self::Integer(value) => Some(value.into()),
+            Self::Integer(value) => Decimal::try_from_i128_with_scale(value, 0).ok(),
             Self::Decimal(value) => Some(value),
             Self::Float(value) => Self::parse_decimal(&value.to_string())?.to_decimal(),
             Self::Double(value) => Self::parse_decimal(&value.to_string())?.to_decimal(),
@@ -101,13 +101,13 @@ impl Number {
     }
 
     /// Without its fraction.
-    pub(in crate::xslt) fn to_integer(self) -> Option<i64> {
+    pub(in crate::xslt) fn to_integer(self) -> Option<i128> {
         match self {
             Self::Integer(value) => Some(value),
-            Self::Decimal(value) => value.trunc().to_i64(),
+            Self::Decimal(value) => value.trunc().to_i128(),
             _ => Some(self.to_double())
-                .filter(|own| own.abs() < i64::MAX as f64)
-                .map(|own| own as i64),
+                .filter(|own| own.abs() < i128::MAX as f64)
+                .map(|own| own as i128),
         }
     }
 
@@ -116,7 +116,7 @@ impl Number {
         match (self, other) {
             (Self::Double(_), _) | (_, Self::Double(_)) => Self::Double(self.to_double()),
             (_, Self::Float(_)) => Self::Float(self.to_float()),
-            (Self::Integer(value), Self::Decimal(_)) => Self::Decimal(value.into()),
+            (Self::Integer(_), Self::Decimal(_)) => self.to_decimal().map_or(self, Self::Decimal),
             _ => self,
         }
     }
@@ -126,6 +126,9 @@ impl Number {
         match (self.promoted_for(other), other.promoted_for(self)) {
             (Self::Integer(left), Self::Integer(right)) => Some(left.cmp(&right)),
             (Self::Decimal(left), Self::Decimal(right)) => Some(left.cmp(&right)),
+            // The integer is beyond all decimals.
+            (Self::Integer(left), Self::Decimal(_)) => Some(left.cmp(&0)),
+            (Self::Decimal(_), Self::Integer(right)) => Some(0.cmp(&right)),
             (left, right) => left.to_double().partial_cmp(&right.to_double()),
         }
     }
@@ -215,7 +218,7 @@ impl Number {
     }
 
     /// To so many decimal places, which may be less than none.
-    pub(in crate::xslt) fn rounded_to_even(self, places: i64) -> Result<Self> {
+    pub(in crate::xslt) fn rounded_to_even(self, places: i128) -> Result<Self> {
         let places = places.clamp(-400, 400);
         if self.is_floating() {
             let (value, scale) =

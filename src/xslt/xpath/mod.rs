@@ -13,6 +13,6 @@ pub(super) use self::{
     expr::{
         Binary, Call, Expr, Operator, Predicate, Quantifier, Step, TypeOperator, ValueTemplate,
     },
-    parser::{Context, Scope},
+    parser::{Context, NamedElements, Scope},
     pattern::Pattern,
 };

@@ -1,5 +1,7 @@
 //! The state of parsing an expression: the names in scope, and the place in the text.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use super::{
@@ -14,7 +16,10 @@ use crate::xslt::{
 };
 
 /// Keeps the recursion over an expression within the stack.
-const DEEPEST: usize = 100;
+const DEEPEST: usize = 500;
+
+/// The local names that any step asks for, each with its namespaces. `None` stands for any.
+pub(in crate::xslt) type NamedElements = HashMap<Box<str>, BTreeSet<Option<Box<str>>>>;
 
 /// What the expressions of one stylesheet share.
 #[derive(Default)]
@@ -27,8 +32,7 @@ pub(in crate::xslt) struct Scope {
     /// The local names of the instructions of XSLT that can be used.
     pub(in crate::xslt) instructions: Vec<&'static str>,
     pub(in crate::xslt) regexes: Regexes,
-    /// The local names of the elements that any step asks for.
-    pub(in crate::xslt) named_elements: foldhash::HashSet<Box<str>>,
+    pub(in crate::xslt) named_elements: NamedElements,
     pub(super) paths_from_root: Vec<Expr>,
 }
 
@@ -113,7 +117,9 @@ impl<'p> Parser<'p> {
     pub(super) fn descend(&mut self) -> Result<()> {
         self.depth += 1;
         match self.depth > DEEPEST {
-            true => Err(Error::stopped("it is nested more than 100 deep")),
+            true => Err(Error::stopped(
+                "it is nested more than 500 deep, or has so many operators in a row",
+            )),
             false => Ok(()),
         }
     }

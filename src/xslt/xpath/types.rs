@@ -60,15 +60,14 @@ impl Parser<'_> {
         } else {
             return Err(self.expected("a name or a value"));
         };
-        match &test {
-            NameTest::Exactly(name) if kind == Kind::Element => {
-                self.scope.named_elements.insert(name.local().into())
-            }
-            NameTest::Local(local) if kind == Kind::Element => {
-                self.scope.named_elements.insert(local.clone())
-            }
-            _ => false,
+        let named = match &test {
+            NameTest::Exactly(name) => Some((name.local(), Some(name.uri().into()))),
+            NameTest::Local(local) => Some((&**local, None)),
+            NameTest::Any | NameTest::Within(_) => None,
         };
+        if let Some((local, uri)) = named.filter(|_| kind == Kind::Element) {
+            self.scope.named_elements.entry(local.into()).or_default().insert(uri);
+        }
         Ok(test)
     }
 

@@ -115,6 +115,10 @@ fn functions_give_what_the_standard_says() {
                 "round(2.5), round(-2.5), round-half-to-even(2.345, 2), floor(-1.5), abs(-3)",
                 "3 -2 2.34 -2 3",
             ),
+            (
+                "matches('Größe', '^\\w{1,255}$'), '123456789012345678901' castable as xs:integer",
+                "true true",
+            ),
             ("sum(n), avg((1, 2)), max(n), min(('b', 'a')), sum(())", "19 1.5 10 a 0"),
             ("distinct-values((1, 1.0, '1', f/@tag)), index-of(f/@tag, '650')", "1 1 245 650 2 3"),
             (
@@ -163,7 +167,7 @@ fn a_mistake_names_its_line_and_its_value() {
         ("xs:integer(@id)", r#"the value "r1" cannot be made an xs:integer"#),
         ("1 = 'a'", r#"the xs:integer 1 cannot be compared with the string "a""#),
         ("1 div 0", "1 is divided by zero"),
-        ("9223372036854775807 + 1", "the number is too large"),
+        ("99999999999999999999999999999999999999 * 9", "the number is too large"),
         (
             "tokenize('a', 'x*')",
             r#"tokenize(): the regular expression "x*" matches the empty string"#,

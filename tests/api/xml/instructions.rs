@@ -69,12 +69,16 @@ fn keys_groups_and_sorts_order_their_items() {
             "[9][10]",
         ),
         (
-            r#"<xsl:for-each select="'z', 'Ö', 'p', 'A'"><xsl:sort/><xsl:value-of select="."/></xsl:for-each>"#,
+            r#"<xsl:for-each select="'z', 'Ö', 'p', 'A'"><xsl:sort collation="http://www.w3.org/2005/xpath-functions/collation/codepoint"/><xsl:value-of select="."/></xsl:for-each>"#,
             "ApzÖ",
         ),
         (
-            r#"<xsl:for-each select="'z', 'Ö', 'p', 'A'"><xsl:sort lang="de"/><xsl:value-of select="."/></xsl:for-each>"#,
-            "AÖpz",
+            r#"<xsl:for-each select="'Zoo', 'AB 20', 'Ägypten', 'AB10', 'ab 100', 'A B10'"><xsl:sort/>[<xsl:value-of select="."/>]</xsl:for-each>"#,
+            "[AB10][A B10][ab 100][AB 20][Ägypten][Zoo]",
+        ),
+        (
+            r#"<xsl:for-each select="'z', 'Ö', 'p', 'A'"><xsl:sort lang="sv"/><xsl:value-of select="."/></xsl:for-each>"#,
+            "ApzÖ",
         ),
         (
             r#"<xsl:for-each-group select="f" group-by="@tag"><xsl:sort select="count(current-group())" order="descending"/>[<xsl:value-of select="current-grouping-key(), current-group()/s/@c"/>]</xsl:for-each-group>"#,
@@ -147,6 +151,8 @@ fn a_step_sees_the_one_before_as_if_it_had_been_written_and_read() {
         (first("", pair), "", "xy 2"),
         (first("indent='yes'", pair), "", "x y 5"),
         (first("indent='yes'", pair), "<xsl:strip-space elements='*'/>", "xy 2"),
+        (first("indent='yes'", "<a><b>x\n      x</b><b>y</b></a>"), "", "x x y 5"),
+        (first("indent='yes'", "<a xml:space='preserve'><b>x</b><b>y</b></a>"), "", "xy 2"),
         (first("method='text'", "&lt;a>x&lt;b/>&lt;/a>"), "", "x 2"),
         (
             first("", "<a>&lt;<xsl:text disable-output-escaping='yes'>&lt;b/></xsl:text></a>"),

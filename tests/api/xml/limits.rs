@@ -26,7 +26,8 @@ fn a_record_that_passes_a_limit_is_an_error_and_the_next_is_converted() {
             "",
             "nested more than 2,000 deep",
         ),
-        (value_of("my:f('ab')"), doubling, "its limit of 256 MiB"),
+        (value_of("my:f('ab')"), doubling, "a string is longer than 16 MiB"),
+        (r#"<xsl:variable name="s" select="string-join(for $i in 1 to 9999 return 'long', '')"/><xsl:for-each select="1 to 9999"><e><xsl:value-of select="$s"/></e></xsl:for-each>"#.to_owned(), "", "its limit of 256 MiB"),
         (value_of("count(1 to 9000000000000000000)"), "", "more than 4,000,000 items"),
         (
             value_of("$a"),
@@ -80,14 +81,14 @@ fn a_stylesheet_is_nested_only_so_deep_but_may_be_long() {
         value_of(&nested("(", "1", ")", 100_000)),
         value_of(&nested("", "1", "+1", 100_000)),
         value_of(&nested("a[", "1", "]", 100_000)),
-        value_of(&format!("matches('a', '{}')", nested("(", "a", ")", 10_000))),
+        value_of(&format!("matches('a', '{}')", nested("(", "a", ")", 5_000))),
         nested("<a>", "", "</a>", 100_000),
     ] {
         run_on_book("2.0", &body, "", "").expect(2).says("nested more than");
     }
     let deepest = nested(
         "<xsl:if test='1'>",
-        &value_of(&nested("string(.[", "1", "]/@id)", 45)),
+        &value_of(&nested("string(.[", "1", "]/@id)", 245)),
         "</xsl:if>",
         190,
     );

@@ -36,6 +36,10 @@ fn each_record_is_loaded_filtered_or_an_error_and_failed_ones_load_once_mended()
         json!([result["entries"], result["filtered"], result["failed"], hrids(&desk)]),
         json!([5, 1, 2, "b1b4"])
     );
+    assert_eq!(
+        result["filteredRecords"],
+        json!([{"file": "in.xml", "line": 2, "record": 2, "startLine": 3}])
+    );
     let (error, warning) = (&result["errors"][0], &result["warnings"][0]);
     assert_eq!(
         json!([
@@ -103,6 +107,12 @@ fn titles_are_gone_only_after_a_whole_input() {
     }
     desk.write("other.xml", record("b3", "Filtered"));
     load(&titled(&["Tides", "Ebb"]), "other.xml").expect(1).says("other.xml has no entries");
+    let page = |title: &str, token: &str| {
+        format!("<OAI-PMH>{title}<resumptionToken>{token}</resumptionToken></OAI-PMH>")
+    };
+    load(&page(&record("b1", "Tides"), "next"), "").expect(1).says("so the last is missing");
+    desk.write("other.xml", page(&record("b3", "Flow"), "next"));
+    load(&page(&(record("b1", "Tides") + &record("b2", "Ebb")), ""), "other.xml").expect(0);
     assert_eq!(hrids(&desk), "b1b2b3");
     load(&whole.replace("Flow", "Filtered"), "").expect(0).says("filtered out 1.");
     assert_eq!(hrids(&desk), "b1b2");
@@ -143,4 +153,33 @@ async fn numbers_and_booleans_as_text_are_written_once_and_instructions_hold() {
     );
     desk.run(&format!("undo journal {}", storage_of(&gateway))).expect(0);
     assert_eq!(gateway.stored().await.outline(), "b1(h1(i1 local1))");
+}
+
+#[tokio::test]
+async fn an_item_that_moves_to_a_record_on_which_a_step_fails_waits_for_it() {
+    let (gateway, desk) = (Gateway::start(), Desk::new());
+    let load = |titles: [&[(&str, &str)]; 2]| {
+        let copy =
+            |(barcode, room): &(&str, &str)| format!("<copy barcode='{barcode}' room='{room}'/>");
+        let title = |(number, copies): (u32, &[_])| {
+            record(&format!("n{number}"), "Tides")
+                .replace("</record>", &(copies.iter().map(copy).collect::<String>() + "</record>"))
+        };
+        desk.write("in.xml", collection(&Vec::from_iter((1..).zip(titles).map(title))));
+        let guide = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/guide");
+        desk.run(&format!(
+            "load in.xml --xslt '{guide}/to-folio.xsl' --xslt '{guide}/rooms.xsl' --state state {}",
+            storage_of(&gateway)
+        ))
+    };
+    load([&[("7001", "store"), ("7002", "store")], &[]]).expect(0);
+    let id = gateway.stored().await.items["lh-7001"]["id"].clone();
+    load([&[], &[("7001", "attic")]]).expect(1).says("No location for the room attic");
+    assert_eq!(gateway.stored().await.outline(), "n1(n1-store(lh-7001)) n2");
+    load([&[], &[("7001", "store")]]).expect(0);
+    let stored = gateway.stored().await;
+    assert_eq!(
+        (stored.outline().as_str(), &stored.items["lh-7001"]["id"]),
+        ("n1 n2(n2-store(lh-7001))", &id)
+    );
 }

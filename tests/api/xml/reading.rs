@@ -147,8 +147,8 @@ fn a_break_keeps_what_came_before_and_says_where_it_is() {
 fn a_fault_within_a_record_costs_only_that_record() {
     for (title, message) in [
         (&b"\n&e;"[..], r#"it cannot be read as XML, on line 3: the entity "&e;" is not expanded"#),
-        (b"Sea & sky", "it cannot be read as XML, on line 2"),
-        (b"1 < 2", "it cannot be read as XML, on line 2"),
+        (b"Sea & sky", "it cannot be read as XML, on line 2: a plain & must be written &amp;"),
+        (b"1 < 2", "it cannot be read as XML, on line 2: a plain < must be written &lt;"),
         (b"<p:i/>", r#"it cannot be read as XML, on line 2: the prefix of "p:i" is not declared"#),
         (
             b"F\xe4r\xf6er",
@@ -179,5 +179,53 @@ fn a_file_without_records_is_an_error_unless_it_is_meant_to_be_empty() {
         "<OAI-PMH><error code='badVerb'/></OAI-PMH>",
     ] {
         convert(other, &[IDENTITY], "").expect(1).says("but no <record> element");
+    }
+}
+
+#[test]
+fn what_stands_in_place_of_records_is_an_error_and_the_others_are_read() {
+    let [first, last] = [record("b1", "Tides"), record("b2", "Ebb")].map(|own| collection(&[own]));
+    let diagnostic = "<diagnostic><message>Try later</message></diagnostic>";
+    for (between, message) in [
+        (
+            "<OAI-PMH><request>x</request><error code='badResumptionToken'>Expired</error></OAI-PMH>",
+            "<error code='badResumptionToken'>, but no <record> element. It says: Expired",
+        ),
+        (
+            "<!DOCTYPE html><html><body>503 Unavailable</body></html>",
+            "line 4: the document that ends here has <html>, but no <record> element. It says: 503 Unavailable",
+        ),
+        (
+            &format!(
+                "<searchRetrieveResponse><diagnostics>{diagnostic}</diagnostics></searchRetrieveResponse>"
+            ),
+            "It says: Try later",
+        ),
+        (
+            &format!("<record><recordData>{diagnostic}</recordData></record>"),
+            "the server has sent a diagnostic in its place: Try later",
+        ),
+        (
+            "\ncurl: (56) Connection reset\n",
+            r#"line 5: "curl: (56) Connection reset" is neither XML nor part of a record"#,
+        ),
+        ("<collection>\0\0\0</collection>", "The file may be damaged here"),
+        ("<collection><Record/></collection>", "<Record> is not read"),
+    ] {
+        let ran = convert(format!("{first}{between}{last}"), &[TITLES], "").expect(1).says(message);
+        assert_eq!((ran.each("hrid").concat(), ran.err.lines().count()), ("b1b2".to_owned(), 1));
+    }
+    for (rest, message) in [
+        (b"<?xml version='1.0'?>\n".to_vec(), "the file ends before its root element"),
+        (latin1(&last), "a document in another encoding begins"),
+        (utf16(&last), "joined from files in different encodings"),
+    ] {
+        assert_eq!(
+            convert([first.as_bytes(), &rest].concat(), &[TITLES], "")
+                .expect(1)
+                .says(message)
+                .each("hrid"),
+            ["b1"]
+        );
     }
 }

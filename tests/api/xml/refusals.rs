@@ -94,7 +94,7 @@ fn a_slip_in_the_command_is_named() {
         ("convert in.xml feed.json --xslt 1.xsl", "feed.json: it is JSON"),
         ("convert in.xml --xslt none.xsl", "cannot read none.xsl"),
         ("convert in.xml --xslt 1.xsl --until-step 2", "--until-step 2"),
-        ("convert in.xml --until-step 0", "--until-step 0"),
+        ("convert in.xml --until-step 0", "--until-step needs --xslt"),
         ("convert in.xml --xslt 1.xsl --hrid-prefix x", "--hrid-prefix does not go with --xslt"),
         ("load in.xml --xslt 1.xsl --data data --failed 1.xsl", "would overwrite 1.xsl"),
         ("load in.xml --xslt 1.xsl --data data --failed bad.xlsx", "not as a workbook"),

@@ -83,3 +83,45 @@ fn a_steps_xml_is_one_collection_that_the_later_steps_can_take() {
         convert(&input, &steps, "").expect(0).out
     );
 }
+
+#[test]
+fn a_record_that_the_steps_have_only_missed_is_not_taken_for_filtered() {
+    let step = "<xsl:template match='/'><collection><xsl:apply-templates select='*/record[title]'/></collection></xsl:template>";
+    convert("<record><number>b1</number></record>", &[step], "").expect(0).says("filtered out");
+    convert("<record xmlns='urn:m'><title>Tides</title></record>", &[step], "")
+        .expect(1)
+        .says("It is in the namespace urn:m, but step 1 asks for a <record> in no namespace");
+    convert(
+        "<record><header><identifier>b1</identifier></header><metadata/></record>",
+        &[step],
+        "",
+    )
+    .expect(1)
+    .says("it has a header but no metadata");
+}
+
+#[test]
+fn output_that_would_lose_records_in_silence_is_an_error_or_a_warning() {
+    let giving = |content: &str| convert(format!("<record>{content}</record>"), &[IDENTITY], "");
+    let holdings =
+        |content: &str| format!("<holdingsRecords><arr>{content}</arr></holdingsRecords>");
+    for content in ["h1", "<i hrid='h1'/>", "<i><items><arr>i1</arr></items></i>"] {
+        giving(&holdings(content)).expect(1).says("has only text or attributes in its <arr>");
+    }
+    let [one, other] = ["h1", "h2"].map(|hrid| holdings(&format!("<i><hrid>{hrid}</hrid></i>")));
+    giving(&format!("{one}{other}"))
+        .expect(0)
+        .says("gives <holdingsRecords> 2 times in one <record>");
+    giving("<delete><hrid>b1</hrid><hrid>b2</hrid></delete>")
+        .expect(0)
+        .says("gives <hrid> 2 times in one <delete>");
+    assert_eq!(giving(&format!("{one}{one}")).expect(0).err, "");
+    let bare = "<xsl:template match='/'><xsl:copy-of select='*/*'/></xsl:template>";
+    convert(
+        "<record><delete><hrid>b1</hrid></delete><processing><a>b</a></processing></record>",
+        &[bare],
+        "",
+    )
+    .expect(1)
+    .says("<processing> would be left out");
+}

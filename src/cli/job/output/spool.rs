@@ -19,6 +19,7 @@ use crate::{
 };
 
 const KEPT_LINKS: &str = "keptAuthorityLinks";
+const FILTERED: &str = "filteredRecords";
 
 pub(super) struct Lists {
     tenant: Tenant,
@@ -27,6 +28,8 @@ pub(super) struct Lists {
     warnings: Spool,
     authority_links: Spool,
     gone: Spool,
+    /// Once there are any.
+    filtered: Option<Spool>,
     /// Far too many for a page, so only `--json` has them.
     kept_links: Option<Spool>,
 }
@@ -45,7 +48,7 @@ struct LinkRow<'a> {
 
 impl Lists {
     pub(super) fn new(tenant: &Tenant, with_kept_links: bool) -> io::Result<Self> {
-        let spool = || tempfile::tempfile().map(|file| Spool(BufWriter::new(file)));
+        let spool = Spool::new;
         Ok(Self {
             tenant: tenant.clone(),
             changes: spool()?,
@@ -53,6 +56,7 @@ impl Lists {
             warnings: spool()?,
             authority_links: spool()?,
             gone: spool()?,
+            filtered: None,
             kept_links: with_kept_links.then(spool).transpose()?,
         })
     }
@@ -67,12 +71,13 @@ impl Lists {
             ("gone", &mut self.gone),
         ];
         lists.extend(self.kept_links.as_mut().map(|spool| (KEPT_LINKS, spool)));
+        lists.extend(self.filtered.as_mut().map(|spool| (FILTERED, spool)));
         lists
     }
 
     /// Those of the page.
     pub(super) fn shown(&mut self) -> Vec<(&str, &mut Spool)> {
-        self.all().into_iter().filter(|(name, _)| *name != KEPT_LINKS).collect()
+        self.all().into_iter().filter(|(name, _)| ![KEPT_LINKS, FILTERED].contains(name)).collect()
     }
 
     pub(super) fn add(&mut self, entries: &[Entry], outcome: &Outcome) -> io::Result<()> {
@@ -100,11 +105,19 @@ impl Lists {
         for warning in &outcome.warnings {
             self.warnings.push(&entries[warning.set].origin, &warning.value)?;
         }
+        for entry in entries.iter().filter(|own| own.is_filtered()) {
+            let spool = self.filtered.take().map_or_else(Spool::new, Ok)?;
+            self.filtered.insert(spool).push_row(&entry.origin)?;
+        }
         outcome.departures.iter().try_for_each(|departure| self.gone.push_row(departure))
     }
 }
 
 impl Spool {
+    fn new() -> io::Result<Self> {
+        tempfile::tempfile().map(|file| Self(BufWriter::new(file)))
+    }
+
     fn push(&mut self, origin: &Origin, row: &impl Serialize) -> io::Result<()> {
         #[derive(Serialize)]
         struct Placed<'a, T> {

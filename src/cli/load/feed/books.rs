@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
     io,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use roaring::{RoaringBitmap, RoaringTreemap};
@@ -16,7 +16,7 @@ use crate::{
         load::batches::Batching,
         state::{Digest, MarkSet, Marks, Rechecks, State, Tables},
     },
-    input::Origin,
+    input::{Origin, xml::Pages},
     model::{record::Record, suppression::Suppression},
 };
 
@@ -28,6 +28,7 @@ pub(in crate::cli::load) struct Terms {
     pub(in crate::cli::load) allowance: Allowance,
     /// As the origins of their entries name them.
     pub(in crate::cli::load) files: Vec<String>,
+    pub(in crate::cli::load) pages: Arc<Pages>,
     /// The instructions for every entry.
     pub(in crate::cli::load) defaults: Record,
     /// Of the settings that bear on what a set does.

@@ -78,6 +78,11 @@ pub(super) async fn deal_with(
 /// Why the input may have been meant to have more titles than it shows.
 fn doubt(books: &Books) -> Option<String> {
     let run = books.run();
+    if books.terms.pages.lack_the_last() {
+        return Some(
+            "each page of the harvest says that another follows, so the last is missing".to_owned(),
+        );
+    }
     let Some((origin, doubt)) = &run.doubt else {
         return run
             .survey
