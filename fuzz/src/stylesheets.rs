@@ -42,7 +42,9 @@ fn run(stylesheet: &str) {
     let Ok(stylesheet) = Stylesheet::compile(stylesheet) else { return };
     let space = Workspace::new(Duration::from_millis(200));
     let source = parse(SOURCE, &space).expect("the source");
-    if let Ok(Some(output)) = stylesheet.transform(source, &space, &mut Vec::new()) {
+    if let Ok(Some(output)) = stylesheet.transform(source, &space, &mut Vec::new())
+        && let Ok(output) = stylesheet.laid_out(output, &space)
+    {
         let (written, space) = (output.to_string(), Workspace::new(Duration::from_secs(5)));
         parse(&written, &space).unwrap_or_else(|error| panic!("{written} cannot be read: {error}"));
     }

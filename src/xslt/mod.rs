@@ -41,8 +41,8 @@ impl Stylesheet {
         self.0.named_elements.get(element).into_iter().flatten().map(Option::as_deref)
     }
 
-    /// Gives the document that its output would be if it were written and read again, or `None` if
-    /// it has no output.
+    /// Gives the document that its output would be if it were written and read again, though not yet
+    /// laid out. `None` if it has no output.
     pub(crate) fn transform<'a>(
         &'a self,
         document: Node<'a>,
@@ -57,10 +57,12 @@ impl Stylesheet {
             }
             Method::Markup => as_document(result),
         };
-        match result.map_err(|error| Error::mistake(error).within("its output is not XML"))? {
-            Some(result) if self.0.output.is_indented => indented(result, space).map(Some),
-            result => Ok(result),
-        }
+        result.map_err(|error| Error::mistake(error).within("its output is not XML"))
+    }
+
+    /// Its output with the white space of `indent="yes"`, which only adds blank text between elements.
+    pub(crate) fn laid_out<'a>(&self, output: Node<'a>, space: &'a Workspace) -> Result<Node<'a>> {
+        if self.0.output.is_indented { indented(output, space) } else { Ok(output) }
     }
 }
 

@@ -73,8 +73,15 @@ impl Rules {
         let named = (node.kind() != Kind::Text).then(|| by_name.get(node.name())).flatten();
         let mut lists = [named.map_or(&[][..], Vec::as_slice), &self.by_kind[node.kind() as usize]];
         std::iter::from_fn(move || {
-            let list =
-                lists.iter_mut().min_by_key(|list| list.first().copied().unwrap_or(usize::MAX))?;
+            let [named, others] = &mut lists;
+            let list = if others
+                .first()
+                .is_none_or(|other| named.first().is_some_and(|own| own < other))
+            {
+                named
+            } else {
+                others
+            };
             self.all.get(*list.split_off_first()?)
         })
     }

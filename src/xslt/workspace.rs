@@ -108,8 +108,15 @@ impl Workspace {
             _ => {
                 let length =
                     |sum: usize, part: &&str| sum.saturating_add(part.len() + separator.len());
-                self.claim(parts.iter().fold(0, length))?;
-                Ok(self.keep_claimed_text(&parts.join(separator)))
+                let length = parts.iter().fold(0, length);
+                self.claim(length)?;
+                let mut joined =
+                    bumpalo::collections::String::with_capacity_in(length, &self.memory);
+                for (at, part) in parts.iter().enumerate() {
+                    joined.extend((at > 0 && !separator.is_empty()).then_some(separator));
+                    joined.push_str(part);
+                }
+                Ok(joined.into_bump_str())
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use foldhash::{HashSet, HashSetExt};
 use serde::{Serialize, Serializer, ser::Error};
 
 use crate::{input::stream::LONGEST_RECORD, model::java_text::trim, xslt::Node};
@@ -44,11 +45,14 @@ pub(super) fn convert(record: Node) -> Result<Converted, String> {
 }
 
 pub(super) fn is(element: Node, name: &str) -> bool {
-    spelling(element) == ("", name)
+    element.name().local() == name && element.name().prefix().is_empty()
 }
 
-fn spelling<'a>(element: Node<'a>) -> (&'a str, &'a str) {
-    (element.name().prefix(), element.name().local())
+fn key<'a>(element: Node<'a>) -> Cow<'a, str> {
+    match element.name() {
+        name if name.prefix().is_empty() => name.local().into(),
+        name => name.to_string().into(),
+    }
 }
 
 fn has_elements(element: Node) -> bool {
@@ -87,11 +91,10 @@ impl<'a> Object<'a> {
     fn of(elements: impl Iterator<Item = Node<'a>>, depth: usize) -> Self {
         let mut members = members(elements);
         // Of those with one name, the last holds.
-        members.sort_unstable_by(|left, right| {
-            spelling(*left).cmp(&spelling(*right)).then(right.cmp(left))
-        });
-        members.dedup_by_key(|own| spelling(*own));
-        members.sort_unstable();
+        members.reverse();
+        let mut keys = HashSet::with_capacity(members.len());
+        members.retain(|own| keys.insert(key(*own)));
+        members.reverse();
         Self { members, depth }
     }
 }
@@ -101,9 +104,8 @@ impl Serialize for Object<'_> {
         if self.depth > DEEPEST {
             return Err(S::Error::custom("the last step's output is nested more than 60 deep"));
         }
-        let key = |own: &Node<'_>| own.name().to_string();
         serializer
-            .collect_map(self.members.iter().map(|own| (key(own), Value(*own, self.depth + 1))))
+            .collect_map(self.members.iter().map(|own| (key(*own), Value(*own, self.depth + 1))))
     }
 }
 

@@ -151,7 +151,13 @@ impl Pipeline {
             let Some(output) = output.map_err(|error| said(error.line(), error.message()))? else {
                 return Ok(None);
             };
-            document = output;
+            let is_seen = number < count || self.goal != Goal::RecordSet;
+            document = match is_seen {
+                true => stylesheet
+                    .laid_out(output, space)
+                    .map_err(|error| said(None, error.message()))?,
+                false => output,
+            };
         }
         Ok(Some(document))
     }

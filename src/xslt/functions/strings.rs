@@ -76,6 +76,9 @@ pub(super) fn translate<'a>(a: &mut Arguments<'_, 'a>) -> Result<Sequence<'a>> {
     let (text, from, to) = (a.text(0), a.text(1), a.text(2));
     let pairs = || from.chars().zip(to.chars().map(Some).chain(std::iter::repeat(None)));
     if from.len() <= SHORT {
+        if !from.chars().any(|c| text.contains(c)) {
+            return one(text);
+        }
         let translated = |c| pairs().find(|(own, _)| *own == c).map_or(Some(c), |(_, new)| new);
         return a.give(&text.chars().filter_map(translated).collect::<String>());
     }

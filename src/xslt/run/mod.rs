@@ -5,6 +5,7 @@ mod calls;
 mod construct;
 mod counting;
 mod evaluate;
+mod fields;
 mod groups;
 mod instructions;
 mod keys;
@@ -20,6 +21,7 @@ use foldhash::HashMap;
 
 use self::{
     bindings::{Bound, Global},
+    fields::FieldIndexes,
     groups::Group,
     keys::Indexes,
     output::Output,
@@ -60,6 +62,7 @@ struct Run<'a, 'm> {
     globals: Vec<Global<'a>>,
     ambient: Ambient<'a>,
     indexes: Indexes<'a>,
+    field_indexes: FieldIndexes<'a>,
     /// By the number of the path and of the tree.
     paths_from_root: HashMap<(usize, u32), Sequence<'a>>,
     depth: usize,
@@ -137,6 +140,7 @@ pub(super) fn transform<'a>(
         globals: vec![Global::Unknown; program.globals.len()],
         ambient: Ambient::default(),
         indexes: Indexes::default(),
+        field_indexes: FieldIndexes::default(),
         paths_from_root: HashMap::default(),
         depth: LEVELS_BETWEEN_STACK_CHECKS - 1,
         items_held: 0,

@@ -82,21 +82,20 @@ impl<'a> Run<'a, '_> {
         focus: &Focus<'a>,
         out: &mut Sequence<'a>,
     ) -> Result<()> {
-        if let Step {
-            axis: Axis::Child,
-            test: NodeTest::Of(Kind::Element, NameTest::Exactly(element)),
-            predicates,
-        } = step
-            && let [Predicate::Condition(Expr::AttributeIsAmong(attribute, values))] =
-                &predicates[..]
+        let start = out.len();
+        if let (Axis::Child, NodeTest::Of(Kind::Element, NameTest::Exactly(element))) =
+            (step.axis, &step.test)
+            && let [Predicate::Condition(Expr::AttributeIsAmong(attribute, values)), others @ ..] =
+                &step.predicates[..]
         {
-            from.children_with((element, attribute), values).for_each(|own| out.push(own.into()));
-            return self.space.work(from.size() / 4 * values.len());
+            self.fields(from, element, attribute, values)?
+                .into_iter()
+                .for_each(|own| out.push(own.into()));
+            return self.filter_from(start, out, others, focus);
         }
         let leading =
             step.predicates.iter().take_while(|own| matches!(own, Predicate::Condition(_))).count();
         let (conditions, others) = step.predicates.split_at(leading);
-        let start = out.len();
         let enough = match others.first() {
             Some(Predicate::Positional(Expr::Number(Number::Integer(position @ 1..)))) => {
                 start.saturating_add(usize::try_from(*position).unwrap_or(usize::MAX))
@@ -119,14 +118,26 @@ impl<'a> Run<'a, '_> {
         if let Break(Some(error)) = ended {
             return Err(error);
         }
-        if !others.is_empty() {
-            let kept = self.filter(out.drain(start..).collect(), others, focus)?;
-            out.extend_from_slice(&kept);
-        }
+        self.filter_from(start, out, others, focus)?;
         if step.axis.is_reverse() {
             out[start..].reverse();
         }
         self.space.work(visited)
+    }
+
+    #[inline]
+    fn filter_from(
+        &mut self,
+        start: usize,
+        items: &mut Sequence<'a>,
+        predicates: &'a [Predicate],
+        focus: &Focus<'a>,
+    ) -> Result<()> {
+        if !predicates.is_empty() && items.len() > start {
+            let kept = self.filter(items.drain(start..).collect(), predicates, focus)?;
+            items.extend_from_slice(&kept);
+        }
+        Ok(())
     }
 
     /// None of the predicates may be positional.
@@ -245,7 +256,7 @@ impl<'a> Run<'a, '_> {
 }
 
 /// Apart from its predicates.
-#[inline]
+#[inline(always)]
 fn can_end(step: &Step, node: Node) -> bool {
     step.test.admits(node)
         && match (step.axis, node.kind()) {

@@ -68,13 +68,9 @@ impl<'a> Builder<'a> {
 
     /// Gives the root, and begins anew.
     pub(in crate::xslt) fn finish(&mut self) -> Result<Node<'a>> {
-        let tree = self.space.keep(Tree {
-            entries: self.space.keep_claimed(&self.entries),
-            number: self.space.next_tree(),
-            has_namespaces: mem::take(&mut self.has_namespaces),
-        })?;
+        let root = Tree::keep(&self.entries, mem::take(&mut self.has_namespaces), self.space);
         self.entries.clear();
-        Ok(Node { tree, at: 0, declaration: 0 })
+        root
     }
 
     pub(in crate::xslt) fn start_document(&mut self) -> Result<()> {

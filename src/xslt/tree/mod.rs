@@ -2,23 +2,25 @@
 
 mod axis;
 mod build;
+mod indent;
 mod name;
 mod node;
 mod parse;
-mod reshape;
+mod strip;
 mod test;
 mod write;
 
 pub(super) use self::{
     axis::Axis,
     build::{Builder, CopyNamespaces},
+    indent::indented,
     name::{
         LATER_IN_NAMES, NAME_STARTS, Name, Namespaces, OwnedName, XML_NAMESPACE, begins_name,
         continues_name, is_among, is_blank, is_simple_name, is_space, trim, words,
     },
     node::Escaping,
     parse::{Lines, parse_stylesheet, parse_with_comments},
-    reshape::{indented, stripped},
+    strip::stripped,
     test::{NameTest, NodeTest},
 };
 pub(crate) use self::{

@@ -58,8 +58,9 @@ impl<'a> Name<'a> {
         &self.uri
     }
 
+    #[inline]
     pub(in crate::xslt) fn is(&self, uri: &str, local: &str) -> bool {
-        self.local() == local && self.uri() == uri
+        is_same(self.uri(), uri) && is_same(self.local(), local)
     }
 }
 

@@ -4,7 +4,7 @@ use std::{cmp::Ordering, iter, ops::Range, sync::LazyLock};
 
 use smallvec::SmallVec;
 
-use super::name::{Name, XML_NAMESPACE, is_among, is_same};
+use super::name::{Name, XML_NAMESPACE, is_same};
 use crate::xslt::{error::Result, workspace::Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,22 @@ pub(super) struct Tree<'a> {
     pub(super) entries: &'a [Entry<'a>],
     pub(super) number: u32,
     pub(super) has_namespaces: bool,
+}
+
+impl<'a> Tree<'a> {
+    /// Gives its root. The entries' memory must have been claimed.
+    pub(super) fn keep(
+        entries: &[Entry<'a>],
+        has_namespaces: bool,
+        space: &'a Workspace,
+    ) -> Result<Node<'a>> {
+        let tree = space.keep(Self {
+            entries: space.keep_claimed(entries),
+            number: space.next_tree(),
+            has_namespaces,
+        })?;
+        Ok(Node { tree, at: 0, declaration: 0 })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -183,33 +199,6 @@ impl<'a> Node<'a> {
         self.children().filter(|child| child.kind() == Kind::Text).map(Self::own_text)
     }
 
-    /// Paths spend most of their time here, so it goes straight through the entries.
-    #[inline]
-    pub(in crate::xslt) fn children_with(
-        self,
-        (element, attribute): (&Name, &Name),
-        values: &[Box<str>],
-    ) -> impl Iterator<Item = Self> {
-        let (entries, Range { mut start, end }) = (self.tree.entries, self.content());
-        iter::from_fn(move || {
-            while start < end {
-                let (at, child) = (start, &entries[start as usize]);
-                start += child.to_end;
-                let head = &entries[at as usize + 1..(at + child.to_children) as usize];
-                // The value tells the most apart, and so comes first.
-                let fits = |own: &Entry| {
-                    is_among(own.text, values)
-                        && own.kind == Kind::Attribute
-                        && own.name == attribute
-                };
-                if head.iter().any(fits) && child.name == element {
-                    return Some(self.go_to(at));
-                }
-            }
-            None
-        })
-    }
-
     /// Whether it or any node under it has such a name, attributes included.
     pub(in crate::xslt) fn has_name_within(self, is_sought: impl Fn(&Name) -> bool) -> bool {
         let entries = &self.tree.entries[self.at as usize..self.content().end as usize];
@@ -220,6 +209,7 @@ impl<'a> Node<'a> {
         (self.content().end - self.at) as usize
     }
 
+    #[inline]
     pub(crate) fn child_elements(self) -> impl Iterator<Item = Self> {
         self.children().filter(|child| child.kind() == Kind::Element)
     }

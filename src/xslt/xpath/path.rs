@@ -81,10 +81,14 @@ impl Parser<'_> {
         let mut all = Vec::new();
         while self.eat("[") {
             let (positions, test) = (self.positions, self.expression()?);
-            all.push(match positions == self.positions && simplify::is_never_a_number(&test) {
-                true => Predicate::Condition(test),
-                false => Predicate::Positional(test),
-            });
+            match test {
+                _ if positions != self.positions || !simplify::is_never_a_number(&test) => {
+                    all.push(Predicate::Positional(test))
+                }
+                // So that the first can use an index.
+                Expr::And(terms) => all.extend(terms.into_iter().map(Predicate::Condition)),
+                _ => all.push(Predicate::Condition(test)),
+            }
             self.positions = positions;
             self.expect("]")?;
         }

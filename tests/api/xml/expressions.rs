@@ -1,6 +1,6 @@
 //! XPath, in both versions.
 
-use super::{output, run_on_book, value_of};
+use super::{convert, output, run_on_book, value_of};
 
 #[track_caller]
 fn check(version: &str, cases: &[(&str, &str)]) {
@@ -177,5 +177,19 @@ fn a_mistake_names_its_line_and_its_value() {
         run_on_book("2.0", &format!("\n\n{}", value_of(expression)), "", "")
             .expect(1)
             .says(&format!("in.xml, record 1 (line 1): step 1 (1.xsl), line 5: {message}"));
+    }
+}
+
+#[test]
+fn fields_are_found_alike_in_a_small_record_and_in_one_that_is_indexed() {
+    let paths = "f[@tag = 'b' or @tag = 'a' or @tag = 'b'], f[@tag = 'a' and . > 1][1], f[@tag = 'z'], g[@tag = 'a']";
+    let step =
+        format!("<xsl:template match='record'><out>{}</out></xsl:template>", value_of(paths));
+    for padding in [0, 200] {
+        let others = "<f tag='p'/>".repeat(padding);
+        let input = format!(
+            "<record><f tag='a'>1</f>{others}<f tag='b'>2</f><g tag='a'>3</g><f x='a'>4</f><f tag='a'>5</f></record>"
+        );
+        convert(input, &[&step], "--until-step 1").expect(0).says("<out>1 2 5 5 3</out>");
     }
 }
