@@ -145,9 +145,10 @@ fn collator(language: Option<&str>, case_order: Option<&str>) -> Result<Collator
 fn alphabetically(collator: &CollatorBorrowed, left: &str, right: &str) -> Ordering {
     const MINOR: [char; 2] = [' ', '-'];
     let bare = |text: &'_ str| text.replace(MINOR, "");
+    let weight = |c| MINOR.iter().position(|own| *own == c);
     match left.contains(MINOR) || right.contains(MINOR) {
         true => (collator.compare(&bare(left), &bare(right)))
-            .then_with(|| collator.compare(right, left)),
+            .then_with(|| left.chars().map(weight).cmp(right.chars().map(weight))),
         false => collator.compare(left, right),
     }
 }

@@ -77,6 +77,10 @@ fn keys_groups_and_sorts_order_their_items() {
             "[AB10][A B10][ab 100][AB 20][Ägypten][Zoo]",
         ),
         (
+            r#"<xsl:for-each select="'a-b', ' ab', 'ab ', ' ', 'a b', '', 'ab'"><xsl:sort/>[<xsl:value-of select="."/>]</xsl:for-each>"#,
+            "[][ ][ab][ab ][a b][a-b][ ab]",
+        ),
+        (
             r#"<xsl:for-each select="'z', 'Ö', 'p', 'A'"><xsl:sort lang="sv"/><xsl:value-of select="."/></xsl:for-each>"#,
             "ApzÖ",
         ),
