@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::{marc, place::Place, table::Row, xml};
-use crate::model::{failure::Warning, parse::Members};
+use crate::model::{failure::Warning, parse::Members, request::Listing};
 
 /// A set or a delete, or what was meant as one.
 pub(crate) struct Entry {
@@ -91,6 +91,15 @@ impl Entry {
             Form::Row(row) => &row.warnings,
             Form::Marc(source) => &source.warnings,
             Form::Xml(source) => &source.warnings,
+        }
+    }
+
+    /// What other entries of the load may take over from its title.
+    pub(crate) fn listing(&self) -> Option<Arc<dyn Listing>> {
+        match &self.form {
+            Form::Json | Form::Row(_) => None,
+            Form::Marc(source) => source.listing(),
+            Form::Xml(source) => source.listing.clone(),
         }
     }
 

@@ -67,6 +67,7 @@ pub(crate) struct Input {
     /// Of the files that could be looked at so far.
     formats: Vec<Format>,
     conversion: Option<Conversion>,
+    lookahead: Option<xml::Lookahead>,
 }
 
 /// How much there is to read, and how far the reading is.
@@ -97,6 +98,7 @@ impl Input {
             files: files.iter().cloned().collect(),
             opened: VecDeque::new(),
             awaits_survey: false,
+            lookahead: settings.pipeline.as_ref().map(|_| xml::Lookahead::default()),
             settings,
             envelope: None,
             extent: Extent { size: checked.iter().map(size).sum(), ..Extent::default() },
@@ -136,8 +138,8 @@ impl Input {
     }
 
     /// Of a harvest, as far as they have been read.
-    pub(crate) fn pages(&self) -> Arc<xml::Pages> {
-        self.settings.pipeline.as_ref().map(|own| own.pages.clone()).unwrap_or_default()
+    pub(crate) fn pages(&self) -> Option<Arc<xml::Pages>> {
+        self.settings.pipeline.as_ref().map(|own| own.pages.clone())
     }
 
     pub(crate) fn has_json(&self) -> bool {
@@ -149,6 +151,13 @@ impl Input {
     }
 
     pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
+        let Some(mut lookahead) = self.lookahead.take() else { return self.read() };
+        let next = lookahead.next(|| self.read());
+        self.lookahead = Some(lookahead);
+        next
+    }
+
+    fn read(&mut self) -> Result<Option<Entry>, InputError> {
         if std::mem::take(&mut self.awaits_survey) {
             self.survey()?;
         }

@@ -4,6 +4,8 @@
 mod head;
 #[path = "../../../src/input/xml/json.rs"]
 mod json;
+#[path = "../../../src/input/xml/pages.rs"]
+mod pages;
 #[path = "../../../src/input/xml/piece.rs"]
 mod piece;
 #[path = "../../../src/input/xml/split.rs"]

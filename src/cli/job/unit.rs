@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 use super::{outcome::Outcome, stop::Stop};
 use crate::{
     engine::Witness,
-    input::{Entry, xml::Mentions},
+    input::Entry,
     model::{
         history::Reversal,
         request::{DeleteRequest, Submission},
@@ -52,8 +52,7 @@ pub(in crate::cli) struct Outlet(mpsc::Sender<Result<Unit, Stop>>);
 
 impl Outlet {
     /// Fails when nobody listens any more.
-    pub(in crate::cli) fn send(&self, mut unit: Unit) -> Result<(), Stop> {
-        unit.spare_what_may_have_moved();
+    pub(in crate::cli) fn send(&self, unit: Unit) -> Result<(), Stop> {
         self.0.blocking_send(Ok(unit)).map_err(|_| Stop::Interrupted)
     }
 }
@@ -76,17 +75,6 @@ pub(in crate::cli) fn produce(
 }
 
 impl Unit {
-    /// A record that the stylesheets have failed on may be the one that takes over what another drops.
-    fn spare_what_may_have_moved(&mut self) {
-        if let (Work::Upsert(sets), Some(mentions)) =
-            (&mut self.work, Mentions::in_failed(&self.entries))
-        {
-            for set in sets.iter_mut().filter_map(|own| own.parsed.as_mut().ok()) {
-                set.elsewhere = Some(mentions.clone());
-            }
-        }
-    }
-
     /// `position` is that of its entry.
     pub(in crate::cli) fn add_set(&mut self, submission: Submission, position: usize) {
         if let Work::Upsert(sets) = &mut self.work {

@@ -107,7 +107,7 @@ impl Interpreter {
                 if let Ok(set) = &mut submission.parsed
                     && self.scheme != Scheme::Shared(Pairing::Likeness)
                 {
-                    set.elsewhere = entry.marc().and_then(|source| source.listing());
+                    set.elsewhere = entry.listing();
                 }
                 Meaning::Set(submission.into())
             }

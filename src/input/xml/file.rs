@@ -8,15 +8,20 @@ use std::{
     },
 };
 
+use serde_json::json;
+
 use super::{
     piece::Piece,
     pipeline::{Pipeline, Source},
     split::{Cut, Splitter},
 };
-use crate::input::{
-    Entry, Form, Origin, decode,
-    parallel::Parallel,
-    place::{Place, Start},
+use crate::{
+    input::{
+        Entry, Form, Origin, decode,
+        parallel::Parallel,
+        place::{Place, Start},
+    },
+    model::parse::LEFT_OUT,
 };
 
 pub(in crate::input) struct XmlFile {
@@ -44,7 +49,7 @@ impl XmlFile {
                 cut.map(|(line, cut)| (number, line, cut))
             });
             let size = |(.., cut): &(u64, u64, Cut)| match cut {
-                Cut::Record(piece) => piece.bytes.len() + piece.head.attributes.len(),
+                Cut::Record(piece) => piece.size(),
                 Cut::TooLong | Cut::Fault(_) => 0,
             };
             let name = name.clone();
@@ -64,7 +69,9 @@ fn entry((record, line, cut): (u64, u64, Cut), file: &Arc<str>, pipeline: &Pipel
         Cut::Record(piece) => {
             let mut source = Source::of(piece);
             let set = pipeline.convert(&mut source, line);
-            return Entry::made_of(Form::Xml(source), of_record, set);
+            let envelope =
+                source.has_left_out().then(|| json!({LEFT_OUT: true}).to_string().into());
+            return Entry { envelope, ..Entry::made_of(Form::Xml(source), of_record, set) };
         }
         Cut::TooLong => (of_record, "it is longer than 16 MiB".to_owned()),
         Cut::Fault(fault) => (Origin::at_line(file.clone(), line), fault),

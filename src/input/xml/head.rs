@@ -69,6 +69,11 @@ fn name_in(tag: &str) -> &str {
     tag.split(' ').next().unwrap_or_default()
 }
 
+pub(super) fn attribute(tag: &str, name: &str) -> Option<String> {
+    let mut all = Attributes::new(tag, name_in(tag).len()).map_while(Result::ok);
+    all.find(|own| own.key.0 == name).map(|own| own.value.trim().to_owned())
+}
+
 pub(super) fn local_name(tag: &str) -> &str {
     name_in(tag).rsplit(':').next().unwrap_or_default()
 }

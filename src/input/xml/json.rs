@@ -48,7 +48,7 @@ pub(super) fn is(element: Node, name: &str) -> bool {
     element.name().local() == name && element.name().prefix().is_empty()
 }
 
-fn key<'a>(element: Node<'a>) -> Cow<'a, str> {
+pub(super) fn key<'a>(element: Node<'a>) -> Cow<'a, str> {
     match element.name() {
         name if name.prefix().is_empty() => name.local().into(),
         name => name.to_string().into(),
@@ -59,7 +59,7 @@ fn has_elements(element: Node) -> bool {
     element.child_elements().next().is_some()
 }
 
-fn is_array(element: Node) -> bool {
+pub(super) fn is_array(element: Node) -> bool {
     element.child_elements().next().is_some_and(|first| is(first, "arr"))
 }
 

@@ -4,6 +4,7 @@ mod file;
 mod head;
 mod json;
 mod mentions;
+mod pages;
 mod piece;
 mod pipeline;
 mod slips;
@@ -12,10 +13,9 @@ mod surroundings;
 mod wrapper;
 mod write;
 
-pub(super) use self::file::XmlFile;
+pub(super) use self::{file::XmlFile, mentions::Lookahead};
 pub(crate) use self::{
-    mentions::Mentions,
+    pages::Pages,
     pipeline::{Goal, Pipeline, Source, Step},
-    surroundings::Pages,
     write::Writer,
 };

@@ -32,6 +32,15 @@ impl Piece {
         Self { head: Head::plain().into(), bytes: format!("<!-- {text} -->").into() }
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len() + self.head.attributes.len()
+    }
+
+    /// `None` for a remark.
+    pub(super) fn record(&self) -> Option<&[u8]> {
+        Some(&self.bytes[..]).filter(|own| !own.starts_with(b"<!--"))
+    }
+
     pub(super) fn document(&self) -> Result<String, String> {
         in_utf8(&self.bytes).map(|record| self.head.around(record))
     }

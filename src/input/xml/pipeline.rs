@@ -4,13 +4,15 @@ use std::{sync::Arc, time::Duration};
 
 use super::{
     json::{self, Converted},
+    pages::Pages,
     piece::Piece,
-    slips,
-    surroundings::Pages,
-    wrapper,
+    slips, wrapper,
 };
 use crate::{
-    model::failure::{Warning, WarningCode},
+    model::{
+        failure::{Warning, WarningCode},
+        request::Listing,
+    },
     xslt::{self, Node, Stylesheet, Workspace},
 };
 
@@ -42,11 +44,18 @@ pub(crate) struct Source {
     /// If the goal was XML, and there is any.
     pub(crate) output: Option<Piece>,
     pub(crate) warnings: Vec<Warning>,
+    /// What the records that have failed may have.
+    pub(in crate::input) listing: Option<Arc<dyn Listing>>,
 }
 
 impl Source {
     pub(super) fn of(record: Piece) -> Self {
-        Self { record, output: None, warnings: Vec::new() }
+        Self { record, output: None, warnings: Vec::new(), listing: None }
+    }
+
+    /// Whether the steps have given more than its set has.
+    pub(crate) fn has_left_out(&self) -> bool {
+        self.warnings.iter().any(|own| own.code == WarningCode::OutputLeftOut)
     }
 
     fn warn(&mut self, code: WarningCode, text: String) {
@@ -65,7 +74,9 @@ impl Pipeline {
         })?;
         let record = whole.child_elements().flat_map(Node::child_elements).next().unwrap_or(whole);
         wrapper::check_delivery(record, &space)?;
-        let wants_wrapper = self.first_step_asks_for("header").next().is_some();
+        let wants_wrapper = self
+            .first_step_asks_for("header")
+            .any(|uri| uri.is_none_or(|uri| uri == record.name().uri()));
         let inner = if wants_wrapper { None } else { wrapper::unwrapped(record, &space)? };
         let document = inner
             .as_deref()
@@ -108,6 +119,13 @@ impl Pipeline {
         if wrapper::is_hollow(record) {
             return Err("it has a header but no metadata, and is not marked as deleted".to_owned());
         }
+        if let Some(name) = self.unknown_content(document).map(Node::name) {
+            return Err(format!(
+                "the steps make nothing of it, and ask for none of the elements in its metadata, \
+                 such as <{name}> in {}",
+                described(name.uri())
+            ));
+        }
         let given = Vec::from_iter(
             document
                 .descendants()
@@ -116,9 +134,6 @@ impl Pipeline {
                 .map(|own| own.uri()),
         );
         let asked = Vec::from_iter(self.first_step_asks_for("record"));
-        let described = |uri: &str| {
-            if uri.is_empty() { "no namespace".to_owned() } else { format!("the namespace {uri}") }
-        };
         match (asked.first(), given.last()) {
             _ if asked.iter().any(|own| own.is_none_or(|own| given.contains(&own))) => Ok(()),
             (Some(Some(asked)), Some(given)) => Err(format!(
@@ -128,6 +143,19 @@ impl Pipeline {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// An element within a wrapper's metadata, if no step asks for any there.
+    fn unknown_content<'a>(&self, document: Node<'a>) -> Option<Node<'a>> {
+        let is_known = |element: Node| {
+            let name = element.name();
+            let steps = self.steps.iter().map(|own| &own.stylesheet);
+            steps
+                .flat_map(|own| own.namespaces_asked_for(name.local()))
+                .any(|uri| uri.is_none_or(|uri| uri == name.uri()))
+        };
+        let record = document.child_elements().flat_map(Node::child_elements).next()?;
+        wrapper::content(record).next().filter(|_| !wrapper::content(record).any(is_known))
     }
 
     /// `None` if a step has no output.
@@ -163,10 +191,16 @@ impl Pipeline {
     }
 }
 
+fn described(uri: &str) -> String {
+    if uri.is_empty() { "no namespace".to_owned() } else { format!("the namespace {uri}") }
+}
+
 fn convert_first_in(root: Node, source: &mut Source) -> Result<Converted, String> {
     let Some(record) = root.child_elements().next() else { return Ok(Converted::Nothing) };
-    for text in slips::check(root, record)? {
-        source.warn(WarningCode::OutputLeftOut, text);
+    let (mut left_out, converted) = (slips::check(root, record)?, json::convert(record)?);
+    if matches!(converted, Converted::Nothing) && !left_out.is_empty() {
+        return Err(left_out.swap_remove(0));
     }
-    json::convert(record)
+    left_out.into_iter().for_each(|text| source.warn(WarningCode::OutputLeftOut, text));
+    Ok(converted)
 }

@@ -1,12 +1,18 @@
 //! Output that the rules can convert, but only with a loss that nobody is likely to have meant.
 
-use super::json::{has_value, is, members};
+use super::json::{has_value, is, is_array, key, members};
 use crate::{model::java_text::trim, xslt::Node};
 
-/// When one of these is repeated, records are lost with it.
+/// When one of these is repeated, records are lost with it. So they may be with any instruction.
 const WEIGHTY: [&str; 6] = ["instance", "holdingsRecords", "items", "delete", "hrid", "processing"];
 
-/// Gives warnings. `record` is the first element in the last step's root.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Record,
+    Instruction,
+}
+
+/// Says what is left out. `record` is the first element in the last step's root.
 pub(super) fn check(root: Node, record: Node) -> Result<Vec<String>, String> {
     let mut warnings = Vec::new();
     if root.child_elements().skip(1).any(|own| is(own, "processing")) {
@@ -16,30 +22,40 @@ pub(super) fn check(root: Node, record: Node) -> Result<Vec<String>, String> {
             root.name()
         ));
     }
-    if let Some(second) = root.child_elements().nth(1) {
+    if let Some(second) =
+        root.child_elements().skip(1).find(|own| has_value(own) && !is(*own, "original"))
+    {
         let [root, first, second] = [root, record, second].map(Node::name);
         warnings.push(format!(
             "only the first element in the last step's <{root}> counts, which is <{first}>. The <{second}> \
              after it, and any others, are left out. The output should be one <record> in a <collection>"
         ));
     }
-    let mut objects = vec![record];
-    while let Some(object) = objects.pop() {
-        let members = members(object.child_elements());
-        for name in WEIGHTY {
-            let named = Vec::from_iter(members.iter().copied().filter(|own| is(*own, name)));
-            let Some((last, others)) = named.split_last() else { continue };
-            let differs = |own: &Node| !words(*own).eq(words(*last));
-            if others.iter().any(differs) {
+    let mut objects = vec![(record, Part::Record)];
+    while let Some((object, part)) = objects.pop() {
+        let mut members = members(object.child_elements());
+        let all =
+            members.iter().copied().chain(object.child_elements().filter(|own| !has_value(own)));
+        all.filter(|own| is_list(*own)).try_for_each(check_list)?;
+        members
+            .retain(|own| part == Part::Instruction || WEIGHTY.iter().any(|name| is(*own, name)));
+        members.sort_by_key(|own| key(*own));
+        for named in members.chunk_by(|left, right| key(*left) == key(*right)) {
+            let Some((&last, others)) = named.split_last() else { continue };
+            if others.iter().any(|own| !words(*own).eq(words(last))) {
                 warnings.push(format!(
-                    "the last step gives <{name}> {} times in one <{}>. Only the last counts",
+                    "the last step gives <{}> {} times in one <{}>. Only the last counts",
+                    last.name(),
                     named.len(),
                     object.name()
                 ));
             }
-            match name {
-                "holdingsRecords" | "items" => objects.extend(listed(*last)?),
-                "delete" => objects.push(*last),
+            match last.name().local() {
+                _ if part == Part::Instruction && is_array(last) => {}
+                _ if part == Part::Instruction => objects.push((last, part)),
+                "processing" => objects.push((last, Part::Instruction)),
+                "delete" => objects.push((last, part)),
+                _ if is_list(last) => objects.extend(listed(last).map(|own| (own, part))),
                 _ => {}
             }
         }
@@ -52,20 +68,34 @@ fn words<'a>(element: Node<'a>) -> impl Iterator<Item = &'a str> {
     element.descendants().map(|own| trim(own.own_text())).filter(|own| !own.is_empty())
 }
 
+fn is_list(element: Node) -> bool {
+    is(element, "holdingsRecords") || is(element, "items")
+}
+
+fn listed(list: Node) -> impl Iterator<Item = Node> {
+    list.child_elements().flat_map(Node::child_elements).filter(has_value)
+}
+
 /// Fails for a list that has content but no member, which would delete all that storage has there.
-fn listed(list: Node) -> Result<Vec<Node>, String> {
-    let all = || list.child_elements().flat_map(Node::child_elements);
-    let members = Vec::from_iter(all().filter(has_value));
-    let has_content = || {
-        list.child_elements().flat_map(Node::texts).any(|own| !trim(own).is_empty())
-            || all().any(|own| own.attributes().next().is_some())
+fn check_list(list: Node) -> Result<(), String> {
+    let has_attributes = |own: Node| own.attributes().next().is_some();
+    let has_text = |own: Node| own.texts().any(|own| !trim(own).is_empty());
+    let is_emptied = match is_array(list) {
+        true => {
+            let arrays = || list.child_elements();
+            listed(list).next().is_none()
+                && (arrays().chain([list]).any(has_text)
+                    || arrays().flat_map(Node::child_elements).any(has_attributes))
+        }
+        // With a value, it is refused later as no list.
+        false => is(list, "items") && !has_value(&list) && has_attributes(list),
     };
-    match members.is_empty() && has_content() {
+    match is_emptied {
         true => Err(format!(
-            "the last step's <{}> has only text or attributes in its <arr>, and would count as empty. \
+            "the last step's <{}> has only text or attributes, and would count as empty. \
              Perhaps no template matches what it selects",
             list.name()
         )),
-        false => Ok(members),
+        false => Ok(()),
     }
 }

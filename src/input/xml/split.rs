@@ -10,8 +10,9 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use super::{
     head::{Head, local_name},
+    pages::Pages,
     piece::Piece,
-    surroundings::{Pages, Surroundings},
+    surroundings::Surroundings,
 };
 use crate::input::{
     decode::Source,
@@ -108,7 +109,8 @@ impl Splitter {
             ),
             None => "Nothing after it was read".to_owned(),
         };
-        self.fault(format!("the XML breaks here: {cause}. {loss}"))
+        let excuse = self.surroundings.excuse().filter(|_| self.record.is_none());
+        self.fault(format!("the XML breaks here: {}. {loss}", excuse.as_deref().unwrap_or(cause)))
     }
 
     fn fault(&self, text: String) -> (u64, Cut) {
@@ -166,7 +168,7 @@ impl Splitter {
         let text = &self.stream.bytes()[..self.at];
         let blank_lines =
             memchr::memchr_iter(b'\n', &text[..text.len() - text.trim_ascii_start().len()]).count();
-        let fault = self.surroundings.text(text, self.around.last());
+        let fault = self.surroundings.text(text, &self.around);
         Ok(fault.map(|own| (self.stream.line + blank_lines as u64, Cut::Fault(own))))
     }
 
@@ -264,7 +266,7 @@ impl Splitter {
         }
         let tag =
             String::from_utf8_lossy(tag).replace("\r\n", " ").replace(['\r', '\n', '\t'], " ");
-        let fault = self.surroundings.start_tag(&tag);
+        let fault = self.surroundings.start_tag(&tag, self.around.len());
         if local_name(&tag) == "record" {
             let head = Head::within(&self.around, &tag)
                 .or_else(|error| broken(format!("a start tag has a fault: {error}")))?;

@@ -2,35 +2,21 @@
 //!
 //! A harvest is often its pages one after the other, with a server's apology in place of one.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
-};
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use memchr::memmem;
 
-use super::head::local_name;
+use super::{
+    head::{attribute, local_name},
+    pages::{Page, Pages},
+};
 use crate::input::decode::declared_in_xml;
 
 const LONGEST_QUOTE: usize = 200;
-/// Their text says what went wrong: in OAI-PMH, in SRU and in HTML.
-const TELLING: [&str; 5] = ["error", "message", "details", "title", "body"];
-/// With text in them, they say that another page follows: in OAI-PMH and in SRU.
-const CONTINUING: [&str; 2] = ["resumptionToken", "nextRecordPosition"];
-
-/// Those of all the files of a load, which may come in any order.
-#[derive(Default)]
-pub(crate) struct Pages {
-    has_continued_one: AtomicBool,
-    has_last_one: AtomicBool,
-}
-
-impl Pages {
-    pub(crate) fn lack_the_last(&self) -> bool {
-        self.has_continued_one.load(Ordering::Relaxed) && !self.has_last_one.load(Ordering::Relaxed)
-    }
-}
+/// They stand for a failure, in any case of letters.
+const APOLOGIES: [&str; 4] = ["error", "diagnostic", "exception", "fault"];
+/// Their text says what went wrong, in SRU and in HTML.
+const TELLING: [&str; 4] = ["message", "details", "title", "body"];
 
 pub(super) struct Surroundings {
     pages: Arc<Pages>,
@@ -42,11 +28,14 @@ pub(super) struct Surroundings {
 #[derive(Default)]
 struct Document {
     stage: Stage,
-    has_records: bool,
-    /// The first element that is no collection.
+    page: Page,
+    /// How many elements are around the latest record.
+    depth_of_records: Option<usize>,
+    /// The first element that is no list of records.
     stranger: Option<String>,
-    is_empty_answer: bool,
-    is_continued: bool,
+    /// The start tag of one that no record follows, or that follows a record.
+    apology: Option<String>,
+    is_answer: bool,
     complaint: String,
     has_junk: bool,
 }
@@ -84,8 +73,8 @@ impl Surroundings {
         self.document.stage = Stage::InDoctype;
     }
 
-    /// `parent` is the start tag of the element that has the text. Gives a fault, once for a document.
-    pub(super) fn text(&mut self, text: &[u8], parent: Option<&String>) -> Option<String> {
+    /// `around` has the start tags of the open elements. Gives a fault, once for a document.
+    pub(super) fn text(&mut self, text: &[u8], around: &[String]) -> Option<String> {
         let text = String::from_utf8_lossy(text);
         let text =
             text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\x1a'));
@@ -93,36 +82,49 @@ impl Surroundings {
         if text.is_empty() || document.stage == Stage::InDoctype {
             return None;
         }
-        let parent = parent.map(|tag| local_name(tag));
-        document.is_continued |= parent.is_some_and(|own| CONTINUING.contains(&own));
-        if parent.is_some_and(|own| TELLING.contains(&own))
-            && document.complaint.len() < LONGEST_QUOTE
-        {
-            document.complaint += &format!(" {}", quote(text));
+        match around.last().map(|tag| local_name(tag)) {
+            Some("resumptionToken") => document.page.has_token = true,
+            Some("nextRecordPosition") => document.page.next_position = text.parse().ok(),
+            Some("numberOfRecords") => document.page.total = text.parse().ok(),
+            Some(name) if TELLING.contains(&name) || is_apology(name) => document.complain(text),
+            _ => {}
         }
-        let is_junk = parent.is_none() || text.contains('\0');
+        let is_junk = around.is_empty()
+            || document.depth_of_records == Some(around.len())
+            || text.contains('\0');
         (is_junk && !std::mem::replace(&mut document.has_junk, true)).then(|| {
-            format!("{:?} is neither XML nor part of a record. The file may be damaged here, or joined from files in different encodings", quote(text))
+            format!(
+                "{:?} is neither XML nor part of a record. The file may be damaged here, or joined \
+                 from files in different encodings",
+                quote(text)
+            )
         })
     }
 
-    /// Of any element that is not within a record. Gives a fault.
-    pub(super) fn start_tag(&mut self, tag: &str) -> Option<String> {
+    /// Of any element that is not within a record, and within so many others. Gives a fault.
+    pub(super) fn start_tag(&mut self, tag: &str, depth: usize) -> Option<String> {
         self.encoding.get_or_insert(None);
         let (document, name) = (&mut self.document, local_name(tag));
         document.stage = Stage::InRoot;
+        // The list that had the records has ended.
+        document.depth_of_records.take_if(|own| depth < *own);
         match name {
-            "record" => document.has_records = true,
-            "collection" => {}
-            "searchRetrieveResponse" => document.is_empty_answer = true,
-            "error" if memmem::find(tag.as_bytes(), b"noRecordsMatch").is_some() => {
-                document.is_empty_answer = true
+            "record" => document.begin_record(depth),
+            "collection" | "records" => {}
+            "searchRetrieveResponse" | "ListRecords" => document.is_answer = true,
+            "error" if attribute(tag, "code").as_deref() == Some("noRecordsMatch") => {
+                document.is_answer = true
             }
-            "error" | "diagnostic" => {
-                document.is_empty_answer = false;
-                document.stranger = Some(quote(tag));
+            "request" => {
+                document.page.is_resumed =
+                    attribute(tag, "resumptionToken").is_some_and(|own| !own.is_empty())
             }
-            _ if name.eq_ignore_ascii_case("record") => {
+            "resumptionToken" => {
+                document.page.total =
+                    attribute(tag, "completeListSize").and_then(|own| own.parse().ok())
+            }
+            _ if is_apology(name) => document.apology = Some(quote(tag)),
+            _ if resembles_record(name) => {
                 return Some(format!(
                     "<{name}> is not read. A record must be a <record>, in lower case"
                 ));
@@ -134,21 +136,61 @@ impl Surroundings {
 
     /// Gives a fault.
     pub(super) fn end_of_root(&mut self) -> Option<String> {
-        let Document { has_records, stranger, is_empty_answer, is_continued, complaint, .. } =
-            std::mem::take(&mut self.document);
-        let seen =
-            if is_continued { &self.pages.has_continued_one } else { &self.pages.has_last_one };
-        seen.store(true, Ordering::Relaxed);
-        let stranger = stranger.filter(|_| !has_records && !is_empty_answer)?;
-        let says = if complaint.is_empty() { "" } else { ". It says:" };
-        Some(format!(
-            "the document that ends here has <{stranger}>, but no <record> element{says}{complaint}"
-        ))
+        let document = std::mem::take(&mut self.document);
+        self.pages.add(&document.page);
+        let fault = match (&document.apology, &document.stranger, document.page.records) {
+            (Some(apology), _, 1..) => format!("<{apology}>, so records may be missing"),
+            (Some(other), _, 0) => format!("<{other}>, but no <record> element"),
+            (None, Some(other), 0) if !document.is_answer => {
+                format!("<{other}>, but no <record> element")
+            }
+            (None, ..) => return None,
+        };
+        Some(format!("the document that ends here has {fault}{}", document.saying()))
+    }
+
+    /// What explains a break: the tags of a server's error page need not nest.
+    pub(super) fn excuse(&self) -> Option<String> {
+        let is_html = self.document.stranger.as_ref()?.eq_ignore_ascii_case("html");
+        is_html
+            .then(|| format!("an HTML page stands in place of records{}", self.document.saying()))
     }
 
     pub(super) fn awaits_root(&self) -> bool {
         matches!(self.document.stage, Stage::Declared | Stage::InDoctype)
     }
+}
+
+impl Document {
+    fn begin_record(&mut self, depth: usize) {
+        // An export's preamble may well have an <error>0</error>, or a <title>.
+        if self.page.records == 0 {
+            (self.apology, self.complaint) = Default::default();
+        }
+        self.page.records += 1;
+        self.depth_of_records = Some(depth);
+    }
+
+    fn complain(&mut self, text: &str) {
+        if self.complaint.len() < LONGEST_QUOTE {
+            self.complaint += &format!(" {}", quote(text));
+        }
+    }
+
+    fn saying(&self) -> String {
+        let says = if self.complaint.is_empty() { "" } else { ". It says:" };
+        format!("{says}{}", self.complaint)
+    }
+}
+
+fn is_apology(name: &str) -> bool {
+    APOLOGIES.iter().any(|own| own.eq_ignore_ascii_case(name))
+}
+
+/// In another case of letters, or with one of them wrong.
+fn resembles_record(name: &str) -> bool {
+    let is_near = |name: String| name != "records" && strsim::osa_distance(&name, "record") <= 1;
+    name.len() <= "records".len() && is_near(name.to_ascii_lowercase())
 }
 
 fn quote(text: &str) -> String {

@@ -51,6 +51,12 @@ pub(super) fn check_delivery<'a>(record: Node<'a>, space: &'a Workspace) -> Resu
     ))
 }
 
+/// The elements within its metadata, but for those that any format has.
+pub(super) fn content(record: Node) -> impl Iterator<Item = Node> {
+    let all = named(record, "metadata").flat_map(Node::descendants);
+    all.filter(|own| !matches!(own.name().local(), "" | "record" | "collection"))
+}
+
 /// Whether it has a header, and nothing that the header is about.
 pub(super) fn is_hollow(record: Node) -> bool {
     let is_content = |own: Node| {

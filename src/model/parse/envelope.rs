@@ -25,9 +25,12 @@ const SHARED: [&str; 4] = ["institutionId", "identifierTypeId", MERGE, REFUSE_ST
 pub(crate) const LOST_END: &str = "processing (cut off)";
 /// A key that stands for instructions which were written as an entry of their own.
 pub(crate) const STRAY: &str = "processing (astray)";
-const MARKERS: [(&str, &str); 2] = [
+/// A key that stands for what stylesheets have given, and a set cannot hold.
+pub(crate) const LEFT_OUT: &str = "processing (left out)";
+const MARKERS: [(&str, &str); 3] = [
     (LOST_END, "The batch is broken or cut off, so its processing may be missing: mend it."),
     (STRAY, "A protection stands among the sets: move it into a set's or the batch's processing."),
+    (LEFT_OUT, "A part of the stylesheets' output is left out: mend them."),
 ];
 
 #[derive(Default)]

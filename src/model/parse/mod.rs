@@ -20,7 +20,7 @@ mod values;
 use serde_json::{Value, value::RawValue};
 
 pub(crate) use self::{
-    envelope::{Envelope, LOST_END, STRAY, is_stray_protection, mentions_protection},
+    envelope::{Envelope, LEFT_OUT, LOST_END, STRAY, is_stray_protection, mentions_protection},
     instructions::{FOR_DELETES, KEEP_GOVERNED, OWN_PREFIX, REFUSE_UNRELATED},
     json::Members,
     manner::{MERGE, REFUSE_STALE},

@@ -107,10 +107,10 @@ fn titles_are_gone_only_after_a_whole_input() {
     }
     desk.write("other.xml", record("b3", "Filtered"));
     load(&titled(&["Tides", "Ebb"]), "other.xml").expect(1).says("other.xml has no entries");
+    load(&titled(&["Filtered"]), "").expect(1).says("only some that are filtered out");
     let page = |title: &str, token: &str| {
         format!("<OAI-PMH>{title}<resumptionToken>{token}</resumptionToken></OAI-PMH>")
     };
-    load(&page(&record("b1", "Tides"), "next"), "").expect(1).says("so the last is missing");
     desk.write("other.xml", page(&record("b3", "Flow"), "next"));
     load(&page(&(record("b1", "Tides") + &record("b2", "Ebb")), ""), "other.xml").expect(0);
     assert_eq!(hrids(&desk), "b1b2b3");
@@ -156,27 +156,89 @@ async fn numbers_and_booleans_as_text_are_written_once_and_instructions_hold() {
 }
 
 #[tokio::test]
-async fn an_item_that_moves_to_a_record_on_which_a_step_fails_waits_for_it() {
-    let (gateway, desk) = (Gateway::start(), Desk::new());
-    let load = |titles: [&[(&str, &str)]; 2]| {
-        let copy =
-            |(barcode, room): &(&str, &str)| format!("<copy barcode='{barcode}' room='{room}'/>");
-        let title = |(number, copies): (u32, &[_])| {
-            record(&format!("n{number}"), "Tides")
-                .replace("</record>", &(copies.iter().map(copy).collect::<String>() + "</record>"))
+async fn a_record_whose_output_is_partly_left_out_deletes_nothing() {
+    let title = |hrid: &str, rest: &str| {
+        format!(
+            "<record><instance><hrid>{hrid}</hrid><title>Tides</title><source>XML</source>
+             <instanceTypeId>text</instanceTypeId></instance>{rest}</record>"
+        )
+    };
+    let holdings = |hrids: &[&str]| {
+        let one = |hrid| {
+            format!(
+                "<i><hrid>{hrid}</hrid><sourceId>FOLIO</sourceId><permanentLocationId>Annex</permanentLocationId></i>"
+            )
         };
-        desk.write("in.xml", collection(&Vec::from_iter((1..).zip(titles).map(title))));
-        let guide = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/guide");
+        format!(
+            "<holdingsRecords><arr>{}</arr></holdingsRecords>",
+            String::from_iter(hrids.iter().map(one))
+        )
+    };
+    let opening = "<xsl:template match='/'><collection><xsl:copy-of select='*/record/*'/></collection></xsl:template>";
+    let (gateway, desk) = (Gateway::start(), desk_with("", &[opening]));
+    let load = |outputs: &[&str]| {
+        let records = Vec::from_iter(outputs.iter().map(|own| format!("<record>{own}</record>")));
+        desk.write("in.xml", collection(&records));
         desk.run(&format!(
-            "load in.xml --xslt '{guide}/to-folio.xsl' --xslt '{guide}/rooms.xsl' --state state {}",
+            "load in.xml --xslt 1.xsl --state state --gone delete --max-gone 100% {}",
             storage_of(&gateway)
         ))
     };
-    load([&[("7001", "store"), ("7002", "store")], &[]]).expect(0);
+    let [first, second] = [title("b1", &holdings(&["h1", "h2"])), title("b2", "")];
+    load(&[&first, &second]).expect(0);
+    let kept = "<holdingsRecord><blockDeletion><ifField>hrid</ifField><matchesPattern>.*</matchesPattern></blockDeletion></holdingsRecord>";
+    let other = "<holdingsRecord><retainExistingValues><forOmittedProperties>true</forOmittedProperties></retainExistingValues></holdingsRecord>";
+    for rest in [
+        holdings(&["h1"]) + &holdings(&["h2"]),
+        format!("{}<processing>{kept}</processing><processing>{other}</processing>", holdings(&[])),
+        format!("{}<processing>{kept}{other}</processing>", holdings(&[])),
+    ] {
+        load(&[&title("b1", &rest), &second]).expect(0).says("Only the last counts");
+        assert_eq!(gateway.stored().await.outline(), "b1(h1 h2) b2", "{rest}");
+    }
+    // The second night, the state may remember the set.
+    for _ in 0..2 {
+        load(&[&format!("{first}{second}")]).expect(1).says("has output that is left out");
+        assert_eq!(gateway.stored().await.outline(), "b1(h1 h2) b2");
+    }
+}
+
+#[tokio::test]
+async fn an_item_that_may_move_to_a_record_which_has_failed_waits_for_it() {
+    let (gateway, desk) = (Gateway::start(), Desk::new());
+    let title = |number: &str, copies: &[(&str, &str)]| {
+        let copy =
+            |(barcode, room): &(&str, &str)| format!("<copy barcode='{barcode}' room='{room}'/>");
+        record(number, "Tides")
+            .replace("</record>", &(copies.iter().map(copy).collect::<String>() + "</record>"))
+    };
+    let load = |records: &[&str], flags: &str| {
+        desk.write("in.xml", collection(&[records.concat()]));
+        let guide = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/guide");
+        desk.run(&format!(
+            "load in.xml --xslt '{guide}/to-folio.xsl' --xslt '{guide}/rooms.xsl' {flags} {}",
+            storage_of(&gateway)
+        ))
+    };
+    let both = title("n1", &[("7001", "store"), ("7002", "store")]);
+    load(&[&both, &title("n2", &[])], "--state state").expect(0);
     let id = gateway.stored().await.items["lh-7001"]["id"].clone();
-    load([&[], &[("7001", "attic")]]).expect(1).says("No location for the room attic");
-    assert_eq!(gateway.stored().await.outline(), "n1(n1-store(lh-7001)) n2");
-    load([&[], &[("7001", "store")]]).expect(0);
+
+    let giver = title("n1", &[]);
+    load(&[&giver, "<record><title>cut"], "").expect(1);
+    assert_eq!(gateway.stored().await.outline(), "n1(n1-store(lh-7001 lh-7002)) n2");
+    let failing = title("n2", &[("7001", "attic"), ("970021", "attic")]);
+    let delete = "<record status='withdrawn'><number>n9</number></record>";
+    for (records, flags) in [
+        (&[&*giver, &failing][..], "--state state"),
+        (&[&giver, delete, &failing], ""),
+        (&[&giver, &failing], "--batch-size 1"),
+        (&[&failing, &giver], "--batch-size 1"),
+    ] {
+        load(records, flags).expect(1).says("No location for the room attic");
+        assert_eq!(gateway.stored().await.outline(), "n1(n1-store(lh-7001)) n2", "{flags}");
+    }
+    load(&[&giver, &title("n2", &[("7001", "store")])], "--state state").expect(0);
     let stored = gateway.stored().await;
     assert_eq!(
         (stored.outline().as_str(), &stored.items["lh-7001"]["id"]),

@@ -1,6 +1,7 @@
 //! XML through stylesheets, in `load` and `convert`.
 
 mod expressions;
+mod harvests;
 mod instructions;
 mod limits;
 mod loading;

@@ -63,9 +63,11 @@ fn no_output_is_a_filtered_record_and_wrong_output_is_an_error() {
         .says(r#"step 1 (1.xsl): its output is not XML: the text "b1Tides""#)
         .says("namespaces");
     giving("<a/><b/>").expect(1).says("it has 2 root elements");
-    giving("<c><record><instance><hrid>x</hrid></instance></record><record/></c>")
-        .expect(0)
-        .says("The <record> after it, and any others, are left out");
+    let one = "<record><instance><hrid>x</hrid></instance></record>";
+    let left_out = "The <record> after it, and any others, are left out";
+    giving(&format!("<c>{one}{one}</c>")).expect(0).says(left_out);
+    giving(&format!("<c><record/>{one}</c>")).expect(1).says(left_out);
+    assert_eq!(giving(&format!("<c>{one}<record/></c>")).expect(0).err, "");
 }
 
 #[test]
@@ -105,8 +107,14 @@ fn output_that_would_lose_records_in_silence_is_an_error_or_a_warning() {
     let giving = |content: &str| convert(format!("<record>{content}</record>"), &[IDENTITY], "");
     let holdings =
         |content: &str| format!("<holdingsRecords><arr>{content}</arr></holdingsRecords>");
-    for content in ["h1", "<i hrid='h1'/>", "<i><items><arr>i1</arr></items></i>"] {
-        giving(&holdings(content)).expect(1).says("has only text or attributes in its <arr>");
+    for content in [
+        "h1",
+        "<i hrid='h1'/>",
+        "<i><items><arr>i1</arr></items></i>",
+        "<i><items><arr/>i1</items></i>",
+        "<i><items hrid='i1'/></i>",
+    ] {
+        giving(&holdings(content)).expect(1).says("has only text or attributes");
     }
     let [one, other] = ["h1", "h2"].map(|hrid| holdings(&format!("<i><hrid>{hrid}</hrid></i>")));
     giving(&format!("{one}{other}"))

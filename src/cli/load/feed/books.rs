@@ -28,7 +28,7 @@ pub(in crate::cli::load) struct Terms {
     pub(in crate::cli::load) allowance: Allowance,
     /// As the origins of their entries name them.
     pub(in crate::cli::load) files: Vec<String>,
-    pub(in crate::cli::load) pages: Arc<Pages>,
+    pub(in crate::cli::load) pages: Option<Arc<Pages>>,
     /// The instructions for every entry.
     pub(in crate::cli::load) defaults: Record,
     /// Of the settings that bear on what a set does.
@@ -68,6 +68,8 @@ pub(super) struct Run {
 #[derive(Clone, Copy)]
 pub(super) enum Doubt {
     Unreadable,
+    Untransformed,
+    LeftOut,
     Nameless,
     FaultyBatch,
     CutOff,

@@ -95,6 +95,9 @@ impl Sieve {
             if entry.row().is_some_and(|row| row.may_be_cut_off()) {
                 run.note_doubt(&entry.origin, Doubt::CutOff);
             }
+            if entry.xml().is_some_and(|source| source.has_left_out()) {
+                run.note_doubt(&entry.origin, Doubt::LeftOut);
+            }
             let known = digest.map(|own| tables.recall(own)).transpose()?.flatten();
             let Some((digest, known)) = digest.zip(known) else {
                 return Ok(Verdict::Send(Occasion::Unsettled));

@@ -10,7 +10,9 @@ use crate::{
 
 #[derive(Default)]
 pub(super) struct Survey {
+    /// Those that have an entry which is not filtered out.
     files: Vec<Arc<str>>,
+    has_filtered: bool,
     /// That of the latest entry.
     envelope: Option<Arc<str>>,
     orders: Agreement,
@@ -28,6 +30,7 @@ impl Survey {
     pub(super) fn add(&mut self, entry: &Entry) {
         // A file that the stylesheets take nothing from is as doubtful as an empty one.
         if entry.is_filtered() {
+            self.has_filtered = true;
             return;
         }
         if self.files.is_empty() || self.envelope != entry.envelope {
@@ -51,9 +54,12 @@ impl Survey {
         Some(orders).filter(|own| !own.is_empty())
     }
 
-    /// One that had no entry, while another had.
-    pub(super) fn empty_among<'a>(&self, files: &'a [String]) -> Option<&'a String> {
-        let is_empty = |name: &&String| !self.files.iter().any(|own| **own == ***name);
-        files.iter().find(is_empty).filter(|_| !self.files.is_empty())
+    /// Names a file that had no entry, unless the whole input is empty.
+    pub(super) fn doubt(&self, files: &[String]) -> Option<String> {
+        let file = files.iter().find(|name| !self.files.iter().any(|own| **own == ***name))?;
+        match self.has_filtered {
+            true => Some(format!("{file} has no entries, or only some that are filtered out")),
+            false => (!self.files.is_empty()).then(|| format!("{file} has no entries")),
+        }
     }
 }

@@ -72,7 +72,9 @@ impl Ticket {
             }
             Meaning::Unusable(_) | Meaning::Nothing => {
                 if reading.entry.may_be_title() {
-                    run.note_doubt(&reading.entry.origin, Doubt::Unreadable);
+                    let doubt =
+                        reading.entry.xml().map_or(Doubt::Unreadable, |_| Doubt::Untransformed);
+                    run.note_doubt(&reading.entry.origin, doubt);
                 }
                 return Ok(None);
             }

@@ -78,19 +78,14 @@ pub(super) async fn deal_with(
 /// Why the input may have been meant to have more titles than it shows.
 fn doubt(books: &Books) -> Option<String> {
     let run = books.run();
-    if books.terms.pages.lack_the_last() {
-        return Some(
-            "each page of the harvest says that another follows, so the last is missing".to_owned(),
-        );
-    }
     let Some((origin, doubt)) = &run.doubt else {
-        return run
-            .survey
-            .empty_among(&books.terms.files)
-            .map(|file| format!("{file} has no entries"));
+        let gap = books.terms.pages.as_ref().and_then(|pages| pages.gap());
+        return gap.or_else(|| run.survey.doubt(&books.terms.files));
     };
     let fault = match doubt {
         Doubt::Unreadable => "cannot be read",
+        Doubt::Untransformed => "cannot be read or transformed",
+        Doubt::LeftOut => "has output that is left out",
         Doubt::Nameless => "does not have its title's HRID or local identifier",
         Doubt::FaultyBatch => "is in a batch that is cut off or has a misspelt key",
         Doubt::CutOff => "is cut off: it lacks its last columns and its line end",
