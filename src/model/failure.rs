@@ -208,6 +208,7 @@ pub(crate) enum WarningCode {
     DeletionIgnored,
     StylesheetMessage,
     OutputLeftOut,
+    MayHaveMoved,
 }
 
 impl WarningCode {

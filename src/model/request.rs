@@ -241,6 +241,8 @@ pub(crate) struct RejectedSet {
 pub(crate) struct DeleteRequest {
     pub(crate) subject: DeleteSubject,
     pub(crate) instructions: Instructions,
+    /// As that of a set.
+    pub(crate) elsewhere: Option<Arc<dyn Listing>>,
     pub(crate) control: Option<Control>,
     pub(crate) slips: Slips,
     pub(crate) unresolved: Option<Box<Unresolved>>,

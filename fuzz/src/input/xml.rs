@@ -17,7 +17,10 @@ mod wrapper;
 
 use std::{io::Cursor, time::Duration};
 
-use self::split::{Cut, Splitter};
+use self::{
+    split::{Cut, Splitter},
+    surroundings::Surroundings,
+};
 use super::{Trickle, decode::Source};
 use crate::xslt::{Workspace, parse};
 
@@ -26,7 +29,7 @@ pub(crate) fn check_file(file: &[u8]) {
         let document =
             |cut| if let Cut::Record(piece) = cut { piece.document().ok() } else { None };
         Vec::from_iter(
-            Splitter::new(source, Default::default())
+            Splitter::new(source, Surroundings::new(Default::default(), Default::default()))
                 .map_while(Result::ok)
                 .map(|(line, cut)| (line, document(cut))),
         )

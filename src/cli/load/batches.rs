@@ -97,7 +97,7 @@ impl<G: Gatherer> Cutter<G> {
     pub(super) fn cut(&mut self) -> Result<(), Stop> {
         if std::mem::take(&mut self.filling).entries > 0 {
             self.gatherer.end_batch(&mut self.interpreter)?;
-            self.interpreter.forget_patterns();
+            self.interpreter.end_batch();
         }
         Ok(())
     }

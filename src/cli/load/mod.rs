@@ -6,7 +6,9 @@ mod disagreements;
 mod feed;
 mod hrids;
 mod reading;
+mod register;
 mod settings;
+mod takers;
 
 use std::process::ExitCode;
 

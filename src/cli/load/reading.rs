@@ -4,11 +4,7 @@ use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
-use super::{
-    advice,
-    disagreements::Disagreements,
-    hrids::{self, Register},
-};
+use super::{advice, disagreements::Disagreements, hrids, register::Register, takers::Takers};
 use crate::{
     cli::job::{
         problem::Problem,
@@ -20,7 +16,7 @@ use crate::{
         parse::{Envelope, ParseSettings, Parser},
         record::RecordKind,
         request::{DeleteRequest, DeleteSubject, Submission},
-        scheme::{Pairing, Scheme},
+        scheme::Scheme,
     },
 };
 
@@ -85,8 +81,9 @@ impl Interpreter {
         })
     }
 
-    /// The parser remembers each pattern that it has seen.
-    pub(super) fn forget_patterns(&mut self) {
+    pub(super) fn end_batch(&mut self) {
+        self.register.end_batch();
+        // The parser remembers each pattern that it has seen.
         self.parser = Parser::new(self.scheme, self.parsing);
     }
 
@@ -103,15 +100,13 @@ impl Interpreter {
             Content::Delete(_) if self.envelope.1.is_partial() => unusable(Envelope::NO_DELETES),
             Content::Set(set) => {
                 let mut submission = self.parser.entry(set, &self.envelope.1);
-                // By likeness, no other title could take the item over.
-                if let Ok(set) = &mut submission.parsed
-                    && self.scheme != Scheme::Shared(Pairing::Likeness)
-                {
-                    set.elsewhere = entry.listing();
+                if let Ok(set) = &mut submission.parsed {
+                    let earlier = self.register.before_set(set);
+                    set.elsewhere = Takers::of(&entry, earlier, self.scheme);
                 }
                 Meaning::Set(submission.into())
             }
-            Content::Delete(body) => self.delete(body),
+            Content::Delete(body) => self.delete(body, &entry),
             Content::Broken(fault) => unusable(&fault),
             Content::Nothing => Meaning::Nothing,
         };
@@ -127,7 +122,6 @@ impl Interpreter {
             Meaning::Set(submission) => match &submission.parsed {
                 Ok(set) => {
                     warnings.extend(hrids::spaces_in(set));
-                    warnings.extend(self.register.enter(set, &entry.origin)?);
                     warnings.extend(self.disagreements.enter(set, &entry.origin)?);
                     if let Some(text) = advice::for_accepted(set) {
                         *advice = Some(text.to_owned());
@@ -151,10 +145,13 @@ impl Interpreter {
             }
             Meaning::Unusable(_) | Meaning::Nothing => {}
         }
+        if let Meaning::Set(submission) = meaning {
+            warnings.extend(self.register.enter(submission, entry)?);
+        }
         Ok(())
     }
 
-    fn delete(&self, source: &RawValue) -> Meaning {
+    fn delete(&self, source: &RawValue, entry: &Entry) -> Meaning {
         let body = self.envelope.1.standalone(source.to_owned()).get().to_owned();
         let fault = match self.parser.delete(source.get(), &self.envelope.1) {
             Ok(request) if request.subject.names_nothing() => {
@@ -163,7 +160,14 @@ impl Interpreter {
                 let key = if self.scheme == Scheme::Hrid { "hrid" } else { "localIdentifier" };
                 format!("the delete has no identifier: {key} is missing or empty.{hints}")
             }
-            Ok(request) => return Meaning::Delete { request: Box::new(request), body },
+            Ok(request) => {
+                let earlier = self.register.before_delete(&request.subject);
+                let elsewhere = Takers::of(entry, earlier, self.scheme);
+                return Meaning::Delete {
+                    request: DeleteRequest { elsewhere, ..request }.into(),
+                    body,
+                };
+            }
             Err(error) => format!("malformed delete: {error}"),
         };
         let mut problem = Problem::saying(fault);

@@ -14,6 +14,7 @@ use super::{
     piece::Piece,
     pipeline::{Pipeline, Source},
     split::{Cut, Splitter},
+    surroundings::Surroundings,
 };
 use crate::{
     input::{
@@ -26,7 +27,7 @@ use crate::{
 
 pub(in crate::input) struct XmlFile {
     /// Until the first record is asked for, since a file may only be looked at.
-    waiting: Option<(Splitter, Arc<Pipeline>, Arc<AtomicU64>)>,
+    waiting: Option<(decode::Source, Arc<Pipeline>, Arc<AtomicU64>)>,
     running: Option<Parallel<Entry>>,
 }
 
@@ -36,14 +37,13 @@ impl XmlFile {
         pipeline: Arc<Pipeline>,
         records_read: Arc<AtomicU64>,
     ) -> Self {
-        Self {
-            waiting: Some((Splitter::new(source, pipeline.pages.clone()), pipeline, records_read)),
-            running: None,
-        }
+        Self { waiting: Some((source, pipeline, records_read)), running: None }
     }
 
     pub(in crate::input) fn next(&mut self, name: &Arc<str>) -> io::Result<Option<Entry>> {
-        if let Some((cuts, pipeline, records_read)) = self.waiting.take() {
+        if let Some((source, pipeline, records_read)) = self.waiting.take() {
+            let cuts =
+                Splitter::new(source, Surroundings::new(pipeline.pages.clone(), name.clone()));
             let numbered = (1..).zip(cuts).map(move |(number, cut)| {
                 records_read.fetch_add(1, Ordering::Relaxed);
                 cut.map(|(line, cut)| (number, line, cut))

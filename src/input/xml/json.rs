@@ -26,6 +26,15 @@ pub(super) enum Converted {
     Nothing,
 }
 
+impl Converted {
+    pub(super) fn text(&self) -> &[u8] {
+        match self {
+            Self::Set(text) | Self::Delete(text) => text,
+            Self::Nothing => &[],
+        }
+    }
+}
+
 /// `record` is the first element within the root.
 pub(super) fn convert(record: Node) -> Result<Converted, String> {
     let mut object = Object::of([record].into_iter(), 0);

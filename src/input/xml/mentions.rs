@@ -9,7 +9,7 @@ use memchr::memmem;
 
 use super::piece::Piece;
 use crate::{
-    input::{Entry, Form, InputError},
+    input::{Content, Entry, Form, InputError},
     model::{record::RecordKind, request::Listing},
 };
 
@@ -17,7 +17,8 @@ use crate::{
 const AHEAD: usize = 8 << 20;
 /// However short a record is, its entry needs room.
 const LEAST_BYTES: usize = 1 << 10;
-const MOST_MENTIONED: usize = 16 << 20;
+/// Each record is in it twice.
+const LONGEST_TEXT: usize = 32 << 20;
 /// A shorter one would be found in any record.
 const SHORTEST_NUMBER: usize = 4;
 /// A shorter one would be found within other numbers.
@@ -30,15 +31,17 @@ pub(in crate::input) struct Lookahead {
     bytes: usize,
     /// How the reading has ended. It is told after the entries that wait.
     end: Option<Result<(), InputError>>,
-    mentions: Option<Arc<Mentions>>,
+    mentions: Option<Mentions>,
 }
 
-#[derive(Debug)]
-enum Mentions {
-    /// The start of a text of failed records, which only grows. Whatever a stylesheet makes an HRID of stands in it.
-    In(Arc<RwLock<Vec<u8>>>, usize),
+#[derive(Clone, Debug, Default)]
+struct Mentions {
+    /// That of the failed records, which only grows. Whatever a stylesheet makes an HRID of stands in it.
+    text: Arc<RwLock<Vec<u8>>>,
+    /// Of the part that counts.
+    length: usize,
     /// Records are missing, or too many have failed.
-    Anything,
+    has_gaps: bool,
 }
 
 impl Lookahead {
@@ -53,22 +56,23 @@ impl Lookahead {
             }
         }
         if let Some(Err(_)) = self.end {
-            self.mentions = Some(Mentions::Anything.into());
+            self.mentions.get_or_insert_default().has_gaps = true;
         }
         let Some(mut entry) = self.waiting.pop_front() else {
             return self.end.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
         };
         self.bytes -= size(&entry);
+        let listing = self.mentions.as_ref().map(|own| own.bearing_on(&entry));
         if let Form::Xml(source) = &mut entry.form {
-            source.listing = self.mentions.clone().map(|own| own as _);
+            source.listing = listing;
         }
         Ok(Some(entry))
     }
 
     fn add(&mut self, entry: Entry) {
-        if let Some(source) = entry.xml().filter(|_| entry.fault.is_some()) {
-            self.mentions =
-                Some(Mentions::with(self.mentions.as_deref(), source.record.record()).into());
+        if let Some(source) = entry.xml().filter(|own| entry.fault.is_some() || own.has_left_out())
+        {
+            self.mentions.get_or_insert_default().add(source.record.record());
         }
         self.bytes += size(&entry);
         self.waiting.push_back(entry);
@@ -82,25 +86,28 @@ fn size(entry: &Entry) -> usize {
 }
 
 impl Mentions {
-    fn with(earlier: Option<&Self>, record: Option<&[u8]>) -> Self {
-        let (shared, record) = match (earlier, record) {
-            (Some(Self::Anything), _) | (_, None) => return Self::Anything,
-            (Some(Self::In(text, _)), Some(record)) => (text.clone(), record),
-            (None, Some(record)) => (Arc::default(), record),
+    fn add(&mut self, record: Option<&[u8]>) {
+        let Some(record) = record.filter(|own| self.length + 2 * own.len() <= LONGEST_TEXT) else {
+            self.has_gaps = true;
+            return;
         };
-        let mut text = shared.write().unwrap_or_else(PoisonError::into_inner);
-        if text.len() + record.len() > MOST_MENTIONED {
-            return Self::Anything;
-        }
+        let mut text = self.text.write().unwrap_or_else(PoisonError::into_inner);
         text.extend_from_slice(record);
-        Self::In(shared.clone(), text.len())
+        // A stylesheet may take these out of a barcode.
+        text.extend(record.iter().filter(|own| !b" .-/".contains(own)));
+        self.length = text.len();
+    }
+
+    /// A feed's own delete gives way only to a record that names what it would delete.
+    fn bearing_on(&self, entry: &Entry) -> Arc<dyn Listing> {
+        let has_gaps = self.has_gaps && !matches!(entry.content(), Content::Delete(_));
+        Arc::new(Self { has_gaps, ..self.clone() })
     }
 }
 
 impl Listing for Mentions {
     fn may_have(&self, _: RecordKind, hrid: &str, barcode: Option<&str>) -> bool {
-        let Self::In(text, length) = self else { return true };
-        let text = text.read().unwrap_or_else(PoisonError::into_inner);
+        let text = self.text.read().unwrap_or_else(PoisonError::into_inner);
         // A stylesheet may put a prefix or a suffix to the source's number.
         let parts =
             hrid.split(|c: char| !c.is_alphanumeric()).filter(|own| own.contains(char::is_numeric));
@@ -108,7 +115,7 @@ impl Listing for Mentions {
             hrid.split(|c: char| !c.is_numeric()).filter(|own| own.len() >= SHORTEST_NUMBER);
         let longest = parts.max_by_key(|own| own.len());
         let mut signs = barcode.into_iter().chain([hrid]).chain(longest).chain(numbers);
-        signs.any(|sign| !sign.is_empty() && has(&text[..*length], sign))
+        self.has_gaps || signs.any(|sign| !sign.is_empty() && has(&text[..self.length], sign))
     }
 }
 

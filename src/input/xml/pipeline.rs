@@ -55,7 +55,16 @@ impl Source {
 
     /// Whether the steps have given more than its set has.
     pub(crate) fn has_left_out(&self) -> bool {
-        self.warnings.iter().any(|own| own.code == WarningCode::OutputLeftOut)
+        self.warns_of(WarningCode::OutputLeftOut)
+    }
+
+    /// Whether it has a warning that must come each night, although its set may be the same as before.
+    pub(crate) fn needs_attention(&self) -> bool {
+        self.has_left_out() || self.warns_of(WarningCode::DeletionIgnored)
+    }
+
+    fn warns_of(&self, code: WarningCode) -> bool {
+        self.warnings.iter().any(|own| own.code == code)
     }
 
     fn warn(&mut self, code: WarningCode, text: String) {
@@ -91,6 +100,16 @@ impl Pipeline {
                 }
             }
         });
+        let given =
+            document.child_elements().flat_map(Node::child_elements).next().unwrap_or(record);
+        if let Some(text) = converted
+            .as_ref()
+            .ok()
+            .filter(|_| self.goal == Goal::RecordSet)
+            .and_then(|own| slips::swallowed(given, own.text()))
+        {
+            source.warn(WarningCode::OutputLeftOut, text);
+        }
         let deletion = wrapper::deleted(record, &space).map(|own| {
             format!("its header says that {own} is deleted, but the steps make no delete of it")
         });
@@ -100,7 +119,7 @@ impl Pipeline {
             _ if self.goal != Goal::RecordSet => Ok(Vec::new()),
             (Ok(Converted::Delete(text)), _) | (Ok(Converted::Set(text)), None) => Ok(text),
             (Ok(Converted::Nothing), None) => {
-                self.check_filtering(record, document).map(|()| Vec::new())
+                self.check_filtering(record, given).map(|()| Vec::new())
             }
             (Ok(converted), Some(deletion)) => {
                 source.warn(WarningCode::DeletionIgnored, deletion);
@@ -115,11 +134,11 @@ impl Pipeline {
     }
 
     /// A filtered record leaves the feed, so it must not be one that the steps have only missed.
-    fn check_filtering(&self, record: Node, document: Node) -> Result<(), String> {
+    fn check_filtering(&self, record: Node, given: Node) -> Result<(), String> {
         if wrapper::is_hollow(record) {
             return Err("it has a header but no metadata, and is not marked as deleted".to_owned());
         }
-        if let Some(name) = self.unknown_content(document).map(Node::name) {
+        if let Some(name) = self.unknown_content(given).map(Node::name) {
             return Err(format!(
                 "the steps make nothing of it, and ask for none of the elements in its metadata, \
                  such as <{name}> in {}",
@@ -127,8 +146,9 @@ impl Pipeline {
             ));
         }
         let given = Vec::from_iter(
-            document
-                .descendants()
+            [given]
+                .into_iter()
+                .chain(given.descendants())
                 .map(Node::name)
                 .filter(|own| own.local() == "record")
                 .map(|own| own.uri()),
@@ -146,7 +166,7 @@ impl Pipeline {
     }
 
     /// An element within a wrapper's metadata, if no step asks for any there.
-    fn unknown_content<'a>(&self, document: Node<'a>) -> Option<Node<'a>> {
+    fn unknown_content<'a>(&self, record: Node<'a>) -> Option<Node<'a>> {
         let is_known = |element: Node| {
             let name = element.name();
             let steps = self.steps.iter().map(|own| &own.stylesheet);
@@ -154,7 +174,6 @@ impl Pipeline {
                 .flat_map(|own| own.namespaces_asked_for(name.local()))
                 .any(|uri| uri.is_none_or(|uri| uri == name.uri()))
         };
-        let record = document.child_elements().flat_map(Node::child_elements).next()?;
         wrapper::content(record).next().filter(|_| !wrapper::content(record).any(is_known))
     }
 

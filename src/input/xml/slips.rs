@@ -1,10 +1,16 @@
 //! Output that the rules can convert, but only with a loss that nobody is likely to have meant.
 
+use std::collections::HashSet;
+
+use memchr::memmem;
+
 use super::json::{has_value, is, is_array, key, members};
 use crate::{model::java_text::trim, xslt::Node};
 
 /// When one of these is repeated, records are lost with it. So they may be with any instruction.
 const WEIGHTY: [&str; 6] = ["instance", "holdingsRecords", "items", "delete", "hrid", "processing"];
+
+const MOST_SOUGHT: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Part {
@@ -98,4 +104,18 @@ fn check_list(list: Node) -> Result<(), String> {
         )),
         false => Ok(()),
     }
+}
+
+/// Says so if a record stands directly in the source record, and none of its own values is in the set.
+pub(super) fn swallowed(source: Node, set: &[u8]) -> Option<String> {
+    let (inner, others): (Vec<_>, Vec<_>) =
+        source.child_elements().partition(|own| own.name() == source.name());
+    let inner = inner.first().filter(|own| words(**own).next().is_some())?;
+    let shared = HashSet::<&str>::from_iter(others.into_iter().flat_map(words));
+    let mut own = words(*inner).filter(|own| !shared.contains(own)).take(MOST_SOUGHT);
+    (!own.any(|word| memmem::find(set, word.as_bytes()).is_some())).then(|| {
+        "another <record> stands directly in it, and the steps make nothing of that. An end tag may \
+         be misplaced"
+            .to_owned()
+    })
 }

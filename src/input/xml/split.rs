@@ -10,7 +10,6 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use super::{
     head::{Head, local_name},
-    pages::Pages,
     piece::Piece,
     surroundings::Surroundings,
 };
@@ -86,7 +85,7 @@ impl Iterator for Splitter {
 }
 
 impl Splitter {
-    pub(super) fn new(source: Source, pages: Arc<Pages>) -> Self {
+    pub(super) fn new(source: Source, surroundings: Surroundings) -> Self {
         Self {
             stream: Stream::new(source),
             at: 0,
@@ -94,7 +93,7 @@ impl Splitter {
             starts: Vec::new(),
             around: Vec::new(),
             record: None,
-            surroundings: Surroundings::new(pages),
+            surroundings,
             has_ended: false,
         }
     }
@@ -281,8 +280,10 @@ impl Splitter {
     fn close(&mut self) -> Option<(u64, Cut)> {
         self.names.truncate(self.starts.pop()?);
         self.around.truncate(self.starts.len());
+        let record = self.record.take_if(|_| self.starts.len() == self.around.len());
+        record.iter().for_each(|_| self.surroundings.record(&self.stream.bytes()[..self.at]));
         let fault = self.starts.is_empty().then(|| self.surroundings.end_of_root()).flatten();
-        match self.record.take_if(|_| self.starts.len() == self.around.len()) {
+        match record {
             Some(OpenRecord { line, is_too_long: true, .. }) => Some((line, Cut::TooLong)),
             Some(OpenRecord { line, head, .. }) => Some((
                 line,

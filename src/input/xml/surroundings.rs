@@ -5,10 +5,11 @@
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
     head::{attribute, local_name},
-    pages::{Page, Pages},
+    pages::{Page, Pages, Protocol, Request, Token},
 };
 use crate::input::decode::declared_in_xml;
 
@@ -20,6 +21,7 @@ const TELLING: [&str; 4] = ["message", "details", "title", "body"];
 
 pub(super) struct Surroundings {
     pages: Arc<Pages>,
+    file: Arc<str>,
     /// That of the first document. `None` within it stands for UTF-8.
     encoding: Option<Option<&'static Encoding>>,
     document: Document,
@@ -29,13 +31,14 @@ pub(super) struct Surroundings {
 struct Document {
     stage: Stage,
     page: Page,
+    has_records: bool,
     /// How many elements are around the latest record.
     depth_of_records: Option<usize>,
     /// The first element that is no list of records.
     stranger: Option<String>,
     /// The start tag of one that no record follows, or that follows a record.
     apology: Option<String>,
-    is_answer: bool,
+    has_no_match: bool,
     complaint: String,
     has_junk: bool,
 }
@@ -50,8 +53,8 @@ enum Stage {
 }
 
 impl Surroundings {
-    pub(super) fn new(pages: Arc<Pages>) -> Self {
-        Self { pages, encoding: None, document: Document::default() }
+    pub(super) fn new(pages: Arc<Pages>, file: Arc<str>) -> Self {
+        Self { pages, file, encoding: None, document: Document::default() }
     }
 
     /// Fails if the rest cannot be read in the encoding of the file's start.
@@ -83,10 +86,15 @@ impl Surroundings {
             return None;
         }
         match around.last().map(|tag| local_name(tag)) {
-            Some("resumptionToken") => document.page.has_token = true,
+            Some("resumptionToken") => document.page.token = Some(Token::of(text)),
             Some("nextRecordPosition") => document.page.next_position = text.parse().ok(),
             Some("numberOfRecords") => document.page.total = text.parse().ok(),
-            Some(name) if TELLING.contains(&name) || is_apology(name) => document.complain(text),
+            Some("error") if document.has_no_match || matches!(text, "0" | "false") => {}
+            Some(name) if is_apology(name) => {
+                document.apology.get_or_insert_with(|| quote(name));
+                document.complain(text);
+            }
+            Some(name) if TELLING.contains(&name) => document.complain(text),
             _ => {}
         }
         let is_junk = around.is_empty()
@@ -111,17 +119,19 @@ impl Surroundings {
         match name {
             "record" => document.begin_record(depth),
             "collection" | "records" => {}
-            "searchRetrieveResponse" | "ListRecords" => document.is_answer = true,
+            "searchRetrieveResponse" => document.page.protocol = Some(Protocol::Sru),
+            "ListRecords" => document.page.protocol = Some(Protocol::Oai),
             "error" if attribute(tag, "code").as_deref() == Some("noRecordsMatch") => {
-                document.is_answer = true
+                (document.page.protocol, document.has_no_match) = (Some(Protocol::Oai), true)
             }
-            "request" => {
-                document.page.is_resumed =
-                    attribute(tag, "resumptionToken").is_some_and(|own| !own.is_empty())
-            }
+            "request" => document.page.request = request(tag),
             "resumptionToken" => {
                 document.page.total =
                     attribute(tag, "completeListSize").and_then(|own| own.parse().ok())
+            }
+            // An export may have one even if all went well, so only its text tells.
+            "error" if name == tag.trim_end() => {
+                _ = document.stranger.get_or_insert_with(|| quote(name))
             }
             _ if is_apology(name) => document.apology = Some(quote(tag)),
             _ if resembles_record(name) => {
@@ -134,14 +144,19 @@ impl Surroundings {
         None
     }
 
+    pub(super) fn record(&mut self, bytes: &[u8]) {
+        let page = &mut self.document.page;
+        page.records.extend(page.protocol.map(|_| xxh3_64(bytes)));
+    }
+
     /// Gives a fault.
     pub(super) fn end_of_root(&mut self) -> Option<String> {
         let document = std::mem::take(&mut self.document);
-        self.pages.add(&document.page);
-        let fault = match (&document.apology, &document.stranger, document.page.records) {
-            (Some(apology), _, 1..) => format!("<{apology}>, so records may be missing"),
-            (Some(other), _, 0) => format!("<{other}>, but no <record> element"),
-            (None, Some(other), 0) if !document.is_answer => {
+        self.pages.add(&document.page, &self.file);
+        let fault = match (&document.apology, &document.stranger, document.has_records) {
+            (Some(apology), _, true) => format!("<{apology}>, so records may be missing"),
+            (Some(other), _, false) => format!("<{other}>, but no <record> element"),
+            (None, Some(other), false) if document.page.protocol.is_none() => {
                 format!("<{other}>, but no <record> element")
             }
             (None, ..) => return None,
@@ -163,11 +178,10 @@ impl Surroundings {
 
 impl Document {
     fn begin_record(&mut self, depth: usize) {
-        // An export's preamble may well have an <error>0</error>, or a <title>.
-        if self.page.records == 0 {
+        // What an export says before its records has not kept it from giving them.
+        if !std::mem::replace(&mut self.has_records, true) {
             (self.apology, self.complaint) = Default::default();
         }
-        self.page.records += 1;
         self.depth_of_records = Some(depth);
     }
 
@@ -180,6 +194,14 @@ impl Document {
     fn saying(&self) -> String {
         let says = if self.complaint.is_empty() { "" } else { ". It says:" };
         format!("{says}{}", self.complaint)
+    }
+}
+
+fn request(tag: &str) -> Request {
+    match attribute(tag, "resumptionToken").filter(|own| !own.is_empty()) {
+        Some(token) => Request::Resumption(Token::of(&token)),
+        None if attribute(tag, "metadataPrefix").is_some() => Request::Start,
+        None => Request::Unknown,
     }
 }
 

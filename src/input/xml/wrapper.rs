@@ -51,9 +51,10 @@ pub(super) fn check_delivery<'a>(record: Node<'a>, space: &'a Workspace) -> Resu
     ))
 }
 
-/// The elements within its metadata, but for those that any format has.
+/// The elements within a wrapper's metadata, but for those that any format has.
 pub(super) fn content(record: Node) -> impl Iterator<Item = Node> {
-    let all = named(record, "metadata").flat_map(Node::descendants);
+    let is_wrapper = named(record, "header").next().is_some();
+    let all = named(record, "metadata").filter(move |_| is_wrapper).flat_map(Node::descendants);
     all.filter(|own| !matches!(own.name().local(), "" | "record" | "collection"))
 }
 

@@ -200,6 +200,7 @@ impl Parser {
         Ok(DeleteRequest {
             subject,
             instructions,
+            elsewhere: None,
             control,
             slips: Slips::default(),
             unresolved: None,

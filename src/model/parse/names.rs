@@ -60,7 +60,11 @@ impl Parser {
         let (body, warnings) = self.with_uuids(Body::Delete, sent.unresolved.as_ref()?, glossary);
         let mut slips = sent.slips.clone();
         slips.values.extend(warnings);
-        Some(DeleteRequest { slips, ..self.read_delete(body).ok()? })
+        Some(DeleteRequest {
+            slips,
+            elsewhere: sent.elsewhere.clone(),
+            ..self.read_delete(body).ok()?
+        })
     }
 
     fn with_uuids(

@@ -64,7 +64,7 @@ pub(super) fn apply<'w>(world: &mut World<'w>, request: &'w DeleteRequest) {
     let guard = Guard {
         instructions: &request.instructions,
         slips: &request.slips,
-        elsewhere: None,
+        elsewhere: request.elsewhere.as_deref(),
         is_upsert: false,
     };
     if let Err(failure) = guard.protect(world, &mut dropped, serves_others) {

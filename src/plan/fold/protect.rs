@@ -67,6 +67,9 @@ impl Guard<'_> {
             let moves = self.elsewhere.zip(stored.hrid()).is_some_and(|(others, hrid)| {
                 kind != Instance && others.may_have(kind, hrid, stored.json.text("barcode"))
             });
+            if moves && dropped.causes.is_empty() && dropped.is_deleted() {
+                warnings.push(may_have_moved(&dropped.row));
+            }
             dropped.causes.extend(moves.then_some(Cause::MayHaveMoved));
             dropped.causes.extend(stored.circulating_status().map(|_| Cause::ItemStatus));
             if self.slips.has_keys() && !(dropped.action == Action::Withdraw && self.is_upsert) {
@@ -141,6 +144,15 @@ impl Guard<'_> {
         }
         unchecked.into_iter().for_each(|route| world.warn(check_skipped(route)));
     }
+}
+
+fn may_have_moved(row: &Row) -> Warning {
+    WarningCode::MayHaveMoved.saying(format!(
+        "{} {} was kept, since another entry of the load may take it over. Load this entry again \
+         when that one is in.",
+        row.entity.name(),
+        row.name()
+    ))
 }
 
 pub(super) fn check_skipped(route: &str) -> Warning {

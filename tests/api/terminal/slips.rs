@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Desk, Ran, files::gzip, lines, targets};
+use super::{Desk, Ran, files::gzip, lines, storage_of, targets};
 use crate::support::{Gateway, fixtures::*, members::*};
 
 fn warnings(ran: &Ran) -> Vec<(u64, String)> {
@@ -100,6 +100,24 @@ fn an_hrid_under_two_titles_or_with_a_space_is_a_warning() {
     assert_eq!(warnings(&ran), expected.map(|(line, code)| (line, code.to_owned())));
     ran.says("A-H is listed under b here, and before under a (feed.jsonl, line 2)");
     desk.run("load feed.jsonl").says("Warnings: 2 HRID_UNDER_TWO_TITLES, 3 SPACE_AROUND_HRID");
+}
+
+#[tokio::test]
+async fn an_item_stays_if_the_title_that_takes_it_was_refused_in_an_earlier_batch() {
+    let gateway = Gateway::start();
+    let desk = Desk::with_feed(&[set("a", [holdings("h", [item("moving"), item("withdrawn")])])]);
+    let load = format!("load feed.jsonl --batch-size 1 {}", storage_of(&gateway));
+    desk.run(&load).expect(0);
+    let mut refused = item("moving");
+    refused["status"]["name"] = "On shelf".into();
+    desk.write(
+        "feed.jsonl",
+        lines(&[set("b", [holdings("g", [refused])]), set("a", [holdings("h", [])])]),
+    );
+    desk.run(&load)
+        .expect(1)
+        .says("ITEM moving was kept, since another entry of the load may take it over");
+    assert_eq!(gateway.stored().await.outline(), "a(h(moving)) b(g)");
 }
 
 #[tokio::test]

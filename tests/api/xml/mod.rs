@@ -5,6 +5,7 @@ mod harvests;
 mod instructions;
 mod limits;
 mod loading;
+mod moves;
 mod reading;
 mod refusals;
 mod sets;

@@ -98,6 +98,7 @@ impl Sieve {
             if entry.xml().is_some_and(|source| source.has_left_out()) {
                 run.note_doubt(&entry.origin, Doubt::LeftOut);
             }
+            let digest = digest.filter(|_| !entry.xml().is_some_and(|own| own.needs_attention()));
             let known = digest.map(|own| tables.recall(own)).transpose()?.flatten();
             let Some((digest, known)) = digest.zip(known) else {
                 return Ok(Verdict::Send(Occasion::Unsettled));

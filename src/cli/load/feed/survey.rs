@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     cli::state::Orders,
-    input::Entry,
+    input::{Entry, xml::Pages},
     model::{parse::Envelope, record::Record},
 };
 
@@ -55,8 +55,12 @@ impl Survey {
     }
 
     /// Names a file that had no entry, unless the whole input is empty.
-    pub(super) fn doubt(&self, files: &[String]) -> Option<String> {
-        let file = files.iter().find(|name| !self.files.iter().any(|own| **own == ***name))?;
+    pub(super) fn doubt(&self, files: &[String], pages: Option<&Pages>) -> Option<String> {
+        let is_excused = |name: &str| {
+            !self.files.is_empty() && pages.is_some_and(|own| own.is_one_of_several(name))
+        };
+        let is_empty = |name: &str| !self.files.iter().any(|own| **own == *name);
+        let file = files.iter().find(|name| is_empty(name) && !is_excused(name))?;
         match self.has_filtered {
             true => Some(format!("{file} has no entries, or only some that are filtered out")),
             false => (!self.files.is_empty()).then(|| format!("{file} has no entries")),

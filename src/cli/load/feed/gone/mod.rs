@@ -79,8 +79,9 @@ pub(super) async fn deal_with(
 fn doubt(books: &Books) -> Option<String> {
     let run = books.run();
     let Some((origin, doubt)) = &run.doubt else {
-        let gap = books.terms.pages.as_ref().and_then(|pages| pages.gap());
-        return gap.or_else(|| run.survey.doubt(&books.terms.files));
+        let pages = books.terms.pages.as_deref();
+        let gap = pages.and_then(|pages| pages.gap());
+        return gap.or_else(|| run.survey.doubt(&books.terms.files, pages));
     };
     let fault = match doubt {
         Doubt::Unreadable => "cannot be read",
