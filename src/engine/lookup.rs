@@ -156,6 +156,14 @@ async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Ou
         .collect();
     add_carriers(reader, &carriers, &adrift, &mut rows).await?;
 
+    // A replica may move holdings to a title after we have read it, and before we read the one that they
+    // leave. Seen on neither, they would be made again. So the title that they go to is read last.
+    let arriving = identified().filter_map(|(set, own)| {
+        target(&rows, set)
+            .filter(|&id| is_on(&rows, own, Some(id)) && may_arrive(&rows, set, own, id))
+    });
+    rows.extend(reader.sets_by_id(&Vec::from_iter(arriving), Parts::RECORDS).await?);
+
     // After an earlier shift, an old instance may have the id or HRID that a record still sends.
     let mut seen = HashSet::new();
     let shifts = |(set, own): &(&RecordSet, &LocalIdentifier)| {
@@ -171,6 +179,16 @@ async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Ou
     rows.extend(reader.sets_by(Field::Hrid, &hrids, Parts::RECORDS).await?);
     rows.extend(reader.sets_by_id(&ids, Parts::RECORDS).await?);
     Ok(rows)
+}
+
+/// Whether holdings without an HRID to tell them by may be on their way to the instance of a set's key.
+fn may_arrive(rows: &State, set: &RecordSet, record: &LocalIdentifier, instance: Uuid) -> bool {
+    let listed = set.listed_holdings().len();
+    let there =
+        [Some(record), None].map(|mark| rows.find(Holdings, Handle::marked(instance, mark)));
+    listed > set.holdings_by_hrid().len()
+        && (there.into_iter().flatten().take(listed).count() < listed
+            || rows.find(Instance, Handle::identifier(record)).any(|own| own.id != instance))
 }
 
 async fn subject(reader: Reader<'_>, subject: &DeleteSubject) -> Result<State, Outage> {

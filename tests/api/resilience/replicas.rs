@@ -7,7 +7,7 @@ use crate::support::{
     Gateway, Reply,
     fixtures::*,
     members::*,
-    relay::{Treatment, Upstream},
+    relay::{Treatment, Upstream, answer},
 };
 
 fn by_hrid(night: usize) -> Vec<Value> {
@@ -103,4 +103,30 @@ async fn a_replica_that_overtakes_any_write_doubles_nothing() {
             assert_eq!(reply.json["changes"].as_array().unwrap().len(), created);
         }
     }
+}
+
+#[tokio::test]
+async fn a_replica_that_finishes_a_key_shift_between_two_reads_doubles_nothing() {
+    const ROUTE: &str = "/shared-inventory-batch-upsert-matchkey";
+    let under =
+        |key| batch([NORTH.record("r", key, [NORTH.shelf("A", [copy("").without("barcode")])])]);
+    let (gateway, relay) = Gateway::relayed(&[]).await;
+    gateway.send(Method::PUT, ROUTE, &under("old")).await.expect(200);
+    // The new title is made, and the holdings are still on the old one.
+    relay.once(|call| call.is_batch("holdings"), |_, _| answer(401, "Invalid token"));
+    assert_eq!(gateway.send(Method::PUT, ROUTE, &under("new")).await.status, 401);
+    assert_eq!(gateway.stored().await.instances.len(), 2);
+
+    let replica = Gateway::in_front_of(&gateway.storage.address, gateway.storage.clone(), &[]);
+    let (other, body) = (Upstream::at(&replica.address), under("new").to_string());
+    relay.once(
+        |call| !call.is_write() && call.cql.starts_with("id=="),
+        move |call, _| {
+            assert_eq!(other.send(call, Method::PUT, ROUTE, body.as_bytes()).0, 200);
+            Treatment::Pass
+        },
+    );
+    gateway.send(Method::PUT, ROUTE, &under("new")).await.expect(200);
+    let stored = gateway.stored().await;
+    assert_eq!((stored.holdings.len(), stored.items.len()), (1, 1));
 }
