@@ -102,11 +102,8 @@ impl Pipeline {
         });
         let given =
             document.child_elements().flat_map(Node::child_elements).next().unwrap_or(record);
-        if let Some(text) = converted
-            .as_ref()
-            .ok()
-            .filter(|_| self.goal == Goal::RecordSet)
-            .and_then(|own| slips::swallowed(given, own.text()))
+        if let (Ok(converted), Goal::RecordSet) = (&converted, self.goal)
+            && let Some(text) = slips::swallowed(given, converted.text())
         {
             source.warn(WarningCode::OutputLeftOut, text);
         }
