@@ -184,10 +184,8 @@ async fn own_titles(reader: Reader<'_>, sets: &[&RecordSet]) -> Result<State, Ou
 /// Whether holdings without an HRID to tell them by may be on their way to the instance of a set's key.
 fn may_arrive(rows: &State, set: &RecordSet, record: &LocalIdentifier, instance: Uuid) -> bool {
     let listed = set.listed_holdings().len();
-    let there =
-        [Some(record), None].map(|mark| rows.find(Holdings, Handle::marked(instance, mark)));
     listed > set.holdings_by_hrid().len()
-        && (there.into_iter().flatten().take(listed).count() < listed
+        && (rows.marked_or_unmarked(instance, Some(record)).take(listed).count() < listed
             || rows.find(Instance, Handle::identifier(record)).any(|own| own.id != instance))
 }
 

@@ -67,7 +67,6 @@ pub(crate) struct Input {
     /// Of the files that could be looked at so far.
     formats: Vec<Format>,
     conversion: Option<Conversion>,
-    lookahead: Option<xml::Lookahead>,
 }
 
 /// How much there is to read, and how far the reading is.
@@ -98,7 +97,6 @@ impl Input {
             files: files.iter().cloned().collect(),
             opened: VecDeque::new(),
             awaits_survey: false,
-            lookahead: settings.pipeline.as_ref().map(|_| xml::Lookahead::default()),
             settings,
             envelope: None,
             extent: Extent { size: checked.iter().map(size).sum(), ..Extent::default() },
@@ -150,14 +148,16 @@ impl Input {
         &self.settings.defaults
     }
 
-    pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
-        let Some(mut lookahead) = self.lookahead.take() else { return self.read() };
-        let next = lookahead.next(|| self.read());
-        self.lookahead = Some(lookahead);
-        next
+    /// Those of XML are held back, so that their listing has the records which fail after them.
+    pub(crate) fn entries_to_load(mut self) -> impl Iterator<Item = Result<Entry, InputError>> {
+        let mut lookahead = self.settings.pipeline.is_some().then(xml::Lookahead::default);
+        std::iter::from_fn(move || match &mut lookahead {
+            Some(lookahead) => lookahead.next(|| self.next()).transpose(),
+            None => self.next().transpose(),
+        })
     }
 
-    fn read(&mut self) -> Result<Option<Entry>, InputError> {
+    pub(crate) fn next(&mut self) -> Result<Option<Entry>, InputError> {
         if std::mem::take(&mut self.awaits_survey) {
             self.survey()?;
         }

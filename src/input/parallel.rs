@@ -10,7 +10,7 @@ use std::{
 /// A chunk of each worker together. Each has about four under way, so memory grows neither with the file nor with the cores.
 const ROUND_BYTES: usize = 2 << 20;
 /// However short a piece is, its result needs room.
-const LEAST_BYTES: usize = 1 << 10;
+pub(super) const LEAST_BYTES: usize = 1 << 10;
 /// Cutting the file up is the limit by then.
 const MOST_WORKERS: usize = 32;
 

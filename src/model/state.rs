@@ -12,6 +12,7 @@ use super::{
     record::RecordKind::{self, Holdings, Instance, Item},
     request::Incoming,
     row::{Held, Row, RowId},
+    scheme::LocalIdentifier,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -96,6 +97,19 @@ impl State {
 
     pub(crate) fn holdings_of(&self, instance: Uuid) -> impl Iterator<Item = &Held> {
         self.find(Holdings, Handle::id(Instance, instance))
+    }
+
+    /// The holdings on an instance that have this mark, and then those that have none.
+    pub(crate) fn marked_or_unmarked(
+        &self,
+        instance: Uuid,
+        mark: Option<&LocalIdentifier>,
+    ) -> impl Iterator<Item = &Held> + use<'_> {
+        let marks = [
+            mark.map(|own| Handle::marked(instance, Some(own))),
+            Some(Handle::marked(instance, None)),
+        ];
+        marks.into_iter().flatten().flat_map(|mark| self.find(Holdings, mark))
     }
 
     pub(crate) fn items_of(&self, holdings: Uuid) -> impl Iterator<Item = &Held> {

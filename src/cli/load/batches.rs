@@ -37,12 +37,9 @@ pub(super) struct Cutter<G> {
 }
 
 impl Batching {
-    pub(super) fn entries(
-        self,
-        mut input: Input,
-    ) -> impl Iterator<Item = Result<Entry, InputError>> {
+    pub(super) fn entries(self, input: Input) -> impl Iterator<Item = Result<Entry, InputError>> {
         let mut to_skip = self.skip;
-        std::iter::from_fn(move || input.next().transpose()).skip_while(move |entry| {
+        input.entries_to_load().skip_while(move |entry| {
             let is_skipped = entry.is_ok() && to_skip > 0;
             to_skip -= u64::from(is_skipped);
             is_skipped

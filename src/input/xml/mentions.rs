@@ -9,14 +9,12 @@ use memchr::memmem;
 
 use super::piece::Piece;
 use crate::{
-    input::{Content, Entry, Form, InputError},
+    input::{Content, Entry, Form, InputError, parallel::LEAST_BYTES},
     model::{record::RecordKind, request::Listing},
 };
 
 /// How far a set is held back, in bytes of the entries after it.
 const AHEAD: usize = 8 << 20;
-/// However short a record is, its entry needs room.
-const LEAST_BYTES: usize = 1 << 10;
 /// Each record is in it twice.
 const LONGEST_TEXT: usize = 32 << 20;
 /// A shorter one would be found in any record.

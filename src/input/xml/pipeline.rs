@@ -48,6 +48,12 @@ pub(crate) struct Source {
     pub(in crate::input) listing: Option<Arc<dyn Listing>>,
 }
 
+impl Step {
+    fn asks_for(&self, element: &str, uri: &str) -> bool {
+        self.stylesheet.namespaces_asked_for(element).any(|own| own.is_none_or(|own| own == uri))
+    }
+}
+
 impl Source {
     pub(super) fn of(record: Piece) -> Self {
         Self { record, output: None, warnings: Vec::new(), listing: None }
@@ -83,9 +89,8 @@ impl Pipeline {
         })?;
         let record = whole.child_elements().flat_map(Node::child_elements).next().unwrap_or(whole);
         wrapper::check_delivery(record, &space)?;
-        let wants_wrapper = self
-            .first_step_asks_for("header")
-            .any(|uri| uri.is_none_or(|uri| uri == record.name().uri()));
+        let wants_wrapper =
+            self.steps.first().is_some_and(|step| step.asks_for("header", record.name().uri()));
         let inner = if wants_wrapper { None } else { wrapper::unwrapped(record, &space)? };
         let document = inner
             .as_deref()
@@ -166,10 +171,7 @@ impl Pipeline {
     fn unknown_content<'a>(&self, record: Node<'a>) -> Option<Node<'a>> {
         let is_known = |element: Node| {
             let name = element.name();
-            let steps = self.steps.iter().map(|own| &own.stylesheet);
-            steps
-                .flat_map(|own| own.namespaces_asked_for(name.local()))
-                .any(|uri| uri.is_none_or(|uri| uri == name.uri()))
+            self.steps.iter().any(|step| step.asks_for(name.local(), name.uri()))
         };
         wrapper::content(record).next().filter(|_| !wrapper::content(record).any(is_known))
     }

@@ -108,11 +108,12 @@ fn check_list(list: Node) -> Result<(), String> {
 
 /// Says so if a record stands directly in the source record, and none of its own values is in the set.
 pub(super) fn swallowed(source: Node, set: &[u8]) -> Option<String> {
-    let (inner, others): (Vec<_>, Vec<_>) =
-        source.child_elements().partition(|own| own.name() == source.name());
-    let inner = inner.first().filter(|own| words(**own).next().is_some())?;
-    let shared = HashSet::<&str>::from_iter(others.into_iter().flat_map(words));
-    let mut own = words(*inner).filter(|own| !shared.contains(own)).take(MOST_SOUGHT);
+    let is_record = |own: &Node| own.name() == source.name();
+    let inner =
+        source.child_elements().find(is_record).filter(|own| words(*own).next().is_some())?;
+    let others = source.child_elements().filter(|own| !is_record(own));
+    let shared = HashSet::<&str>::from_iter(others.flat_map(words));
+    let mut own = words(inner).filter(|own| !shared.contains(own)).take(MOST_SOUGHT);
     (!own.any(|word| memmem::find(set, word.as_bytes()).is_some())).then(|| {
         "another <record> stands directly in it, and the steps make nothing of that. An end tag may \
          be misplaced"

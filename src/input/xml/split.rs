@@ -281,7 +281,9 @@ impl Splitter {
         self.names.truncate(self.starts.pop()?);
         self.around.truncate(self.starts.len());
         let record = self.record.take_if(|_| self.starts.len() == self.around.len());
-        record.iter().for_each(|_| self.surroundings.record(&self.stream.bytes()[..self.at]));
+        if record.is_some() {
+            self.surroundings.record(&self.stream.bytes()[..self.at]);
+        }
         let fault = self.starts.is_empty().then(|| self.surroundings.end_of_root()).flatten();
         match record {
             Some(OpenRecord { line, is_too_long: true, .. }) => Some((line, Cut::TooLong)),

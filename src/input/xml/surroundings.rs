@@ -153,13 +153,11 @@ impl Surroundings {
     pub(super) fn end_of_root(&mut self) -> Option<String> {
         let document = std::mem::take(&mut self.document);
         self.pages.add(&document.page, &self.file);
-        let fault = match (&document.apology, &document.stranger, document.has_records) {
-            (Some(apology), _, true) => format!("<{apology}>, so records may be missing"),
-            (Some(other), _, false) => format!("<{other}>, but no <record> element"),
-            (None, Some(other), false) if document.page.protocol.is_none() => {
-                format!("<{other}>, but no <record> element")
-            }
-            (None, ..) => return None,
+        let apology = document.apology.as_ref();
+        let stranger = document.stranger.as_ref().filter(|_| document.page.protocol.is_none());
+        let fault = match document.has_records {
+            true => format!("<{}>, so records may be missing", apology?),
+            false => format!("<{}>, but no <record> element", apology.or(stranger)?),
         };
         Some(format!("the document that ends here has {fault}{}", document.saying()))
     }

@@ -10,6 +10,8 @@ use crate::support::{
     relay::{Treatment, Upstream, answer},
 };
 
+const ROUTE: &str = "/shared-inventory-batch-upsert-matchkey";
+
 fn by_hrid(night: usize) -> Vec<Value> {
     let one = |n: usize| {
         let items = [item(&format!("i{n}")).with("barcode", n), item(&format!("j{n}-{night}"))];
@@ -85,7 +87,6 @@ async fn a_replica_that_overtakes_any_write_doubles_nothing() {
             let replica =
                 Gateway::in_front_of(&gateway.storage.address, gateway.storage.clone(), &[]);
             let (other, body) = (Upstream::at(&replica.address), sent.to_string());
-            const ROUTE: &str = "/shared-inventory-batch-upsert-matchkey";
             relay.once(
                 move |call| call.is_batch(kind),
                 move |call, _| {
@@ -107,7 +108,6 @@ async fn a_replica_that_overtakes_any_write_doubles_nothing() {
 
 #[tokio::test]
 async fn a_replica_that_finishes_a_key_shift_between_two_reads_doubles_nothing() {
-    const ROUTE: &str = "/shared-inventory-batch-upsert-matchkey";
     let under =
         |key| batch([NORTH.record("r", key, [NORTH.shelf("A", [copy("").without("barcode")])])]);
     let (gateway, relay) = Gateway::relayed(&[]).await;

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::model::{
     failure::Refusal,
-    handle::Handle,
-    record::{Record, RecordKind::Holdings},
+    record::Record,
     request::IncomingHoldings,
     row::{Held, Row},
     scheme::{Contributor, LocalIdentifier, Locations, NOTES},
@@ -111,11 +110,7 @@ impl<'a> Owner<'a> {
         instance: &Row,
         state: &'s State,
     ) -> impl Iterator<Item = &'s Held> + use<'s> {
-        let marks = [
-            self.identifier.map(|own| Handle::marked(instance.id, Some(own))),
-            Some(Handle::marked(instance.id, None)),
-        ];
-        marks.into_iter().flatten().flat_map(|mark| state.find(Holdings, mark))
+        state.marked_or_unmarked(instance.id, self.identifier)
     }
 
     pub(in crate::plan::fold) fn holdings_on(&self, instance: &Row, state: &State) -> Vec<Held> {
