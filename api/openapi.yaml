@@ -12,6 +12,10 @@ tags:
   - { name: By HRID, description: One library's catalogue. Every record is found by its HRID. }
   - { name: By match key, description: A shared index. Libraries meet on one instance and keep their own holdings. }
   - { name: By match key and HRID, description: "A shared index in which holdings and items need an HRID, and are found by it." }
+  - { name: Import steps, description: The XML import's stylesheets and their order. The import needs PostgreSQL. }
+  - { name: Import channels, description: A channel has a queue of XML files and one transformation. }
+  - { name: Import jobs, description: A job is one unbroken run over a channel's queue. }
+  - { name: Tenants, description: FOLIO's tenant API. It sets up the XML import's tables. }
   - { name: Operations, description: These need no tenant. }
 
 paths:
@@ -237,6 +241,608 @@ paths:
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/FetchFailed" }
         "500": { $ref: "#/components/responses/FetchFailed" }
+  /inventory-import/steps:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import steps]
+      operationId: listSteps
+      summary: List steps
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Steps" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import steps]
+      operationId: addStep
+      summary: Add a step
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Step" } } } }
+      responses:
+        "201":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Step" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/steps/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import steps]
+      operationId: readStep
+      summary: Read a step
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Step" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    put:
+      tags: [Import steps]
+      operationId: replaceStep
+      summary: Replace a step
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Step" } } } }
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import steps]
+      operationId: deleteStep
+      summary: Delete a step
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/steps/{id}/script:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import steps]
+      operationId: readScript
+      summary: Read a step's stylesheet
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    put:
+      tags: [Import steps]
+      operationId: replaceScript
+      summary: Replace a step's stylesheet
+      requestBody: { $ref: "#/components/requestBodies/Xml" }
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/transformations:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import steps]
+      operationId: listTransformations
+      summary: List transformations
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Transformations" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import steps]
+      operationId: addTransformation
+      summary: Add a transformation
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Transformation" } } } }
+      responses:
+        "201":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Transformation" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/transformations/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import steps]
+      operationId: readTransformation
+      summary: Read a transformation
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Transformation" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    put:
+      tags: [Import steps]
+      operationId: replaceTransformation
+      summary: Replace a transformation
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Transformation" } } } }
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import steps]
+      operationId: deleteTransformation
+      summary: Delete a transformation
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/tsas:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import steps]
+      operationId: listAssociations
+      summary: List the places of steps
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Associations" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import steps]
+      operationId: addAssociation
+      summary: Add a step's place in a transformation
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Association" } } } }
+      responses:
+        "201": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/tsas/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import steps]
+      operationId: readAssociation
+      summary: Read a step's place in a transformation
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Association" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    put:
+      tags: [Import steps]
+      operationId: replaceAssociation
+      summary: Replace a step's place in a transformation
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Association" } } } }
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import steps]
+      operationId: deleteAssociation
+      summary: Delete a step's place in a transformation
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import channels]
+      operationId: listChannels
+      summary: List channels
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Channels" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import channels]
+      operationId: addChannel
+      summary: Add a channel
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Channel" } } } }
+      responses:
+        "201":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Channel" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import channels]
+      operationId: readChannel
+      summary: Read a channel
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Channel" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    put:
+      tags: [Import channels]
+      operationId: replaceChannel
+      summary: Replace a channel
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Channel" } } } }
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import channels]
+      operationId: deleteChannel
+      summary: Delete a channel with its queue
+      parameters:
+        - { name: force, in: query, schema: { type: boolean }, description: "Delete its jobs too. Without it, a channel that has jobs stays." }
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/upload:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: upload
+      summary: Queue a file
+      description: A channel that has a `harvestUrl` is harvested first. One that is not enabled answers 403.
+      parameters:
+        - { name: filename, in: query, schema: { type: string, maxLength: 255 }, description: A waiting file of this name is replaced. }
+      requestBody: { $ref: "#/components/requestBodies/Xml" }
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/harvest:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: harvest
+      summary: Queue the new files at the channel's harvestUrl
+      description: The answer is 403 if the channel is not enabled, 422 if it has no URL, and 400 if a fetch fails.
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/try-transformation:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: tryTransformation
+      summary: Show what the channel makes of a file, and store nothing
+      parameters:
+        - { name: output, in: query, schema: { enum: [json, xml] }, description: The form of the first record. }
+        - { name: dryRun, in: query, schema: { type: boolean }, description: "Compare the whole file with storage, and list each change." }
+      requestBody: { $ref: "#/components/requestBodies/Xml" }
+      responses:
+        "200":
+          description: The first record as text, or the preview of a dry run.
+          content:
+            text/plain: { schema: { type: string } }
+            application/json: { schema: { $ref: "#/components/schemas/Preview" } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/commission:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: commission
+      summary: Enable the channel
+      parameters:
+        - $ref: "#/components/parameters/RetainQueue"
+        - $ref: "#/components/parameters/Listening"
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/decommission:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: decommission
+      summary: Disable the channel
+      parameters:
+        - $ref: "#/components/parameters/RetainQueue"
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/listen:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: listen
+      summary: Import the files that wait
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/no-listen:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: noListen
+      summary: Finish the file in process, and let the others wait
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/init-queue:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import channels]
+      operationId: initQueue
+      summary: Empty the queue
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/pause-job:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import jobs]
+      operationId: pauseJob
+      summary: Pause the running job
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/channels/{id}/resume-job:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Channel"
+    post:
+      tags: [Import jobs]
+      operationId: resumeJob
+      summary: Resume the paused job
+      parameters:
+        - { name: skipCurrentFile, in: query, schema: { type: boolean }, description: "Drop the rest of the file in process." }
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/recover-interrupted-channels:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    post:
+      tags: [Import channels]
+      operationId: recoverChannels
+      summary: Give this request's token to all enabled channels
+      parameters:
+        - $ref: "#/components/parameters/Listening"
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/import-jobs:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import jobs]
+      operationId: listJobs
+      summary: List jobs
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Jobs" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import jobs]
+      operationId: addJob
+      summary: Add a job
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Job" } } } }
+      responses:
+        "201":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Job" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/import-jobs/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import jobs]
+      operationId: readJob
+      summary: Read a job
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Job" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import jobs]
+      operationId: deleteJob
+      summary: Delete a job with its log and failed records
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/job-logs:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import jobs]
+      operationId: listLogLines
+      summary: List log lines
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+      responses:
+        "200":
+          description: One page. With `Accept` set to `text/plain`, a line for each entry.
+          content:
+            application/json: { schema: { $ref: "#/components/schemas/LogLines" } }
+            text/plain: { schema: { type: string } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import jobs]
+      operationId: addLogLines
+      summary: Add log lines
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/LogLines" } } } }
+      responses:
+        "201": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/failed-records:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    get:
+      tags: [Import jobs]
+      operationId: listFailedRecords
+      summary: List failed records
+      parameters:
+        - $ref: "#/components/parameters/Query"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+      responses:
+        "200":
+          description: One page, and the number of all that match.
+          content: { application/json: { schema: { $ref: "#/components/schemas/FailedRecords" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    post:
+      tags: [Import jobs]
+      operationId: addFailedRecords
+      summary: Add failed records
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/FailedRecords" } } } }
+      responses:
+        "201": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/failed-records/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Import jobs]
+      operationId: readFailedRecord
+      summary: Read a failed record
+      responses:
+        "200":
+          description: As it is stored.
+          content: { application/json: { schema: { $ref: "#/components/schemas/FailedRecord" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Import jobs]
+      operationId: deleteFailedRecord
+      summary: Delete a failed record
+      responses:
+        "200": { $ref: "#/components/responses/Text" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /inventory-import/purge-aged-logs:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    post:
+      tags: [Import jobs]
+      operationId: purgeAgedLogs
+      summary: Delete the jobs that are past their age
+      description: FOLIO's timer calls it each night.
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /_/tenant:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+    post:
+      tags: [Tenants]
+      operationId: changeTenant
+      summary: Enable, disable or purge a tenant
+      description: The answer is 204 for disabling and purging, and whenever the gateway has no database.
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/TenantChange" } } } }
+      responses:
+        "201":
+          description: The tables are ready.
+          content: { application/json: { schema: { $ref: "#/components/schemas/TenantJob" } } }
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+  /_/tenant/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/Url"
+      - $ref: "#/components/parameters/Token"
+      - $ref: "#/components/parameters/Uuid"
+    get:
+      tags: [Tenants]
+      operationId: readTenantJob
+      summary: Read a tenant job
+      responses:
+        "200":
+          description: It is always complete.
+          content: { application/json: { schema: { $ref: "#/components/schemas/TenantJob" } } }
+        default: { $ref: "#/components/responses/ImportProblem" }
+    delete:
+      tags: [Tenants]
+      operationId: deleteTenantJob
+      summary: Delete a tenant job
+      responses:
+        "204": { $ref: "#/components/responses/Nothing" }
+        default: { $ref: "#/components/responses/ImportProblem" }
+
   /admin/health:
     get:
       tags: [Operations]
@@ -305,8 +911,25 @@ components:
       required: true
       description: The UUID or the HRID of an instance.
       schema: { type: string }
+    Uuid: { name: id, in: path, required: true, schema: { type: string, format: uuid } }
+    Channel: { name: id, in: path, required: true, description: A channel's id or tag., schema: { type: string } }
+    Query: { name: query, in: query, description: CQL over the properties., schema: { type: string } }
+    Offset: { name: offset, in: query, schema: { type: integer, minimum: 0 } }
+    Limit:
+      name: limit
+      in: query
+      description: By default 100 for log lines and failed records, and none for the rest. 0 only counts.
+      schema: { type: integer, minimum: 0 }
+    From: { name: from, in: query, description: The earliest `finished` or `timeStamp`., schema: { type: string } }
+    Until: { name: until, in: query, description: The latest `finished` or `timeStamp`., schema: { type: string } }
+    RetainQueue: { name: retainQueue, in: query, description: Without it the queue is emptied., schema: { type: boolean } }
+    Listening: { name: listening, in: query, description: Sets the channel's `listening`., schema: { type: boolean } }
 
   requestBodies:
+    Xml:
+      required: true
+      description: Of any content type, up to 100 MiB. It may be gzipped.
+      content: { application/xml: { schema: { type: string } } }
     RecordSet:
       required: true
       content: { application/json: { schema: { $ref: "#/components/schemas/RecordSet" } } }
@@ -403,6 +1026,16 @@ components:
             type: object
             required: [status]
             properties: { status: { enum: [UP, DOWN] }, reason: { type: string } }
+    Text:
+      description: Done. The text may be empty.
+      content: { text/plain: { schema: { type: string } } }
+    Nothing:
+      description: Done.
+    ImportProblem:
+      description: |
+        The text names the cause. 400 is for a bad request or a tenant that is not enabled, 404 for an unknown id or tag,
+        413 for a file that is too large, and 503 for a database that is not set or cannot be reached.
+      content: { text/plain: { schema: { type: string } } }
 
   schemas:
     RecordSet:
@@ -833,3 +1466,188 @@ components:
                 afterHrid: { type: string }
                 beforeName: { description: The value with names in the place of the UUIDs of reference data. }
                 afterName: { description: The same for the new value. }
+
+    Step:
+      type: object
+      required: [name, script]
+      properties:
+        id: { type: string, format: uuid }
+        name: { type: string, description: Unique. }
+        description: { type: string }
+        type: { enum: [XmlTransformStep] }
+        script: { type: string, description: An XSLT 1.0 or 2.0 stylesheet. It is compiled when it is saved. }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    Steps:
+      type: object
+      required: [steps]
+      properties:
+        steps: { type: array, items: { $ref: "#/components/schemas/Step" } }
+        totalRecords: { type: integer, readOnly: true }
+    Transformation:
+      type: object
+      required: [name]
+      properties:
+        id: { type: string, format: uuid }
+        name: { type: string, description: Unique. }
+        description: { type: [string, "null"] }
+        steps:
+          type: array
+          description: In their order. A PUT without it keeps them. A list of transformations leaves it out.
+          items: { type: object, required: [id], properties: { id: { type: string, format: uuid }, name: { type: string } } }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    Transformations:
+      type: object
+      required: [transformations]
+      properties:
+        transformations: { type: array, items: { $ref: "#/components/schemas/Transformation" } }
+        totalRecords: { type: integer, readOnly: true }
+    Association:
+      type: object
+      required: [transformationId, stepId, position]
+      additionalProperties: false
+      properties:
+        id: { type: string, format: uuid }
+        transformationId: { type: string, format: uuid }
+        stepId: { type: string, format: uuid }
+        stepName: { type: string, readOnly: true }
+        position: { type: [integer, string], description: From 1. The steps from there on move back. }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    Associations:
+      type: object
+      required: [transformationStepAssociations]
+      properties:
+        transformationStepAssociations: { type: array, items: { $ref: "#/components/schemas/Association" } }
+        totalRecords: { type: integer, readOnly: true }
+    Channel:
+      type: object
+      required: [name, type, transformationId]
+      properties:
+        id: { type: string, format: uuid }
+        name: { type: string, description: Unique. }
+        tag: { type: string, pattern: "^[A-Za-z0-9_-]{1,31}$", description: Unique. It can stand for the id in a command. }
+        type: { enum: [XML] }
+        transformationId: { type: string, format: uuid }
+        enabled: { type: boolean, default: false, description: It takes files. }
+        listening: { type: boolean, default: false, description: It imports the files that wait. }
+        harvestUrl: { type: [string, "null"], description: A web server's listing of a directory. }
+        lastHarvested: { type: [string, "null"], description: Set it to have all later files fetched. }
+        commissioned: { type: boolean, readOnly: true, description: The same as `enabled`. }
+        queuedFiles: { type: integer, readOnly: true, description: With the one in process. Only a GET by id fills it in. }
+        fileInProcess: { type: string, readOnly: true, description: Only a GET by id fills it in. }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    Channels:
+      type: object
+      required: [channels]
+      properties:
+        channels: { type: array, items: { $ref: "#/components/schemas/Channel" } }
+        totalRecords: { type: integer, readOnly: true }
+    Job:
+      type: object
+      required: [channelId, status, started]
+      properties:
+        id: { type: string, format: uuid }
+        channelId: { type: string, format: uuid }
+        channelName: { type: [string, "null"] }
+        importType: { type: [string, "null"] }
+        transformation: { type: [string, "null"], format: uuid }
+        status: { enum: [RUNNING, PAUSED, DONE, INTERRUPTED], description: A posted job cannot be `INTERRUPTED`. }
+        started: { type: string, examples: ["2031-03-01T10:00:00.000+00:00"] }
+        finished: { type: [string, "null"] }
+        amountImported: { type: [integer, "null"], description: "The records so far, with failed ones and deletes." }
+        message: { type: [string, "null"], description: Why it has paused or was interrupted. }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    Jobs:
+      type: object
+      required: [importJobs]
+      properties:
+        importJobs: { type: array, items: { $ref: "#/components/schemas/Job" } }
+        totalRecords: { type: integer, readOnly: true }
+    LogLine:
+      type: object
+      required: [importJobId, timeStamp, jobLabel, line]
+      properties:
+        id: { type: string, format: uuid }
+        importJobId: { type: string, format: uuid }
+        channelId: { type: string, format: uuid, readOnly: true }
+        channelName: { type: [string, "null"], readOnly: true }
+        timeStamp: { type: string }
+        jobLabel: { type: string }
+        line: { type: string }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    LogLines:
+      type: object
+      required: [logLines]
+      properties:
+        logLines: { type: array, items: { $ref: "#/components/schemas/LogLine" } }
+        totalRecords: { type: integer, readOnly: true }
+    RecordFailure:
+      type: object
+      required: [recordErrors, originalRecord, transformedRecord]
+      properties:
+        recordNumber: { type: [string, "null"], description: The instance's HRID. }
+        recordErrors: { type: array, items: { type: object, properties: { message: {}, code: {} } } }
+        originalRecord: { type: string, description: "The record as the file has it, in a collection of its own." }
+        transformedRecord: { type: object, description: What the steps made of it. }
+    FailedRecord:
+      allOf: [{ $ref: "#/components/schemas/RecordFailure" }]
+      required: [importJobId]
+      properties:
+        id: { type: string, format: uuid }
+        importJobId: { type: string, format: uuid }
+        channelId: { type: string, format: uuid, readOnly: true }
+        channelName: { type: [string, "null"], readOnly: true }
+        timeStamp: { type: [string, "null"] }
+        sourceFileName: { type: [string, "null"] }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+    FailedRecords:
+      type: object
+      required: [failedRecords]
+      properties:
+        failedRecords: { type: array, items: { $ref: "#/components/schemas/FailedRecord" } }
+        totalRecords: { type: integer, readOnly: true }
+    Preview:
+      type: object
+      required: [dryRun, records, failed, filtered, metrics, unchanged, changes, failedRecords, warnings, leftOut]
+      properties:
+        dryRun: { const: true }
+        records: { type: integer, description: What `amountImported` would be. }
+        failed: { type: integer }
+        filtered: { type: integer }
+        metrics: { $ref: "#/components/schemas/Metrics" }
+        unchanged: { type: object, additionalProperties: { type: integer } }
+        changes:
+          type: array
+          description: As in the dry run of an upsert. In place of `set`, `record` is the record's number in the file.
+          items: { type: object, required: [record, entity, action] }
+        failedRecords: { type: array, items: { allOf: [{ $ref: "#/components/schemas/RecordFailure" }], required: [record] } }
+        warnings: { type: array, items: { type: object, required: [place, code, message] } }
+        leftOut:
+          type: object
+          description: Each list ends after 8 MiB. This says how many entries it lacks.
+          additionalProperties: { type: integer }
+    Metadata:
+      type: object
+      readOnly: true
+      properties:
+        createdDate: { type: string }
+        createdByUserId: { type: string, format: uuid }
+        updatedDate: { type: string }
+        updatedByUserId: { type: string, format: uuid }
+    TenantChange:
+      type: object
+      properties:
+        module_to: { type: string, description: Enables the tenant. }
+        module_from: { type: string, description: Without `module_to` it disables the tenant. }
+        purge: { type: boolean, description: Without `module_to` it drops the tenant's tables. }
+        parameters:
+          type: array
+          description: "`loadSample` adds two channels, and `clearPastFileQueues` empties every queue."
+          items: { type: object, required: [key], properties: { key: { type: string }, value: { type: string } } }
+      examples: [{ module_to: mod-inventory-gateway-0.1.0 }]
+    TenantJob:
+      type: object
+      required: [id, complete]
+      properties:
+        id: { type: string, format: uuid }
+        complete: { type: boolean }
+        tenant: { type: string }

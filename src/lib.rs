@@ -9,6 +9,7 @@ mod embedded;
 mod engine;
 mod folio;
 mod http;
+mod import;
 mod input;
 mod model;
 mod pattern;

@@ -43,6 +43,16 @@ pub(crate) struct Exchanges {
     seconds: Family<Endpoint, Histogram, fn() -> Histogram>,
 }
 
+/// What this replica has done for the XML import.
+pub(crate) struct Imports {
+    pub(crate) workers: Gauge,
+    /// In all channels, whichever replica has them.
+    pub(crate) queued_files: Gauge,
+    pub(crate) paused_jobs: Gauge,
+    pub(crate) files: Counter,
+    pub(crate) records: Family<[(&'static str, &'static str); 1], Counter>,
+}
+
 pub(crate) struct Telemetry {
     registry: Registry,
     pub(crate) requests: Exchanges,
@@ -50,6 +60,7 @@ pub(crate) struct Telemetry {
     pub(crate) storage_calls: Exchanges,
     pub(crate) storage_retries: Family<Endpoint, Counter>,
     pub(crate) conflicts: Counter,
+    pub(crate) imports: Imports,
     records: Family<Counted, Counter>,
     unchanged: Family<[(&'static str, &'static str); 1], Counter>,
 }
@@ -120,6 +131,21 @@ impl Default for Telemetry {
                 "conflicts",
                 "Sets planned again after meeting another writer",
             ),
+            imports: Imports {
+                workers: registered(&mut registry, "import_workers", "Channels being imported"),
+                queued_files: registered(
+                    &mut registry,
+                    "import_queued_files",
+                    "Files in all queues",
+                ),
+                paused_jobs: registered(
+                    &mut registry,
+                    "import_paused_jobs",
+                    "Channels whose job is paused",
+                ),
+                files: registered(&mut registry, "import_files", "Files imported to their end"),
+                records: registered(&mut registry, "import_records", "Records of imported files"),
+            },
             records: registered(&mut registry, "records", "Records, as the replies count them"),
             unchanged: registered(
                 &mut registry,

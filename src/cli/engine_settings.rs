@@ -243,7 +243,7 @@ impl CallSettings {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     const A_DAY: f64 = 86_400.0;
     let seconds = text.parse().ok().filter(|seconds| (0.0..=A_DAY).contains(seconds));
     seconds

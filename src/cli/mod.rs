@@ -6,6 +6,7 @@ mod convert;
 mod engine_settings;
 mod error;
 mod export;
+mod import_settings;
 mod job;
 mod journal;
 mod links;

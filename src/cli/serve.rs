@@ -10,13 +10,15 @@ use std::{
 
 use actix_web::dev::{Server, ServerHandle};
 use tokio::runtime::Handle;
-use tokio_util::task::TaskTracker;
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{error::Error, settings, signals::StopSignals};
 use crate::{
     embedded,
-    folio::Folio,
-    http::{self, Gateway, StorageChoice},
+    engine::Turns,
+    folio::{Folio, StorageChoice},
+    http::{self, Gateway},
+    import::{self, Access, Database, Import, Unconfigured},
     model::{schema::Edition, tenant::Tenant},
     telemetry::Telemetry,
 };
@@ -80,19 +82,38 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
                 &settings.data,
                 settings.release.edition(),
             )?);
-            StorageChoice::Embedded(running.address.into())
+            StorageChoice::Embedded {
+                address: running.address.into(),
+                folder: settings.data.canonicalize()?,
+            }
         }
     };
     let requests = TaskTracker::new();
-    let telemetry = Arc::new(Telemetry::default());
+    let (telemetry, turns) = (Arc::new(Telemetry::default()), Arc::<Turns>::default());
+    let folio = Arc::new(Folio::new(settings.engine.calls.client(), telemetry.clone()));
+    let options = settings.engine.options(settings.release.edition());
+    let parsing = settings.engine.parsing(settings.max_batch_sets, settings.release.edition());
+    let access = Access::new(folio.clone(), storage.clone(), settings.import.identity(&storage)?);
+    let import = Database::from_environment().map(|database| {
+        let settings = settings.import.with(options.clone(), parsing);
+        Arc::new(Import::new(database, access, settings, (turns.clone(), telemetry.clone())))
+    });
+    let stopping = CancellationToken::new();
+    match &import {
+        Ok(import) => drop(requests.spawn(import::run_workers(import.clone(), stopping.clone()))),
+        // The upserts need no database, so they are served all the same.
+        Err(error @ Unconfigured::Wrong(..)) => tracing::error!("{error}"),
+        Err(Unconfigured::Unset) => {}
+    }
     let gateway = Gateway {
-        folio: Folio::new(settings.engine.calls.client(), telemetry.clone()),
+        folio,
         storage,
         default_tenant,
-        options: settings.engine.options(settings.release.edition()),
-        parsing: settings.engine.parsing(settings.max_batch_sets, settings.release.edition()),
+        options,
+        parsing,
+        import,
         admission: Arc::default(),
-        turns: Arc::default(),
+        turns,
         telemetry,
         max_body_bytes: settings.max_body_bytes,
         requests: requests.clone(),
@@ -103,6 +124,7 @@ pub(super) async fn gateway(settings: settings::Serve) -> Result<(), Error> {
 
     signals.next().await;
     tracing::info!("finishing the requests in flight");
+    stopping.cancel();
     requests.close();
     running.stop(requests.wait()).await;
     // A request may have come in over a connection that was open already.

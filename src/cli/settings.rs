@@ -5,8 +5,9 @@ use std::{net::IpAddr, path::PathBuf};
 use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 
 use super::{
-    convert::Convert, engine_settings::EngineSettings, export::Export, links::Links, load::Load,
-    logging::Logging, pull::Pull, release::ReleaseSetting, undo::Undo,
+    convert::Convert, engine_settings::EngineSettings, export::Export,
+    import_settings::ImportSettings, links::Links, load::Load, logging::Logging, pull::Pull,
+    release::ReleaseSetting, undo::Undo,
 };
 use crate::model::{address::Address, tenant::Tenant};
 
@@ -109,6 +110,9 @@ pub(super) struct Serve {
 
     #[command(flatten)]
     pub(super) engine: EngineSettings,
+
+    #[command(flatten)]
+    pub(super) import: ImportSettings,
 
     #[command(flatten)]
     pub(super) logging: Logging,

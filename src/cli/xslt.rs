@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{aid, error::Error};
 use crate::{
-    input::xml::{Goal, Pipeline, Step},
+    input::xml::{Doctype, Goal, Pipeline, Step},
     xslt::Stylesheet,
 };
 
@@ -22,6 +22,12 @@ pub(super) struct XsltSettings {
     #[arg(long, env = "INVENTORY_GATEWAY_XSLT", value_name = "FILE.xsl")]
     pub(super) xslt: Vec<PathBuf>,
 
+    #[command(flatten)]
+    time_limit: TimeLimit,
+}
+
+#[derive(Args)]
+pub(super) struct TimeLimit {
     /// The time that all steps together may take for one record
     #[arg(
         long,
@@ -30,7 +36,7 @@ pub(super) struct XsltSettings {
         value_name = "SECONDS",
         value_parser = seconds
     )]
-    xslt_time_limit: Duration,
+    pub(super) xslt_time_limit: Duration,
 }
 
 impl XsltSettings {
@@ -52,12 +58,13 @@ impl XsltSettings {
             let stylesheet = aid::read("stylesheet", path, None, Stylesheet::compile)?;
             Ok(Step { name: path.display().to_string(), stylesheet })
         };
-        let steps = self.xslt.iter().map(step).collect::<Result<Vec<_>, Error>>()?;
+        let steps = self.xslt.iter().map(step).collect::<Result<_, Error>>()?;
         Ok((count > 0).then_some(Pipeline {
             steps,
             goal,
-            time_limit: self.xslt_time_limit,
+            time_limit: self.time_limit.xslt_time_limit,
             pages: Default::default(),
+            doctype: Doctype::PassedOver,
         }))
     }
 }

@@ -1,7 +1,6 @@
 //! A storage server on SQLite that speaks a subset of mod-inventory-storage's HTTP API.
 
 mod authority;
-mod cql;
 mod database;
 mod http;
 mod refusal;

@@ -208,7 +208,7 @@ impl Storage {
         first_sent: &OnceLock<Instant>,
     ) -> Result<Reply, Setback> {
         let way = (call.lane, call.route);
-        let pass = self.gate.enter(way, call.stay, self.scope()).await;
+        let pass = self.gate.enter(way, call.stay, self.party()).await;
         let mut headers = self.headers.clone();
         token.map(|token| headers.insert(TOKEN, token.clone()));
         let mut request = self

@@ -22,6 +22,7 @@ use super::{
 };
 use crate::{
     model::{address::Address, names::Vocabulary, tenant::Tenant},
+    queue::Party,
     telemetry::Telemetry,
 };
 
@@ -78,6 +79,8 @@ pub(crate) struct Storage {
     pub(super) common: Arc<Common>,
     pub(super) gate: Arc<Gate>,
     pub(super) settings: ClientSettings,
+    /// Whether its calls queue apart from those of the tenant's requests.
+    is_background: bool,
 }
 
 impl Folio {
@@ -108,6 +111,7 @@ impl Folio {
             gate: self.gate(&address),
             address,
             settings: self.settings,
+            is_background: false,
         })
     }
 
@@ -166,6 +170,14 @@ fn headers(address: &Address, caller: Caller) -> HeaderMap {
 impl Storage {
     pub(crate) fn logged_in(self, login: Option<Arc<Login>>) -> Self {
         Self { login, ..self }
+    }
+
+    pub(crate) fn in_background(self) -> Self {
+        Self { is_background: true, ..self }
+    }
+
+    pub(super) fn party(&self) -> Party {
+        self.scope() ^ u64::from(self.is_background)
     }
 
     /// Tells the callee where storage is, or leaves that to Okapi.

@@ -2,6 +2,7 @@
 
 mod authorities;
 mod call;
+mod choice;
 mod collection;
 mod connection;
 mod cql;
@@ -20,11 +21,13 @@ mod read;
 mod reference;
 mod rejection;
 mod served;
+mod settings;
 mod sightings;
 mod write;
 
 pub(crate) use self::{
     authorities::Ruling,
+    choice::StorageChoice,
     connection::{Caller, ClientSettings, Folio, Login, Storage},
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,

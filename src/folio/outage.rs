@@ -55,6 +55,13 @@ impl Outage {
         Self { call: work.to_owned(), status: None, text: problem.to_string() }
     }
 
+    /// The reverse of `to_refusal`.
+    pub(crate) fn behind(call: &str, refusal: &Refusal) -> Self {
+        let (status, text) = (Some(refusal.status).filter(|own| *own > 0), refusal.text());
+        let text = text.trim_start_matches(&format!("{}: ", refusal.status)).to_owned();
+        Self { call: call.rsplit(": ").next().unwrap_or(call).to_owned(), status, text }
+    }
+
     /// For a text that may quote a token or a password.
     pub(super) fn without(self, secret: &str) -> Self {
         if secret.is_empty() {
@@ -80,6 +87,17 @@ impl Outage {
     /// Whether the route is not there, or not for this caller.
     pub(crate) fn is_closed_route(&self) -> bool {
         matches!(self.status, Some(403 | 404))
+    }
+
+    /// Whether FOLIO wants another token, or one with more permissions.
+    pub(crate) fn is_denial(&self) -> bool {
+        let is_of_token = || self.text.to_ascii_lowercase().contains("token");
+        matches!(self.status, Some(401 | 403)) || (self.status == Some(400) && is_of_token())
+    }
+
+    /// Whether waiting will not help. A wrong password gets a 422.
+    pub(crate) fn is_lasting(&self) -> bool {
+        self.is_denial() || self.status == Some(422)
     }
 
     pub(crate) fn is_missing_route(&self) -> bool {

@@ -5,7 +5,11 @@ use std::{
     time::Duration,
 };
 
-use actix_web::{HttpMessage, HttpRequest, http::StatusCode, web::Payload};
+use actix_web::{
+    HttpMessage, HttpRequest,
+    http::StatusCode,
+    web::{Bytes, Payload},
+};
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 use flate2::read::MultiGzDecoder;
 use futures::StreamExt;
@@ -29,6 +33,8 @@ const USUAL_RATIO: usize = 20;
 pub(super) enum BodyError {
     #[error("the body is larger than {0} bytes. Send smaller batches, or raise --max-body-bytes.")]
     TooLarge(usize),
+    #[error("the file is larger than 100 MiB. Split it.")]
+    FileTooLarge,
     #[error("Content-Type must be application/json")]
     ContentType,
     #[error("the body is empty")]
@@ -53,7 +59,7 @@ pub(super) enum BodyError {
 impl BodyError {
     pub(super) fn status(&self) -> StatusCode {
         match self {
-            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::TooLarge(_) | Self::FileTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Self::Stalled => StatusCode::REQUEST_TIMEOUT,
             Self::Compression | Self::Charset(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
             _ => StatusCode::BAD_REQUEST,
@@ -78,13 +84,11 @@ impl Body {
         admission: &Admission,
         tenant: Party,
     ) -> Result<Self, BodyError> {
-        let charset = charset(request)?;
-        let compression = header(request, "content-encoding").map(<[u8]>::to_ascii_lowercase);
-        if !matches!(compression.as_deref(), None | Some(b"identity" | b"gzip" | b"x-gzip")) {
-            return Err(BodyError::Compression);
+        let content_type = header(request, "content-type").unwrap_or_default();
+        if !content_type.to_ascii_lowercase().starts_with(b"application/json") {
+            return Err(BodyError::ContentType);
         }
-        let announced = header(request, "content-length")
-            .and_then(|length| str::from_utf8(length).ok()?.parse().ok());
+        let (charset, announced) = (charset(request)?, announced_length(request)?);
         if announced.is_some_and(|length: usize| length > limit) {
             return Err(BodyError::TooLarge(limit));
         }
@@ -92,10 +96,7 @@ impl Body {
         let mut expected = announced.unwrap_or(SMALL.min(limit));
         let mut room = admission.receive(tenant, expected).await;
         let mut bytes = Vec::with_capacity(announced.unwrap_or_default());
-        while let Some(chunk) =
-            timeout(LONGEST_PAUSE, payload.next()).await.map_err(|_| BodyError::Stalled)?
-        {
-            let chunk = chunk.map_err(|error| BodyError::Incomplete(error.to_string()))?;
+        while let Some(chunk) = next_chunk(&mut payload).await? {
             if bytes.len() + chunk.len() > limit {
                 return Err(BodyError::TooLarge(limit));
             }
@@ -136,11 +137,22 @@ impl Body {
     }
 }
 
-fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, BodyError> {
-    let content_type = header(request, "content-type").unwrap_or_default();
-    if !content_type.to_ascii_lowercase().starts_with(b"application/json") {
-        return Err(BodyError::ContentType);
+/// Fails for a compression that cannot be undone.
+pub(super) fn announced_length(request: &HttpRequest) -> Result<Option<usize>, BodyError> {
+    let compression = header(request, "content-encoding").map(<[u8]>::to_ascii_lowercase);
+    if !matches!(compression.as_deref(), None | Some(b"identity" | b"gzip" | b"x-gzip")) {
+        return Err(BodyError::Compression);
     }
+    Ok(header(request, "content-length")
+        .and_then(|length| str::from_utf8(length).ok()?.parse().ok()))
+}
+
+pub(super) async fn next_chunk(payload: &mut Payload) -> Result<Option<Bytes>, BodyError> {
+    let chunk = timeout(LONGEST_PAUSE, payload.next()).await.map_err(|_| BodyError::Stalled)?;
+    chunk.transpose().map_err(|error| BodyError::Incomplete(error.to_string()))
+}
+
+pub(super) fn charset(request: &HttpRequest) -> Result<Option<&'static Encoding>, BodyError> {
     let mime = request.mime_type().ok().flatten();
     let Some(label) = mime.as_ref().and_then(|mime| mime.get_param("charset")) else {
         return Ok(None);

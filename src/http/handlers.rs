@@ -6,7 +6,6 @@ use actix_web::{
     HttpRequest, HttpResponse,
     web::{Data, Payload},
 };
-use futures::FutureExt;
 use percent_encoding::percent_decode_str;
 use tracing::{Instrument, Span, field};
 
@@ -14,15 +13,16 @@ use super::{
     body::Body,
     docs,
     gateway::Gateway,
-    headers, operations,
+    headers::{self, switch},
+    import, operations,
     problem::Problem,
     reply::{self, Reply},
-    routes::{self, Found, Operation, Route},
+    routes::{self, Operation, Route},
 };
 use crate::{
     compute::compute,
     engine::{self, Engine, Witnesses},
-    folio::Storage,
+    folio::{Caller, Storage},
     model::{
         parse::{Envelope, Parser},
         scheme::Scheme,
@@ -49,52 +49,73 @@ pub(super) async fn handle(
         Route::Docs => docs::page(),
         Route::DocsFile => docs::file(found.parameter).unwrap_or_else(no_route),
         Route::Inventory(scheme, operation) => {
-            Inventory { scheme, operation, found, request: &request, gateway: &gateway }
-                .observed(payload)
-                .await
+            let own = Inventory {
+                scheme,
+                operation,
+                id: found.parameter,
+                request: &request,
+                gateway: &gateway,
+            };
+            observed(&request, &gateway, found.pattern, |caller| own.answer(caller, payload)).await
+        }
+        Route::Import(action) => {
+            let own = import::Request {
+                request: &request,
+                gateway: &gateway,
+                parameter: found.parameter,
+            };
+            observed(&request, &gateway, found.pattern, |caller| {
+                own.answer(action, caller, payload)
+            })
+            .await
         }
     })
+}
+
+/// Counts and logs a tenant's request.
+async fn observed<F: Future<Output = Result<Reply, Problem>>>(
+    request: &HttpRequest,
+    gateway: &Gateway,
+    route: &'static str,
+    answer: impl FnOnce(Caller) -> F,
+) -> Reply {
+    let _in_flight = gateway.requests.token();
+    let endpoint = Endpoint { method: request.method().to_string(), route };
+    let request_id = headers::request_id(request);
+    // At the highest level, so that whatever is logged has the tenant and the request id.
+    let span = tracing::error_span!(
+        "request",
+        method = endpoint.method,
+        route = endpoint.route,
+        tenant = field::Empty,
+        request_id
+    );
+    let started = Instant::now();
+    let answered = async {
+        let caller = headers::caller(request, &request_id, gateway.default_tenant.as_ref())?;
+        Span::current().record("tenant", caller.tenant.as_str());
+        answer(caller).await
+    };
+    let reply = answered.instrument(span.clone()).await.unwrap_or_else(Reply::from);
+    let (status, duration) = (reply.status.as_u16(), started.elapsed());
+    gateway.telemetry.requests.observe(&endpoint, status, duration);
+    span.in_scope(|| tracing::info!(status, seconds = duration.as_secs_f64(), "answered"));
+    reply
 }
 
 /// A request to one of the inventory routes.
 struct Inventory<'a> {
     scheme: Scheme,
     operation: Operation,
-    found: Found<'a>,
+    /// That of a fetch, still percent-encoded.
+    id: &'a str,
     request: &'a HttpRequest,
     gateway: &'a Gateway,
 }
 
 impl Inventory<'_> {
-    async fn observed(&self, payload: Payload) -> Reply {
-        let _in_flight = self.gateway.requests.token();
-        let endpoint =
-            Endpoint { method: self.request.method().to_string(), route: self.found.pattern };
-        let request_id = headers::request_id(self.request);
-        // At the highest level, so that whatever is logged has the tenant and the request id.
-        let span = tracing::error_span!(
-            "request",
-            method = endpoint.method,
-            route = endpoint.route,
-            tenant = field::Empty,
-            request_id
-        );
-        let started = Instant::now();
-        let reply = self
-            .answer(&request_id, payload)
-            .instrument(span.clone())
-            .await
-            .unwrap_or_else(Reply::from);
-        let (status, duration) = (reply.status.as_u16(), started.elapsed());
-        self.gateway.telemetry.requests.observe(&endpoint, status, duration);
-        span.in_scope(|| tracing::info!(status, seconds = duration.as_secs_f64(), "answered"));
-        reply
-    }
-
-    async fn answer(&self, request_id: &str, payload: Payload) -> Result<Reply, Problem> {
+    async fn answer(&self, caller: Caller, payload: Payload) -> Result<Reply, Problem> {
         let Self { scheme, operation, request, gateway, .. } = *self;
-        let caller = headers::caller(request, request_id, gateway.default_tenant.as_ref())?;
-        Span::current().record("tenant", caller.tenant.as_str());
         let address = headers::storage_address(request, &gateway.storage)?;
         let engine = match gateway.folio.storage(address, caller) {
             Ok(storage) => self.engine(storage)?,
@@ -102,10 +123,8 @@ impl Inventory<'_> {
         };
         let (admission, tenant) = (gateway.admission.clone(), engine.storage.scope());
         if operation == Operation::Fetch {
-            let id = percent_decode_str(self.found.parameter)
-                .decode_utf8()
-                .map_err(|_| Problem::Id)?
-                .into_owned();
+            let id =
+                percent_decode_str(self.id).decode_utf8().map_err(|_| Problem::Id)?.into_owned();
             return gateway
                 .run(async move {
                     let _room = admission.work(tenant, 0).await;
@@ -153,21 +172,6 @@ impl Inventory<'_> {
     }
 }
 
-impl Gateway {
-    async fn run(
-        &self,
-        work: impl Future<Output = Result<Reply, Problem>> + Send + 'static,
-    ) -> Result<Reply, Problem> {
-        let in_flight = self.telemetry.requests_in_flight.clone();
-        in_flight.inc();
-        let counted = work.inspect(move |_| {
-            in_flight.dec();
-        });
-        let task = self.requests.spawn_on(counted.in_current_span(), &self.runtime);
-        task.await.unwrap_or(Err(Problem::Crashed))
-    }
-}
-
 async fn upsert(
     engine: Engine,
     parser: Parser,
@@ -194,19 +198,4 @@ async fn delete(engine: Engine, parser: Parser, text: String) -> Result<Reply, P
         Ok(report) => reply::deleted(report.as_ref(), &request, &text),
         Err(interrupted) => reply::interrupted(interrupted, &[]),
     })
-}
-
-fn switch(request: &HttpRequest, name: &'static str) -> Result<Option<bool>, Problem> {
-    let mut parameters = url::form_urlencoded::parse(request.query_string().as_bytes());
-    // In any case, since `dryrun=true` must not turn out to be a real run.
-    let Some((_, value)) =
-        parameters.find(|(found, _)| found.replace(['-', '_'], "").eq_ignore_ascii_case(name))
-    else {
-        return Ok(None);
-    };
-    match value.to_ascii_lowercase().as_str() {
-        "true" | "" => Ok(Some(true)),
-        "false" => Ok(Some(false)),
-        _ => Err(Problem::Switch(name)),
-    }
 }

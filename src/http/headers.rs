@@ -1,25 +1,16 @@
-//! Who is calling, and which storage they mean.
+//! Who is calling, which storage they mean, and which switches they have set.
 
 use actix_web::{HttpRequest, http::header::COOKIE};
 use reqwest::header::HeaderValue;
 
 use super::problem::Problem;
 use crate::{
-    folio::Caller,
+    folio::{Caller, StorageChoice},
     model::{
         address::Address,
         tenant::{MalformedTenant, Tenant},
     },
 };
-
-pub(crate) enum StorageChoice {
-    Embedded(Address),
-    Fixed(Address),
-    /// Each request's `X-Okapi-Url`. An empty list allows any.
-    PerRequest {
-        allowed: Vec<Address>,
-    },
-}
 
 pub(super) fn caller(
     request: &HttpRequest,
@@ -46,20 +37,21 @@ pub(super) fn storage_address(
     let named =
         header(request, "x-okapi-url").map(|url| String::from_utf8_lossy(url).parse::<Address>());
     match (choice, named) {
-        (StorageChoice::Fixed(own), _) | (StorageChoice::Embedded(own), None) => Ok(own.clone()),
-        (StorageChoice::Embedded(own), Some(Ok(named)))
+        (StorageChoice::Fixed(own), _) | (StorageChoice::Embedded { address: own, .. }, None) => {
+            Ok(own.clone())
+        }
+        (StorageChoice::Embedded { address: own, .. }, Some(Ok(named)))
             if named.local_port() == own.local_port() =>
         {
             Ok(own.clone())
         }
-        (StorageChoice::Embedded(_), Some(_)) => Err(Problem::NotEmbedded),
+        (StorageChoice::Embedded { .. }, Some(_)) => Err(Problem::NotEmbedded),
         (StorageChoice::PerRequest { .. }, None) => {
             Err(Problem::StorageAddress("is missing".to_owned()))
         }
-        (StorageChoice::PerRequest { allowed }, Some(named)) => {
+        (StorageChoice::PerRequest { .. }, Some(named)) => {
             let named = named.map_err(|error| Problem::StorageAddress(error.to_string()))?;
-            let is_allowed = allowed.is_empty() || allowed.contains(&named);
-            is_allowed.then_some(named).ok_or(Problem::StorageNotAllowed)
+            choice.allows(&named).then_some(named).ok_or(Problem::StorageNotAllowed)
         }
     }
 }
@@ -80,4 +72,19 @@ fn token_cookie(request: &HttpRequest) -> Option<&[u8]> {
     let lines = request.headers().get_all(COOKIE);
     let mut cookies = lines.flat_map(|line| line.as_bytes().split(|&byte| byte == b';'));
     cookies.find_map(|cookie| cookie.trim_ascii().strip_prefix(b"folioAccessToken="))
+}
+
+pub(super) fn switch(request: &HttpRequest, name: &'static str) -> Result<Option<bool>, Problem> {
+    let mut parameters = url::form_urlencoded::parse(request.query_string().as_bytes());
+    // In any case, since `dryrun=true` must not turn out to be a real run.
+    let Some((_, value)) =
+        parameters.find(|(found, _)| found.replace(['-', '_'], "").eq_ignore_ascii_case(name))
+    else {
+        return Ok(None);
+    };
+    match value.to_ascii_lowercase().as_str() {
+        "true" | "" => Ok(Some(true)),
+        "false" => Ok(Some(false)),
+        _ => Err(Problem::Switch(name)),
+    }
 }

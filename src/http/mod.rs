@@ -6,6 +6,7 @@ mod docs;
 mod gateway;
 mod handlers;
 mod headers;
+mod import;
 mod operations;
 mod problem;
 mod reply;
@@ -13,8 +14,9 @@ mod routes;
 
 use std::{io, net::TcpListener, time::Duration};
 
-pub(crate) use self::{gateway::Gateway, headers::StorageChoice};
 use actix_web::{App, HttpServer, dev::Server, web};
+
+pub(crate) use self::gateway::Gateway;
 
 /// Longer than Okapi keeps an idle connection, so that it is never ours to close one in use.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);

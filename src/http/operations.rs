@@ -3,11 +3,13 @@
 use actix_web::http::StatusCode;
 
 use super::{
-    StorageChoice,
     gateway::Gateway,
     reply::{JSON, Reply},
 };
-use crate::{folio::Caller, model::tenant::Tenant};
+use crate::{
+    folio::{Caller, StorageChoice},
+    model::tenant::Tenant,
+};
 
 pub(super) fn health() -> Reply {
     Reply::new(StatusCode::OK, JSON, r#"{ "status": "UP" }"#)
@@ -25,7 +27,9 @@ pub(super) async fn readiness(gateway: &Gateway) -> Reply {
         return down("stopping");
     }
     // A module learns its storage's address only from requests.
-    if let StorageChoice::Embedded(address) | StorageChoice::Fixed(address) = &gateway.storage {
+    if let StorageChoice::Embedded { address, .. } | StorageChoice::Fixed(address) =
+        &gateway.storage
+    {
         let nobody =
             Caller { tenant: Tenant::local(), token: None, user_id: None, request_id: None };
         let storage = gateway.folio.storage(address.clone(), nobody);

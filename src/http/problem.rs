@@ -2,10 +2,17 @@
 
 use actix_web::http::StatusCode;
 
-use super::{body::BodyError, reply::Reply};
-use crate::model::{
-    parse::{BatchError, Malformed},
-    tenant::MalformedTenant,
+use super::{
+    body::BodyError,
+    import::status_of,
+    reply::{Reply, TEXT},
+};
+use crate::{
+    import::{self, Unconfigured},
+    model::{
+        parse::{BatchError, Malformed},
+        tenant::MalformedTenant,
+    },
 };
 
 /// The first words of each text are the Java module's.
@@ -38,6 +45,10 @@ pub(super) enum Problem {
     TooManySets(BatchError),
     #[error("Internal Server Error: the request ended unexpectedly. It is safe to send it again.")]
     Crashed,
+    #[error(transparent)]
+    Import(#[from] import::Error),
+    #[error(transparent)]
+    NoDatabase(#[from] Unconfigured),
 }
 
 impl From<BatchError> for Problem {
@@ -57,8 +68,10 @@ impl From<Problem> for Reply {
             Problem::Body(error) => error.status(),
             Problem::TooManySets(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Problem::Crashed => StatusCode::INTERNAL_SERVER_ERROR,
+            Problem::Import(error) => status_of(error),
+            Problem::NoDatabase(_) => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::BAD_REQUEST,
         };
-        Self::new(status, "text/plain; charset=utf-8", problem.to_string())
+        Self::new(status, TEXT, problem.to_string())
     }
 }

@@ -6,11 +6,13 @@ use self::{
     Operation::{Batch, Delete, Fetch, Upsert},
     Route::Inventory,
 };
+use super::import::{self, routes::Action};
 use crate::model::scheme::{Pairing, Scheme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
     Inventory(Scheme, Operation),
+    Import(Action),
     Health,
     Ready,
     Metrics,
@@ -64,14 +66,25 @@ pub(super) struct Found<'a> {
     pub(super) parameter: &'a str,
 }
 
+fn all() -> impl Iterator<Item = (&'static Method, &'static str, Route)> {
+    let imports = import::routes::ROUTES.iter();
+    let imports =
+        imports.map(|(method, pattern, action)| (method, *pattern, Route::Import(*action)));
+    ROUTES.iter().map(|(method, pattern, route)| (method, *pattern, *route)).chain(imports)
+}
+
 pub(super) fn find<'a>(method: &Method, path: &'a str) -> Option<Found<'a>> {
     let path = path.strip_suffix('/').unwrap_or(path);
-    ROUTES.iter().filter(|(wanted, ..)| wanted == method).find_map(|&(_, pattern, route)| {
-        let parameter = match pattern.split_once('{') {
-            Some((prefix, _)) => path.strip_prefix(prefix).filter(|rest| !rest.is_empty())?,
+    all().filter(|(wanted, ..)| *wanted == method).find_map(|(_, pattern, route)| {
+        let parameter = match pattern.split_once('{').zip(pattern.split_once('}')) {
+            Some(((before, _), (_, after))) => {
+                path.strip_prefix(before)?.strip_suffix(after).filter(|own| !own.is_empty())?
+            }
             None => (path == pattern).then_some("")?,
         };
-        Some(Found { route, pattern, parameter })
+        // Only an HRID may have a slash.
+        let fits = !matches!(route, Route::Import(_)) || !parameter.contains('/');
+        fits.then_some(Found { route, pattern, parameter })
     })
 }
 
@@ -84,7 +97,7 @@ mod tests {
     use super::*;
 
     fn routes(wanted: impl Fn(Route) -> bool) -> BTreeSet<String> {
-        let routes = ROUTES.iter().filter(|(.., route)| wanted(*route));
+        let routes = all().filter(|(.., route)| wanted(*route));
         routes.map(|(method, pattern, _)| format!("{method} {pattern}")).collect()
     }
 
@@ -105,7 +118,7 @@ mod tests {
     }
 
     #[test]
-    fn the_module_descriptor_has_every_inventory_route_and_no_other() {
+    fn the_module_descriptor_has_every_tenant_route_and_no_other() {
         let descriptor: Value =
             serde_json::from_str(include_str!("../../ModuleDescriptor.json")).unwrap();
         let all = |value: &Value| value.as_array().unwrap().clone();
@@ -113,14 +126,18 @@ mod tests {
         for interface in all(&descriptor["provides"]) {
             for handler in all(&interface["handlers"]) {
                 let path = handler["pathPattern"].as_str().unwrap();
-                assert_eq!(path.split('/').nth(1), interface["id"].as_str());
+                let is_system = interface["interfaceType"] == "system";
+                assert!(is_system || path.split('/').nth(1) == interface["id"].as_str(), "{path}");
                 let methods = all(&handler["methods"]);
                 declared.extend(
                     methods.iter().map(|method| format!("{} {path}", method.as_str().unwrap())),
                 );
             }
         }
-        assert_eq!(declared, routes(|route| matches!(route, Route::Inventory(..))));
+        assert_eq!(
+            declared,
+            routes(|route| matches!(route, Route::Inventory(..) | Route::Import(_)))
+        );
         assert_eq!(descriptor["id"], concat!("mod-inventory-gateway-", env!("CARGO_PKG_VERSION")));
     }
 }

@@ -108,6 +108,10 @@ impl Entry {
         self.marc().map(|_| &self.text[..]).filter(|text| !text.is_empty())
     }
 
+    pub(crate) fn fault(&self) -> Option<&str> {
+        self.fault.as_deref()
+    }
+
     /// `None` if it is known to be broken.
     pub(crate) fn sound_text(&self) -> Option<&str> {
         str::from_utf8(&self.text).ok().filter(|_| self.fault.is_none())

@@ -16,7 +16,7 @@ use super::{
     kind::{self, ZIP_MAGIC},
     marc::{Conversion, Finished, Legacy, MarcFile, Syntax},
     table::{Reading, Table},
-    xml::XmlFile,
+    xml::{FOR_IMPORT, Pipeline, XmlFile},
 };
 
 /// Enough to tell a table or a text from a feed with a heading.
@@ -120,8 +120,14 @@ fn as_xml(source: Source, legacy: Legacy) -> io::Result<Source> {
     }
     let (start, source) =
         peek(decode::as_text(source, legacy.code_page(), WITH_STYLESHEETS)?, SAMPLE, |_| false)?;
-    kind::unlike_xml(&start)
-        .map_or(Ok(source), |what| Err(decode::wrong_kind(what, WITH_STYLESHEETS)))
+    match kind::unlike_xml(&start) {
+        None => Ok(source),
+        Some(kind::STYLESHEET) => Err(decode::wrong_kind(
+            "a stylesheet. Give each of them an --xslt of its own",
+            WITH_STYLESHEETS,
+        )),
+        Some(what) => Err(decode::wrong_kind(what, WITH_STYLESHEETS)),
+    }
 }
 
 impl InputFile {
@@ -142,6 +148,16 @@ impl InputFile {
             Reader::Xml(_) => Format::Xml,
         };
         Ok(Self { name, reader, format, entries_read })
+    }
+
+    /// It is in UTF-8, whatever its declaration says.
+    pub(super) fn of_text(name: Arc<str>, source: Source, pipeline: Pipeline) -> io::Result<Self> {
+        let (start, source) = peek(source, SAMPLE, |_| false)?;
+        if let Some(what) = kind::of_bytes(&start).or_else(|| kind::unlike_xml(&start)) {
+            return Err(decode::wrong_kind(what, FOR_IMPORT));
+        }
+        let reader = Reader::Xml(XmlFile::open(source, pipeline.into(), Arc::default()).into());
+        Ok(Self { name, reader, format: Format::Xml, entries_read: Arc::default() })
     }
 
     /// Where the reading stands.

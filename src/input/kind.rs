@@ -6,6 +6,7 @@ use serde::de::IgnoredAny;
 
 pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 pub(super) const TABLE: &str = "a table (CSV or TSV)";
+pub(super) const STYLESHEET: &str = "a stylesheet";
 pub(super) const TEXT: &str = "plain text";
 
 /// Where each format has its signature, and what it is.
@@ -77,9 +78,7 @@ pub(super) fn of_text(start: &[u8]) -> Option<&'static str> {
 pub(super) fn unlike_xml(start: &[u8]) -> Option<&'static str> {
     let has = |sign: &str| memchr::memmem::find(start, sign.as_bytes()).is_some();
     match content(start) {
-        [b'<', ..] if has("www.w3.org/1999/XSL/Transform") && has(":template") => {
-            Some("a stylesheet. Give each of them an --xslt of its own")
-        }
+        [b'<', ..] if has("www.w3.org/1999/XSL/Transform") && has(":template") => Some(STYLESHEET),
         [] | [b'<', ..] => None,
         [b'{' | b'[', ..] => Some("JSON"),
         _ => Some("not XML"),

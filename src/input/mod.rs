@@ -3,6 +3,7 @@
 mod decode;
 mod entry;
 mod file;
+pub(crate) mod interpret;
 mod json;
 mod kind;
 pub(crate) mod link_log;
@@ -55,6 +56,7 @@ pub(crate) struct Settings {
 }
 
 /// The entries of several files, one after the other.
+#[derive(Default)]
 pub(crate) struct Input {
     files: VecDeque<PathBuf>,
     /// The first is being read. There are more only after a survey.
@@ -77,6 +79,12 @@ pub(crate) struct Extent {
     pub(crate) entries_read: Arc<AtomicU64>,
     /// `None` if some of it is a pipe or a workbook, whose bytes tell nothing of the progress.
     pub(crate) size: Option<u64>,
+}
+
+impl InputError {
+    pub(crate) fn cause(&self) -> &io::Error {
+        &self.source
+    }
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -107,6 +115,17 @@ impl Input {
         input.open_next()?;
         input.formats.extend(input.opened.front().map(|file| file.format));
         Ok(input)
+    }
+
+    /// One file of XML that is no file of this machine's.
+    pub(crate) fn of_text(
+        name: &str,
+        text: &xml::Text,
+        pipeline: xml::Pipeline,
+    ) -> Result<Self, InputError> {
+        let file = InputFile::of_text(name.into(), Box::new(text.reader()), pipeline)
+            .map_err(|source| InputError { place: name.to_owned(), source })?;
+        Ok(Self { formats: vec![file.format], opened: [file].into(), ..Self::default() })
     }
 
     pub(crate) fn has_tables(&self) -> bool {
@@ -150,7 +169,8 @@ impl Input {
 
     /// Those of XML are held back, so that their listing has the records which fail after them.
     pub(crate) fn entries_to_load(mut self) -> impl Iterator<Item = Result<Entry, InputError>> {
-        let mut lookahead = self.settings.pipeline.is_some().then(xml::Lookahead::default);
+        let mut lookahead =
+            (self.settings.pipeline.is_some() || self.has_xml()).then(xml::Lookahead::default);
         std::iter::from_fn(move || match &mut lookahead {
             Some(lookahead) => lookahead.next(|| self.next()).transpose(),
             None => self.next().transpose(),

@@ -4,6 +4,7 @@ pub(crate) mod address;
 pub(crate) mod authority;
 pub(crate) mod change;
 pub(crate) mod chunks;
+pub(crate) mod cql;
 pub(crate) mod effective;
 pub(crate) mod encoding;
 pub(crate) mod failure;

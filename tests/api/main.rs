@@ -3,6 +3,7 @@
 
 mod authority;
 mod hrid;
+mod import;
 mod marc;
 mod model;
 mod nightly;

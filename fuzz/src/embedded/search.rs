@@ -11,12 +11,13 @@ mod pattern;
 #[path = "../../../src/embedded/search/words.rs"]
 mod words;
 
-use super::{
-    cql::{self, Condition, Modifier, Relation},
-    refusal::Refusal,
-};
-use crate::model::storage::tables::Folding;
 use pattern::Pattern;
+
+use super::refusal::Refusal;
+use crate::model::{
+    cql::{self, Condition, Modifier, Relation},
+    storage::tables::Folding,
+};
 
 pub(crate) fn check_query(query: &str) {
     if let Ok(query) = cql::parse(query) {

@@ -29,9 +29,12 @@ pub(crate) fn check_file(file: &[u8]) {
         let document =
             |cut| if let Cut::Record(piece) = cut { piece.document().ok() } else { None };
         Vec::from_iter(
-            Splitter::new(source, Surroundings::new(Default::default(), Default::default()))
-                .map_while(Result::ok)
-                .map(|(line, cut)| (line, document(cut))),
+            Splitter::new(
+                source,
+                Surroundings::new(Default::default(), Default::default(), Default::default()),
+            )
+            .map_while(Result::ok)
+            .map(|(line, cut)| (line, document(cut))),
         )
     };
     let whole = documents(Box::new(Cursor::new(file.to_vec())));

@@ -4,19 +4,19 @@ use std::{io, sync::Arc};
 
 use tokio::sync::mpsc;
 
-use super::{outcome::Outcome, stop::Stop};
+use super::{outcome::Outcome, problem::Problem, stop::Stop};
 use crate::{
     engine::Witness,
-    input::Entry,
+    input::{
+        Entry,
+        interpret::{Meaning, Reading},
+    },
     model::{
         history::Reversal,
         request::{DeleteRequest, Submission},
         work::Request,
     },
 };
-
-/// Ends a batch early, so that large sets do not take much memory.
-pub(in crate::cli) const BYTES_PER_BATCH: usize = 4 << 20;
 
 /// Consecutive entries, of which the readable ones make one request.
 #[derive(Default)]
@@ -75,6 +75,22 @@ pub(in crate::cli) fn produce(
 }
 
 impl Unit {
+    /// A delete must be the only entry of its unit.
+    pub(in crate::cli) fn add(&mut self, Reading { entry, meaning, warnings, advice }: Reading) {
+        let position = self.entries.len();
+        self.entries.push(entry);
+        warnings.into_iter().for_each(|warning| self.findings.warn(position, warning));
+        self.advice.extend(advice.map(|text| (position, text)));
+        match meaning {
+            Meaning::Set(submission) => self.add_set(*submission, position),
+            Meaning::Delete { request, body } => {
+                (self.work, self.positions) = (Work::Delete { request, body }, vec![position]);
+            }
+            Meaning::Unusable(fault) => self.findings.fail(position, Problem::saying(fault)),
+            Meaning::Nothing => {}
+        }
+    }
+
     /// `position` is that of its entry.
     pub(in crate::cli) fn add_set(&mut self, submission: Submission, position: usize) {
         if let Work::Upsert(sets) = &mut self.work {

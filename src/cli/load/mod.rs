@@ -1,14 +1,8 @@
 //! The command `load`.
 
-mod advice;
 mod batches;
-mod disagreements;
 mod feed;
-mod hrids;
-mod reading;
-mod register;
 mod settings;
-mod takers;
 
 use std::process::ExitCode;
 

@@ -8,10 +8,7 @@ use std::{
 use clap::{Args, builder::BoolishValueParser};
 use serde_json::json;
 
-use super::{
-    batches::Batching,
-    feed::{Allowance, FeedSettings, Sight, Terms},
-};
+use super::feed::{Allowance, FeedSettings, Sight, Terms};
 use crate::{
     cli::{
         access::Access,
@@ -27,7 +24,7 @@ use crate::{
         state::Digest,
     },
     engine::Options,
-    input::{self, Input, table::is_workbook_name},
+    input::{self, Input, interpret::Batching, table::is_workbook_name},
     model::{address::Address, scheme::Scheme},
 };
 

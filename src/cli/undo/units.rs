@@ -12,9 +12,9 @@ use super::{
 use crate::{
     cli::job::{
         stop::Stop,
-        unit::{self, BYTES_PER_BATCH, Outlet, Unit, Units, Work},
+        unit::{self, Outlet, Unit, Units, Work},
     },
-    input::{Entry, Extent, Origin},
+    input::{Entry, Extent, Origin, interpret::BYTES_PER_BATCH},
     model::{
         change::Change,
         handle::Handle,

@@ -12,12 +12,14 @@ use super::{
 };
 use crate::{
     embedded::{
-        cql::{Clause, Condition, Relation, has_modifier},
         database::{Entry, Store},
         refusal::Refusal,
     },
-    model::storage::tables::{
-        Folding, HOLDINGS, HOLDINGS_INSTANCE, Holds, ITEM_HOLDINGS, ITEMS, Link, Table,
+    model::{
+        cql::{Clause, Condition, Relation, has_modifier},
+        storage::tables::{
+            Folding, HOLDINGS, HOLDINGS_INSTANCE, Holds, ITEM_HOLDINGS, ITEMS, Link, Table,
+        },
     },
 };
 

@@ -6,11 +6,11 @@ use uuid::Uuid;
 
 use super::modifiers::{unsupported, unsupported_modifier};
 use crate::{
-    embedded::{
+    embedded::refusal::Refusal,
+    model::{
         cql::{Clause, Relation},
-        refusal::Refusal,
+        record::parse_uuid,
     },
-    model::record::parse_uuid,
 };
 
 #[derive(Clone, Copy)]

@@ -13,21 +13,21 @@ mod words;
 
 use field::{Rank, Scale};
 use filter::Filter;
+pub(super) use words::identifier_words;
 
 use self::{
     filter::{first_matching, matching},
     modifiers::{check_modifiers, unsupported},
 };
 use super::{
-    cql::{self, SortKey, has_modifier},
     database::{Entry, Store},
     refusal::Refusal,
 };
 use crate::model::{
+    cql::{self, SortKey, has_modifier},
     record::Record,
     storage::tables::{Folding, Table},
 };
-pub(super) use words::identifier_words;
 
 /// Like FOLIO, a search counts exactly only this far, or paging would cost a scan for each page.
 const COUNTED_EXACTLY: usize = 1000;

@@ -1,6 +1,6 @@
 //! The modifiers that a query may have, and the error for what it may not.
 
-use crate::embedded::{cql::Modifier, refusal::Refusal};
+use crate::{embedded::refusal::Refusal, model::cql::Modifier};
 
 const MODIFIERS: [&str; 9] = [
     "ignoreCase",

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::{field, modifiers::unsupported};
 use crate::{
-    embedded::{cql::Relation, refusal::Refusal},
-    model::fold,
+    embedded::refusal::Refusal,
+    model::{cql::Relation, fold},
 };
 
 struct Word {

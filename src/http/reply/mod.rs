@@ -28,11 +28,13 @@ use crate::{
 };
 
 pub(super) const JSON: &str = "application/json";
+pub(super) const TEXT: &str = "text/plain; charset=utf-8";
 
 /// Unlike an `HttpResponse`, it can be made on any thread.
 pub(super) struct Reply {
     pub(super) status: StatusCode,
     content_type: &'static str,
+    location: Option<String>,
     body: Pieces,
 }
 
@@ -42,10 +44,18 @@ impl Reply {
         content_type: &'static str,
         body: impl Into<Bytes>,
     ) -> Self {
-        Self { status, content_type, body: body.into().into() }
+        Self { status, content_type, location: None, body: body.into().into() }
     }
 
-    fn json(status: StatusCode, body: &impl Serialize) -> Self {
+    pub(super) fn with_status(self, status: StatusCode) -> Self {
+        Self { status, ..self }
+    }
+
+    pub(super) fn found_at(self, path: String) -> Self {
+        Self { location: Some(path), ..self }
+    }
+
+    pub(super) fn json(status: StatusCode, body: &impl Serialize) -> Self {
         Self::written(status, |pieces| serde_json::to_writer_pretty(pieces, body))
     }
 
@@ -55,19 +65,17 @@ impl Reply {
     ) -> Self {
         let mut body = Pieces::default();
         match write(&mut body) {
-            Ok(()) => Self { status, content_type: JSON, body },
-            Err(error) => Self::new(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                "text/plain; charset=utf-8",
-                error.to_string(),
-            ),
+            Ok(()) => Self { status, content_type: JSON, location: None, body },
+            Err(error) => Self::new(StatusCode::INTERNAL_SERVER_ERROR, TEXT, error.to_string()),
         }
     }
 }
 
 impl From<Reply> for HttpResponse {
     fn from(reply: Reply) -> Self {
-        Self::build(reply.status)
+        let mut response = Self::build(reply.status);
+        reply.location.map(|path| response.insert_header(("location", path)));
+        response
             .content_type(reply.content_type)
             .insert_header(("x-content-type-options", "nosniff"))
             .body(reply.body)

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::{
     piece::Piece,
-    pipeline::{Pipeline, Source},
+    pipeline::{Part, Pipeline, Source},
     split::{Cut, Splitter},
     surroundings::Surroundings,
 };
@@ -42,15 +42,17 @@ impl XmlFile {
 
     pub(in crate::input) fn next(&mut self, name: &Arc<str>) -> io::Result<Option<Entry>> {
         if let Some((source, pipeline, records_read)) = self.waiting.take() {
-            let cuts =
-                Splitter::new(source, Surroundings::new(pipeline.pages.clone(), name.clone()));
+            let cuts = Splitter::new(
+                source,
+                Surroundings::new(pipeline.pages.clone(), name.clone(), pipeline.doctype),
+            );
             let numbered = (1..).zip(cuts).map(move |(number, cut)| {
                 records_read.fetch_add(1, Ordering::Relaxed);
                 cut.map(|(line, cut)| (number, line, cut))
             });
             let size = |(.., cut): &(u64, u64, Cut)| match cut {
                 Cut::Record(piece) => piece.size(),
-                Cut::TooLong | Cut::Fault(_) => 0,
+                Cut::TooLong | Cut::Fault(_) | Cut::Break(_) => 0,
             };
             let name = name.clone();
             self.running =
@@ -65,7 +67,7 @@ fn entry((record, line, cut): (u64, u64, Cut), file: &Arc<str>, pipeline: &Pipel
         file.clone(),
         Place { record, start: Start::StartLine(line), control_number: None },
     );
-    let (origin, fault) = match cut {
+    let (part, origin, fault) = match cut {
         Cut::Record(piece) => {
             let mut source = Source::of(piece);
             let set = pipeline.convert(&mut source, line);
@@ -73,9 +75,10 @@ fn entry((record, line, cut): (u64, u64, Cut), file: &Arc<str>, pipeline: &Pipel
                 source.has_left_out().then(|| json!({LEFT_OUT: true}).to_string().into());
             return Entry { envelope, ..Entry::made_of(Form::Xml(source), of_record, set) };
         }
-        Cut::TooLong => (of_record, "it is longer than 16 MiB".to_owned()),
-        Cut::Fault(fault) => (Origin::at_line(file.clone(), line), fault),
+        Cut::TooLong => (Part::Record, of_record, "it is longer than 16 MiB".to_owned()),
+        Cut::Fault(fault) => (Part::Gap, Origin::at_line(file.clone(), line), fault),
+        Cut::Break(fault) => (Part::Rest, Origin::at_line(file.clone(), line), fault),
     };
     let remark = Piece::remark(&format!("Missing here, and still in its file: {origin}: {fault}."));
-    Entry::made_of(Form::Xml(Source::of(remark)), origin, Err(fault))
+    Entry::made_of(Form::Xml(Source { part, ..Source::of(remark) }), origin, Err(fault))
 }

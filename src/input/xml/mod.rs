@@ -10,12 +10,15 @@ mod pipeline;
 mod slips;
 mod split;
 mod surroundings;
+mod text;
 mod wrapper;
 mod write;
 
-pub(super) use self::{file::XmlFile, mentions::Lookahead};
+pub(super) use self::{file::XmlFile, mentions::Lookahead, text::FOR_IMPORT};
 pub(crate) use self::{
     pages::Pages,
-    pipeline::{Goal, Pipeline, Source, Step},
+    pipeline::{Goal, Part, Pipeline, Source, Step},
+    surroundings::Doctype,
+    text::{Text, TextError},
     write::Writer,
 };

@@ -2,11 +2,16 @@
 
 use std::{sync::Arc, time::Duration};
 
+use memchr::memmem;
+
 use super::{
     json::{self, Converted},
     pages::Pages,
     piece::Piece,
-    slips, wrapper,
+    slips,
+    surroundings::Doctype,
+    text::UNREADABLE,
+    wrapper,
 };
 use crate::{
     model::{
@@ -23,11 +28,12 @@ pub(crate) struct Step {
 }
 
 pub(crate) struct Pipeline {
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Arc<[Step]>,
     pub(crate) goal: Goal,
     /// For each record.
     pub(crate) time_limit: Duration,
     pub(crate) pages: Arc<Pages>,
+    pub(crate) doctype: Doctype,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,10 +41,23 @@ pub(crate) enum Goal {
     RecordSet,
     /// The output of so many steps.
     Xml(usize),
+    /// The last step's whole output, as the entry's text.
+    Document,
+}
+
+/// What an entry stands for in its file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Record,
+    /// A fault between the records.
+    Gap,
+    /// All from the place where the XML breaks.
+    Rest,
 }
 
 /// What an entry keeps of the XML record that it was made of.
 pub(crate) struct Source {
+    pub(crate) part: Part,
     /// As the file has it.
     pub(crate) record: Piece,
     /// If the goal was XML, and there is any.
@@ -56,7 +75,12 @@ impl Step {
 
 impl Source {
     pub(super) fn of(record: Piece) -> Self {
-        Self { record, output: None, warnings: Vec::new(), listing: None }
+        Self { part: Part::Record, record, output: None, warnings: Vec::new(), listing: None }
+    }
+
+    /// The record in a collection of its own.
+    pub(crate) fn document(&self) -> String {
+        self.record.head.around(&String::from_utf8_lossy(&self.record.bytes))
     }
 
     /// Whether the steps have given more than its set has.
@@ -82,9 +106,14 @@ impl Pipeline {
     /// The text of a set or a delete. It is empty if the record is filtered out.
     pub(super) fn convert(&self, source: &mut Source, line: u64) -> Result<Vec<u8>, String> {
         let (text, space) = (source.record.document()?, Workspace::new(self.time_limit));
+        // The record begins on the second line of its document.
+        let in_file = |own: u64| line + own.saturating_sub(2);
+        if let Some(at) = memmem::find(text.as_bytes(), UNREADABLE.as_bytes()) {
+            let line = in_file(1 + text[..at].matches('\n').count() as u64);
+            return Err(format!("line {line} has bytes that are no text in the file's encoding"));
+        }
         let whole = xslt::parse(&text, &space).map_err(|error| {
-            // The record begins on the second line of its document.
-            let line = line + u64::from(error.line().unwrap_or(0).saturating_sub(2));
+            let line = in_file(error.line().unwrap_or(0).into());
             format!("it cannot be read as XML, on line {line}: {}", error.message())
         })?;
         let record = whole.child_elements().flat_map(Node::child_elements).next().unwrap_or(whole);
@@ -96,6 +125,11 @@ impl Pipeline {
             .as_deref()
             .map_or(Ok(whole), |own| xslt::parse(own, &space))
             .map_err(|error| error.to_string())?;
+        if self.goal == Goal::Document {
+            let output = self.transform(document, &space, source)?;
+            let root = output.and_then(|own| own.child_elements().next());
+            return Ok(root.map(|own| own.to_string().into()).unwrap_or_default());
+        }
         let converted = self.transform(document, &space, source).and_then(|output| {
             match (self.goal, output.and_then(|own| own.child_elements().next())) {
                 (Goal::RecordSet, Some(root)) => convert_first_in(root, source),
@@ -184,7 +218,7 @@ impl Pipeline {
         source: &mut Source,
     ) -> Result<Option<Node<'a>>, String> {
         let count = if let Goal::Xml(count) = self.goal { count } else { self.steps.len() };
-        for (number, Step { name, stylesheet }) in (1..=count).zip(&self.steps) {
+        for (number, Step { name, stylesheet }) in (1..=count).zip(&*self.steps) {
             let said = |line: Option<u32>, text: &str| match line {
                 Some(line) => format!("step {number} ({name}), line {line}: {text}"),
                 None => format!("step {number} ({name}): {text}"),

@@ -28,6 +28,8 @@ pub(super) enum Cut {
     TooLong,
     /// One that is no record's.
     Fault(String),
+    /// One after which nothing can be read.
+    Break(String),
 }
 
 /// With its line.
@@ -109,7 +111,8 @@ impl Splitter {
             None => "Nothing after it was read".to_owned(),
         };
         let excuse = self.surroundings.excuse().filter(|_| self.record.is_none());
-        self.fault(format!("the XML breaks here: {}. {loss}", excuse.as_deref().unwrap_or(cause)))
+        let text = format!("the XML breaks here: {}. {loss}", excuse.as_deref().unwrap_or(cause));
+        (self.stream.line, Cut::Break(text))
     }
 
     fn fault(&self, text: String) -> (u64, Cut) {
@@ -132,7 +135,7 @@ impl Splitter {
             [b'?', ..] => (b"?>", "a processing instruction"),
             // The declarations within a DOCTYPE are then passed over one by one.
             [b'!', b'D' | b'd', ..] if self.starts.is_empty() => {
-                self.surroundings.doctype();
+                self.surroundings.doctype().or_else(broken)?;
                 self.at += 1;
                 return Ok(None);
             }

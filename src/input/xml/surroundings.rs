@@ -19,7 +19,15 @@ const APOLOGIES: [&str; 4] = ["error", "diagnostic", "exception", "fault"];
 /// Their text says what went wrong, in SRU and in HTML.
 const TELLING: [&str; 4] = ["message", "details", "title", "body"];
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Doctype {
+    #[default]
+    PassedOver,
+    Refused,
+}
+
 pub(super) struct Surroundings {
+    doctype: Doctype,
     pages: Arc<Pages>,
     file: Arc<str>,
     /// That of the first document. `None` within it stands for UTF-8.
@@ -53,8 +61,8 @@ enum Stage {
 }
 
 impl Surroundings {
-    pub(super) fn new(pages: Arc<Pages>, file: Arc<str>) -> Self {
-        Self { pages, file, encoding: None, document: Document::default() }
+    pub(super) fn new(pages: Arc<Pages>, file: Arc<str>, doctype: Doctype) -> Self {
+        Self { doctype, pages, file, encoding: None, document: Document::default() }
     }
 
     /// Fails if the rest cannot be read in the encoding of the file's start.
@@ -72,8 +80,12 @@ impl Surroundings {
         }
     }
 
-    pub(super) fn doctype(&mut self) {
+    pub(super) fn doctype(&mut self) -> Result<(), &'static str> {
         self.document.stage = Stage::InDoctype;
+        match self.doctype {
+            Doctype::PassedOver => Ok(()),
+            Doctype::Refused => Err("it has a DOCTYPE, which an import does not take"),
+        }
     }
 
     /// `around` has the start tags of the open elements. Gives a fault, once for a document.

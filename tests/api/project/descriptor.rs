@@ -7,7 +7,7 @@ use super::{examples, read};
 use crate::support::{Gateway, fixtures::*, members::*, relay::Call};
 
 /// The permission that FOLIO asks for, in each spelling.
-fn needed_for(call: &Call) -> Vec<String> {
+pub(crate) fn needed_for(call: &Call) -> Vec<String> {
     let segments: Vec<&str> = call.path.split('/').skip(1).collect();
     let (stem, rest): (String, &[&str]) = match segments[..] {
         ["inventory-view", _] => {
@@ -27,6 +27,7 @@ fn needed_for(call: &Call) -> Vec<String> {
         ["authority-source-files", _, "hrid"] => {
             return vec!["inventory-storage.authority-source-files.hrid.post".to_owned()];
         }
+        ["settings", name] => (format!("mod-settings.{name}"), &[]),
         ["links", name, _] => (format!("instance-authority-links.{name}"), &[]),
         ["orders-storage", name] => (format!("orders-storage.{name}"), &[]),
         ["loan-storage" | "request-storage", name] => (format!("circulation-storage.{name}"), &[]),
@@ -104,12 +105,30 @@ async fn each_route_has_the_permissions_for_its_calls() {
 fn each_required_permission_is_defined_and_part_of_all() {
     let descriptor: Value = serde_json::from_str(&read("ModuleDescriptor.json")).unwrap();
     let (all, defined) = descriptor["permissionSets"].as_array().unwrap().split_last().unwrap();
-    let required: Value =
-        handlers(&descriptor).map(|handler| handler["permissionsRequired"][0].clone()).collect();
-    assert_eq!(
-        required,
-        defined.iter().map(|permission| permission["permissionName"].clone()).collect::<Value>()
+    let names =
+        |all: &mut dyn Iterator<Item = &Value>| all.filter(|own| !own.is_null()).cloned().collect();
+    let mut required: Vec<Value> =
+        names(&mut handlers(&descriptor).map(|own| &own["permissionsRequired"][0]));
+    required.extend(
+        ["read", "write"]
+            .map(|own| format!("mod-settings.global.{own}.mod-inventory-update.manage").into()),
     );
+    let (of_workers, defined) = defined.split_last().unwrap();
+    assert_eq!(required, names(&mut defined.iter().map(|own| &own["permissionName"])));
+    assert_eq!(of_workers["subPermissions"], descriptor["metadata"]["user"]["permissions"]);
+    for handler in
+        handlers(&descriptor).filter(|own| own["pathPattern"] == "/inventory-upsert-hrid")
+    {
+        let granted = of_workers["subPermissions"].as_array().unwrap();
+        assert!(
+            handler["modulePermissions"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|own| granted.contains(own))
+        );
+    }
+    let required = Value::from(required);
     assert_eq!(
         (&all["permissionName"], &all["subPermissions"]),
         (&json!("inventory-update.all"), &required)

@@ -7,7 +7,7 @@ use std::{
 
 use regex::Regex;
 
-const ALLOWED: [(&str, &[&str]); 9] = [
+const ALLOWED: [(&str, &[&str]); 10] = [
     ("pattern", &[]),
     ("xslt", &[]),
     ("model", &["pattern"]),
@@ -16,7 +16,8 @@ const ALLOWED: [(&str, &[&str]); 9] = [
     ("embedded", &["model"]),
     ("folio", &["model"]),
     ("engine", &["model", "plan", "folio"]),
-    ("http", &["model", "plan", "folio", "engine"]),
+    ("import", &["model", "xslt", "input", "folio", "engine"]),
+    ("http", &["model", "plan", "input", "folio", "engine", "import"]),
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -1,10 +1,10 @@
 //! The files that describe the product are true to it.
 
-mod descriptor;
+pub(crate) mod descriptor;
 mod docs;
 mod guide;
 mod layers;
-mod openapi;
+pub(crate) mod openapi;
 
 use reqwest::Method;
 use serde_json::Value;

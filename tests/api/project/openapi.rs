@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 use super::{examples, read};
 use crate::support::{Gateway, Reply, fixtures::*, relay::answer};
 
-struct Api(Value);
+pub(crate) struct Api(Value);
 
 impl Api {
-    fn load() -> Self {
+    pub(crate) fn load() -> Self {
         Self(serde_norway::from_str(&read("api/openapi.yaml")).unwrap())
     }
 
@@ -31,11 +31,15 @@ impl Api {
         &self.0["paths"][route.split('?').next().unwrap()][method.as_str().to_lowercase()]
     }
 
-    fn assert_reply(&self, method: &Method, route: &str, reply: &Reply) {
+    pub(crate) fn assert_reply(&self, method: &Method, route: &str, reply: &Reply) {
         let responses = &self.operation(method, route)["responses"];
+        let least_by_default = if route.starts_with("/inventory-import") { 400 } else { 500 };
         let described = responses
             .get(reply.status.to_string())
-            .or(responses.get("default").filter(|_| reply.status >= 500));
+            .or(responses.get("default").filter(|_| reply.status >= least_by_default));
+        if reply.status == 204 {
+            return assert!(described.is_some(), "{route} lacks 204");
+        }
         let media_type = reply.headers["content-type"].to_str().unwrap().split(';').next().unwrap();
         let body =
             if reply.json.is_null() { reply.text.as_str().into() } else { reply.json.clone() };

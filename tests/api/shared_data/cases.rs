@@ -5,15 +5,22 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::path;
-use crate::support::Process;
+use crate::support::{Database, Process};
 
 fn replay(files: &[&str]) {
+    replay_on(None, files);
+}
+
+fn replay_on(database: Option<&Database>, files: &[&str]) {
     let data = TempDir::new().unwrap();
     let (_storage, storage) = Process::storage(data.path());
-    let mut gateway = Process::spawn(Process::command(&["serve", "--okapi", "--port", "0"]));
+    let mut command = Process::command(&["serve", "--okapi", "--port", "0"]);
+    command.envs(database.into_iter().flat_map(Database::variables));
+    let mut gateway = Process::spawn(command);
     let output = Command::new("python3")
         .arg(path("cases/replay.py"))
         .args(["--storage", &storage, "--gateway", &gateway.address_of("gateway")])
+        .args(database.map(|_| "--enable"))
         .args(files.iter().map(|file| path(&format!("cases/{file}.jsonl"))))
         .output()
         .unwrap();
@@ -58,4 +65,10 @@ fn whole_requests() {
 #[ignore = "needs the shared data"]
 fn headings() {
     replay(&["headings"]);
+}
+
+#[tokio::test]
+#[ignore = "needs the shared data and PostgreSQL"]
+async fn xml_channels() {
+    replay_on(Some(&Database::create().await), &["import"]);
 }

@@ -59,6 +59,11 @@ impl Gateway {
     pub(crate) fn in_front_of(address: &str, storage: Client, flags: &[&str]) -> Self {
         let mut command = Process::command(&["serve", "--port", "0", "--storage-url", address]);
         command.args(flags);
+        Self::run(command, storage)
+    }
+
+    /// The command must name its storage.
+    pub(crate) fn run(command: std::process::Command, storage: Client) -> Self {
         let mut process = Process::spawn(command);
         let client = Client::new(&process.address_of("gateway"), &storage.tenant);
         Self { client, storage, process, _storage_process: None, data: None }

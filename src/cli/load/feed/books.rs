@@ -13,10 +13,9 @@ use super::{allowance::Allowance, settings::FeedSettings, survey::Survey};
 use crate::{
     cli::{
         job::stop::Stop,
-        load::batches::Batching,
         state::{Digest, MarkSet, Marks, Rechecks, State, Tables},
     },
-    input::{Origin, xml::Pages},
+    input::{Origin, interpret::Batching, xml::Pages},
     model::{record::Record, suppression::Suppression},
 };
 

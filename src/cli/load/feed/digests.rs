@@ -9,12 +9,11 @@ use serde_json::json;
 use tokio::{runtime::Handle, task::JoinHandle};
 
 use crate::{
-    cli::{
-        job::stop::Stop,
-        load::batches::{Batching, Filling},
-        state::Digest,
+    cli::{job::stop::Stop, state::Digest},
+    input::{
+        Entry, Input,
+        interpret::{Batching, Filling},
     },
-    input::{Entry, Input},
     model::parse::Envelope,
 };
 

@@ -14,13 +14,12 @@ use crate::{
             stop::Stop,
             unit::{self, Outlet, Unit, Units},
         },
-        load::{
-            batches::{Cutter, Filling, Gatherer},
-            reading::{Interpreter, Reading},
-        },
         state::{Digest, MarkSet, Marks},
     },
-    input::{Entry, Input},
+    input::{
+        Entry, Input,
+        interpret::{Cutter, Filling, Gatherer, Interpreter, Reading},
+    },
 };
 
 /// A unit is sent after so many remembered sets at the latest, so that the progress shows.
@@ -175,7 +174,7 @@ impl Sieve {
                 next.tickets.push(ticket);
             }
             next.filling.add(&reading.entry);
-            reading.join(&mut next.unit);
+            next.unit.add(reading);
         }
     }
 
@@ -197,6 +196,8 @@ impl Sieve {
 }
 
 impl Gatherer for Sieve {
+    type Error = Stop;
+
     fn end_batch(&mut self, interpreter: &mut Interpreter) -> Result<(), Stop> {
         let (batch, remembered) = self.sift(interpreter)?;
         let is_delete = batch.iter().any(|due| due.reading.is_delete());

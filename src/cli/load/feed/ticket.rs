@@ -6,9 +6,9 @@ use super::books::{Doubt, Run, Terms};
 use crate::{
     cli::{
         job::{departure::TitleName, problem::Problem},
-        load::reading::{Meaning, Reading},
         state::{Digest, Family, Label, Marks, Orders, Standing, Tables, Title},
     },
+    input::interpret::{Meaning, Reading},
     model::{
         footprint::Reach,
         handle::Handle,

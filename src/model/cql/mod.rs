@@ -1,19 +1,19 @@
-//! The syntax of CQL, FOLIO's query language. What a query matches is decided in `search`.
+//! The syntax of CQL, FOLIO's query language. What a query matches is up to its reader.
 
 mod lexer;
 mod parser;
 #[cfg(test)]
 mod tests;
 
-pub(super) use parser::parse;
+pub(crate) use parser::parse;
 
 /// Bounds the recursion of the parser and of everything that walks its result.
 const MAX_DEPTH: usize = 100;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Query<'a> {
-    pub(super) condition: Condition<'a>,
-    pub(super) sort: Vec<SortKey<'a>>,
+    pub(crate) condition: Condition<'a>,
+    pub(crate) sort: Vec<SortKey<'a>>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -26,11 +26,11 @@ pub(crate) enum Condition<'a> {
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Clause<'a> {
-    pub(super) field: &'a str,
-    pub(super) relation: Relation,
-    pub(super) modifiers: std::rc::Rc<[Modifier<'a>]>,
+    pub(crate) field: &'a str,
+    pub(crate) relation: Relation,
+    pub(crate) modifiers: std::rc::Rc<[Modifier<'a>]>,
     /// As written, since a backslash decides whether `*` and `?` are wildcards.
-    pub(super) term: String,
+    pub(crate) term: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,14 +52,14 @@ pub(crate) enum Relation {
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Modifier<'a> {
-    pub(super) name: &'a str,
-    pub(super) value: Option<&'a str>,
+    pub(crate) name: &'a str,
+    pub(crate) value: Option<&'a str>,
 }
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct SortKey<'a> {
-    pub(super) field: &'a str,
-    pub(super) modifiers: Vec<Modifier<'a>>,
+    pub(crate) field: &'a str,
+    pub(crate) modifiers: Vec<Modifier<'a>>,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -76,11 +76,11 @@ pub(crate) enum SyntaxError {
 
 impl Modifier<'_> {
     /// The property of an array's elements that a modifier such as `/@value` names.
-    pub(super) fn element_property(&self) -> Option<&str> {
+    pub(crate) fn element_property(&self) -> Option<&str> {
         self.name.strip_prefix('@')
     }
 }
 
-pub(super) fn has_modifier(modifiers: &[Modifier], name: &str) -> bool {
+pub(crate) fn has_modifier(modifiers: &[Modifier], name: &str) -> bool {
     modifiers.iter().any(|modifier| modifier.name.eq_ignore_ascii_case(name))
 }

@@ -6,10 +6,6 @@ use serde_json::value::RawValue;
 
 use super::{advice, disagreements::Disagreements, hrids, register::Register, takers::Takers};
 use crate::{
-    cli::job::{
-        problem::Problem,
-        unit::{Unit, Work},
-    },
     input::{Content, Entry},
     model::{
         failure::{Warning, WarningCode},
@@ -20,22 +16,22 @@ use crate::{
     },
 };
 
-pub(super) struct Reading {
-    pub(super) entry: Entry,
-    pub(super) meaning: Meaning,
-    warnings: Vec<Warning>,
+pub(crate) struct Reading {
+    pub(crate) entry: Entry,
+    pub(crate) meaning: Meaning,
+    pub(crate) warnings: Vec<Warning>,
     /// Should it be refused.
-    advice: Option<String>,
+    pub(crate) advice: Option<String>,
 }
 
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Set(Box<Submission>),
     Delete { request: Box<DeleteRequest>, body: String },
-    Unusable(Problem),
+    Unusable(String),
     Nothing,
 }
 
-pub(super) struct Interpreter {
+pub(crate) struct Interpreter {
     scheme: Scheme,
     parsing: ParseSettings,
     parser: Parser,
@@ -47,24 +43,8 @@ pub(super) struct Interpreter {
 }
 
 impl Reading {
-    pub(super) fn is_delete(&self) -> bool {
+    pub(crate) fn is_delete(&self) -> bool {
         matches!(self.meaning, Meaning::Delete { .. })
-    }
-
-    /// A delete must be the only entry of its unit.
-    pub(super) fn join(self, unit: &mut Unit) {
-        let position = unit.entries.len();
-        unit.entries.push(self.entry);
-        self.warnings.into_iter().for_each(|warning| unit.findings.warn(position, warning));
-        unit.advice.extend(self.advice.map(|text| (position, text)));
-        match self.meaning {
-            Meaning::Set(submission) => unit.add_set(*submission, position),
-            Meaning::Delete { request, body } => {
-                (unit.work, unit.positions) = (Work::Delete { request, body }, vec![position]);
-            }
-            Meaning::Unusable(problem) => unit.findings.fail(position, problem),
-            Meaning::Nothing => {}
-        }
     }
 }
 
@@ -87,12 +67,13 @@ impl Interpreter {
         self.parser = Parser::new(self.scheme, self.parsing);
     }
 
-    pub(super) fn read(&mut self, entry: Entry) -> rusqlite::Result<Reading> {
+    pub(crate) fn read(&mut self, entry: Entry) -> rusqlite::Result<Reading> {
         if entry.envelope != self.envelope.0 {
             let read = entry.envelope.as_ref().map(|members| self.parser.envelope(members));
             self.envelope = (entry.envelope.clone(), read.unwrap_or_default());
         }
-        let unusable = |fault: &str| Meaning::Unusable(Problem::saying(fault.to_owned()));
+        let unusable = |fault: &str| Meaning::Unusable(fault.to_owned());
+        let mut advice = None;
         let meaning = match entry.content() {
             Content::Set(_) if entry.row().is_some() && self.scheme != Scheme::Hrid => {
                 unusable("a table cannot be loaded with --scheme")
@@ -106,12 +87,12 @@ impl Interpreter {
                 }
                 Meaning::Set(submission.into())
             }
-            Content::Delete(body) => self.delete(body, &entry),
+            Content::Delete(body) => self.delete(body, &entry, &mut advice),
             Content::Broken(fault) => unusable(&fault),
             Content::Nothing => Meaning::Nothing,
         };
         let warnings = entry.warnings().to_vec();
-        let mut reading = Reading { entry, meaning, warnings, advice: None };
+        let mut reading = Reading { entry, meaning, warnings, advice };
         self.look_for_slips(&mut reading)?;
         Ok(reading)
     }
@@ -151,7 +132,7 @@ impl Interpreter {
         Ok(())
     }
 
-    fn delete(&self, source: &RawValue, entry: &Entry) -> Meaning {
+    fn delete(&self, source: &RawValue, entry: &Entry, hint: &mut Option<String>) -> Meaning {
         let body = self.envelope.1.standalone(source.to_owned()).get().to_owned();
         let fault = match self.parser.delete(source.get(), &self.envelope.1) {
             Ok(request) if request.subject.names_nothing() => {
@@ -170,8 +151,7 @@ impl Interpreter {
             }
             Err(error) => format!("malformed delete: {error}"),
         };
-        let mut problem = Problem::saying(fault);
-        advice::for_delete(&body, self.scheme).inspect(|advice| problem.advise(advice));
-        Meaning::Unusable(problem)
+        *hint = advice::for_delete(&body, self.scheme).map(str::to_owned);
+        Meaning::Unusable(fault)
     }
 }

@@ -1,0 +1,68 @@
+//! The query parameters of the import's routes.
+
+use actix_web::HttpRequest;
+use url::form_urlencoded;
+
+use crate::{
+    http::{headers::switch, problem::Problem},
+    import::{Emptying, Error, FileName, Output, Search},
+};
+
+fn text(request: &HttpRequest, name: &str) -> Option<String> {
+    let mut all = form_urlencoded::parse(request.query_string().as_bytes());
+    all.find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value.into_owned())
+}
+
+pub(super) fn search(request: &HttpRequest) -> Result<Search, Error> {
+    let number = |name: &str| {
+        let number = text(request, name).map(|own| own.parse()).transpose();
+        number.map_err(|_| {
+            Error::Invalid(format!("The parameter {name} must be a whole number from 0."))
+        })
+    };
+    Ok(Search {
+        query: text(request, "query"),
+        from: text(request, "from"),
+        until: text(request, "until"),
+        offset: number("offset")?,
+        limit: number("limit")?,
+    })
+}
+
+/// The UI does not escape it. Cut off at an `&`, two names could become one, and one file replace the other.
+pub(super) fn file_name(request: &HttpRequest) -> Result<FileName, Error> {
+    let mut query = String::new();
+    for part in request.query_string().split('&').filter(|own| !own.is_empty()) {
+        query.extend([if part.contains('=') || query.is_empty() { "&" } else { "%26" }, part]);
+    }
+    let mut all = form_urlencoded::parse(query.as_bytes());
+    FileName::new(
+        all.find(|(own, _)| own.eq_ignore_ascii_case("filename"))
+            .as_ref()
+            .map(|(_, value)| &**value),
+    )
+}
+
+pub(super) fn output(request: &HttpRequest) -> Output {
+    if text(request, "output").is_some_and(|own| own.eq_ignore_ascii_case("xml")) {
+        Output::Xml
+    } else {
+        Output::Json
+    }
+}
+
+/// A misspelt `retainQueue` must not cost the files.
+pub(super) fn emptying(request: &HttpRequest) -> Result<Emptying, Problem> {
+    if let Some(retains) = switch(request, "retainQueue")? {
+        return Ok(if retains { Emptying::Retain } else { Emptying::Empty });
+    }
+    match form_urlencoded::parse(request.query_string().as_bytes())
+        .find(|(own, _)| !own.eq_ignore_ascii_case("listening"))
+    {
+        None => Ok(Emptying::Empty),
+        Some((name, _)) => Err(Error::Invalid(format!(
+            "The parameter {name} is unknown. To keep the queue, send retainQueue=true."
+        ))
+        .into()),
+    }
+}

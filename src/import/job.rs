@@ -1,0 +1,105 @@
+//! The course of a job, and its log.
+
+use serde_json::json;
+use uuid::Uuid;
+
+use super::{Error, Kind, channel::Channel, database::Tx, resource::Draft, time};
+
+#[derive(Clone)]
+pub(super) struct Job {
+    pub(super) id: Uuid,
+    pub(super) channel: Uuid,
+    pub(super) label: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Status {
+    Running,
+    Paused(Until),
+    Ended,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Until {
+    Resumed,
+    /// Any request that brings one lets it go on.
+    NewToken,
+}
+
+impl Status {
+    pub(super) fn of(name: Option<&str>, awaits_token: bool) -> Self {
+        match name {
+            Some("RUNNING") => Self::Running,
+            Some("PAUSED") => {
+                Self::Paused(if awaits_token { Until::NewToken } else { Until::Resumed })
+            }
+            _ => Self::Ended,
+        }
+    }
+
+    pub(super) fn is_paused(self) -> bool {
+        matches!(self, Self::Paused(_))
+    }
+}
+
+/// Another server's words may have anything in them.
+pub(super) fn storable(text: &str) -> String {
+    text.replace('\0', "\u{fffd}")
+}
+
+/// Ends all of a channel's jobs that are marked as running.
+pub(super) async fn interrupt_all(tx: &Tx, channel: Uuid, message: &str) -> Result<u64, Error> {
+    const END: &str = "UPDATE import_job SET status = 'INTERRUPTED', message = $2 WHERE channel_id = $1 AND status = 'RUNNING'";
+    Ok(tx.execute(END, &[&channel, &message]).await?)
+}
+
+impl Job {
+    pub(super) async fn start(tx: &Tx, channel: &Channel) -> Result<Self, Error> {
+        const START: &str = "INSERT INTO import_job
+            (id, channel_id, channel_name, import_type, transformation_id, status, started, amount_imported, message, created_date)
+            SELECT $1, id, name, type, transformation_id, 'RUNNING', $3, 0, '', $3 FROM channel WHERE id = $2";
+        const NOTE: &str =
+            "UPDATE gateway_channel SET job_id = $1, steps = NULL WHERE channel_id = $2";
+        let job = Self { id: Uuid::new_v4(), channel: channel.id, label: channel.name.clone() };
+        tx.execute(START, &[&job.id, &channel.id, &time::now()]).await?;
+        tx.execute(NOTE, &[&job.id, &channel.id]).await?;
+        Ok(job)
+    }
+
+    pub(super) async fn run(&self, tx: &Tx, message: &str) -> Result<(), Error> {
+        self.set(tx, "RUNNING", message).await
+    }
+
+    pub(super) async fn pause(&self, tx: &Tx, message: &str, until: Until) -> Result<(), Error> {
+        const NOTE: &str = "UPDATE gateway_channel SET awaits_token = $2 WHERE channel_id = $1";
+        self.set(tx, "PAUSED", message).await?;
+        Ok(tx.execute(NOTE, &[&self.channel, &(until == Until::NewToken)]).await.map(drop)?)
+    }
+
+    pub(super) async fn interrupt(&self, tx: &Tx, message: &str) -> Result<(), Error> {
+        self.set(tx, "INTERRUPTED", message).await
+    }
+
+    pub(super) async fn finish(&self, tx: &Tx) -> Result<(), Error> {
+        self.set(tx, "DONE", "").await?;
+        Ok(tx
+            .execute("UPDATE import_job SET finished = $2 WHERE id = $1", &[&self.id, &time::now()])
+            .await
+            .map(drop)?)
+    }
+
+    async fn set(&self, tx: &Tx, status: &str, message: &str) -> Result<(), Error> {
+        const SET: &str = "UPDATE import_job SET status = $2, message = $3 WHERE id = $1";
+        Ok(tx.execute(SET, &[&self.id, &status, &storable(message)]).await.map(drop)?)
+    }
+
+    pub(super) async fn count_more(&self, tx: &Tx, records: u64) -> Result<(), Error> {
+        const SET: &str = "UPDATE import_job SET amount_imported = least(coalesce(amount_imported, 0) + $2::bigint, 2147483647) WHERE id = $1";
+        Ok(tx.execute(SET, &[&self.id, &records.cast_signed()]).await.map(drop)?)
+    }
+
+    pub(super) async fn log(&self, tx: &Tx, line: &str) -> Result<(), Error> {
+        let line = json!({"importJobId": self.id, "timeStamp": time::now().to_string(), "jobLabel": self.label, "line": storable(line)});
+        Draft::of(Kind::LogLine, &line, None)?.insert(tx, None).await.map(drop)
+    }
+}

@@ -1,0 +1,147 @@
+//! Tables that the Java module has made, and gets back.
+
+use serde_json::json;
+
+use super::site::*;
+use crate::support::fixtures::*;
+
+const STAMPS: &str = "created_date timestamp, created_by_user_id uuid, updated_date timestamp, updated_by_user_id uuid";
+const OWNED: &str =
+    "id uuid PRIMARY KEY, import_job_id uuid NOT NULL REFERENCES import_job ON DELETE CASCADE";
+const STEP: &str = "eeeeeeee-0000-4000-8000-000000000001";
+
+const SHAPE: &str = "SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default)
+    FROM information_schema.columns WHERE table_schema = current_schema() AND table_name NOT LIKE 'gateway%'
+    UNION ALL SELECT conrelid::regclass || ' ' || pg_get_constraintdef(oid) FROM pg_constraint
+    WHERE connamespace = current_schema()::regnamespace AND conrelid::regclass::text NOT LIKE 'gateway%' ORDER BY 1";
+
+/// The module runs this each time that it is enabled.
+fn views() -> String {
+    let view = |name: &str, table: &str, columns: &str| {
+        format!(
+            "CREATE OR REPLACE VIEW {name} AS SELECT a.id, import_job_id, channel_id, channel_name, {columns}, a.created_date,
+             a.created_by_user_id, a.updated_date, a.updated_by_user_id FROM {table} a, import_job b WHERE import_job_id = b.id;"
+        )
+    };
+    view("job_log_view", "log_statement", "time_stamp, job_label, statement")
+        + &view(
+            "record_failure_view",
+            "record_failure",
+            "record_number, time_stamp, record_errors, original_record, transformed_record, source_file_name",
+        )
+}
+
+/// As releases 5.0 and 5.1 leave them, with one channel.
+fn first_tables() -> String {
+    let script = stylesheet(r#"<xsl:template match="title"><title>Adopted</title></xsl:template>"#);
+    format!(
+        "CREATE SCHEMA test_mod_inventory_update;
+        CREATE TABLE job (id uuid PRIMARY KEY, jsonb jsonb NOT NULL);
+        CREATE TABLE step (output_format text, script text, input_format text, description text, id uuid PRIMARY KEY,
+            type text, name text NOT NULL UNIQUE, {STAMPS});
+        CREATE TABLE transformation (description text, id uuid PRIMARY KEY, name text NOT NULL UNIQUE, {STAMPS});
+        CREATE TABLE transformation_step (id uuid PRIMARY KEY, transformation_id uuid NOT NULL REFERENCES transformation,
+            step_id uuid NOT NULL REFERENCES step, position integer NOT NULL, {STAMPS});
+        CREATE TABLE channel (id uuid PRIMARY KEY, tag text UNIQUE, name text NOT NULL UNIQUE, type text NOT NULL,
+            transformation_id uuid NOT NULL REFERENCES transformation, enabled boolean NOT NULL, listening boolean NOT NULL, {STAMPS});
+        CREATE TABLE import_job (id uuid PRIMARY KEY, channel_id uuid NOT NULL REFERENCES channel ON DELETE CASCADE,
+            channel_name text, import_type text, transformation_id uuid, status text, started timestamp NOT NULL,
+            finished timestamp, amount_imported integer, message text, {STAMPS});
+        CREATE TABLE log_statement ({OWNED}, time_stamp timestamp NOT NULL, job_label text NOT NULL, statement text NOT NULL, {STAMPS});
+        CREATE TABLE record_failure ({OWNED}, record_number text, time_stamp timestamp, source_file_name text,
+            record_errors jsonb NOT NULL, original_record text NOT NULL, transformed_record jsonb NOT NULL, {STAMPS});
+        {}
+        INSERT INTO step (id, name, description, type, script) VALUES ('{STEP}', 'Title', 'XmlTransformStep', 'Sets it', '{script}');
+        INSERT INTO transformation (id, name) VALUES ('{PIPELINE}', 'Old');
+        INSERT INTO transformation_step VALUES (gen_random_uuid(), '{PIPELINE}', '{STEP}', 5);
+        INSERT INTO channel VALUES ('{CHANNEL}', 'feed', 'Nightly feed', 'XML', '{PIPELINE}', true, true);",
+        views()
+    )
+}
+
+/// What release 5.2 adds.
+const QUEUE: &str = "
+    ALTER TABLE channel ADD harvest_url text, ADD last_harvested timestamp;
+    CREATE TABLE source_file (id uuid PRIMARY KEY, file_name varchar(255) NOT NULL,
+        channel_id uuid NOT NULL REFERENCES channel ON DELETE CASCADE, uploaded_date timestamp NOT NULL,
+        processing smallint CHECK (processing IN (1)), payload text NOT NULL,
+        UNIQUE (file_name, channel_id), UNIQUE (channel_id, processing));";
+
+async fn left_by_java(status: &str) -> Site {
+    let site = Site::bare(&["--okapi"]).await;
+    let (first, second) = (file([simple("a"), simple("b")]), file([deleting("a")]));
+    let rows = format!(
+        "INSERT INTO source_file VALUES (gen_random_uuid(), 'second.xml', '{CHANNEL}', '2021-01-01', NULL, '{second}'),
+            (gen_random_uuid(), 'first.xml', '{CHANNEL}', '2021-01-02', 1, '{first}');
+        INSERT INTO import_job (id, channel_id, status, started, amount_imported)
+        VALUES (gen_random_uuid(), '{CHANNEL}', 'PAUSED', '2020-01-01', 0), (gen_random_uuid(), '{CHANNEL}', '{status}', '2021-01-01', 7)"
+    );
+    site.database.run(&[&first_tables(), QUEUE, &rows].concat()).await;
+    site
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn the_queue_is_imported_and_the_tables_can_go_back_as_they_came() {
+    let site = left_by_java("RUNNING").await;
+    let shape = site.database.texts(SHAPE).await;
+    site.read("channels").await.expect(400);
+    site.enable(json!([])).await;
+    site.job_that_is("DONE").await;
+    assert_eq!(
+        (site.stored().await.outline(), site.titles().await),
+        ("b(b-h(b-i))".to_owned(), vec!["Adopted".to_owned()])
+    );
+    assert_eq!(column(&site.jobs().await, "status"), ["PAUSED", "INTERRUPTED", "DONE"]);
+    assert_eq!(site.read(&format!("steps/{STEP}")).await.json["description"], "Sets it");
+
+    site.change_tenant(json!({"module_from": "x-1"})).await.expect(204);
+    assert_eq!(site.database.texts(SHAPE).await, shape);
+    site.database.run(&(views() + "DELETE FROM import_job; DELETE FROM channel")).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_job_that_was_paused_waits_to_be_resumed() {
+    let site = left_by_java("PAUSED").await;
+    site.enable(json!([])).await;
+    eventually(async || {
+        site.get("/admin/metrics").await.text.contains("import_paused_jobs 1").then_some(())
+    })
+    .await;
+    assert_eq!(site.queued().await, 2);
+    site.order("resume-job").await.expect(200);
+    assert_eq!(site.job_that_is("DONE").await["amountImported"], 10);
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn older_tables_and_new_ones_become_those_of_the_latest_release() {
+    let latest = left_by_java("DONE").await.database.texts(SHAPE).await;
+    for tables in [first_tables(), String::new()] {
+        let site = Site::bare(&[]).await;
+        site.database.run(&tables).await;
+        site.enable(json!([])).await;
+        assert_eq!(site.database.texts(SHAPE).await, latest);
+        site.database.run(&views()).await;
+        if !tables.is_empty() {
+            assert_eq!(site.import(file([bare("a")])).await["amountImported"], 1);
+        }
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_file_that_the_java_module_has_replaced_meanwhile_starts_at_its_first_record() {
+    let site = Site::start().await;
+    site.import(file(numbered(150)).replace("</collection>", "")).await;
+    site.change_tenant(json!({"module_from": "x-1"})).await.expect(204);
+    let meanwhile = format!(
+        "UPDATE source_file SET payload = '{}';
+        INSERT INTO import_job (id, channel_id, status, started) VALUES (gen_random_uuid(), '{CHANNEL}', 'RUNNING', now() AT TIME ZONE 'UTC')",
+        file([bare("a")])
+    );
+    site.database.run(&meanwhile).await;
+    site.enable(json!([])).await;
+    assert_eq!(site.job_that_is("DONE").await["amountImported"], 1);
+}
