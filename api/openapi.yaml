@@ -1034,7 +1034,8 @@ components:
     ImportProblem:
       description: |
         The text names the cause. 400 is for a bad request or a tenant that is not enabled, 404 for an unknown id or tag,
-        413 for a file that is too large, and 503 for a database that is not set or cannot be reached.
+        409 for a queue that is meant for another storage, 413 for a file that is too large,
+        and 503 for a database that is not set or cannot be reached.
       content: { text/plain: { schema: { type: string } } }
 
   schemas:

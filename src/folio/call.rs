@@ -148,6 +148,8 @@ impl Reply {
 
     fn may_pass(&self) -> bool {
         match self.status {
+            // A proxy's page about maintenance. To take it for a success would lose the write.
+            200..300 => self.body.trim_ascii_start().starts_with(b"<"),
             408 | 429 | 502..=504 => true,
             // Storage quotes a record's text there, which may say anything.
             500 if self.text().contains("invalid input syntax") => false,

@@ -104,6 +104,12 @@ impl Storage {
     pub(super) async fn write(&self, call: &Call) -> Result<Answer, Outage> {
         let reply = self.send(call).await?;
         if reply.is_success() {
+            // Storage answers a write with nothing, or with JSON.
+            if reply.status == 200
+                && !matches!(reply.body.trim_ascii_start(), [] | [b'{' | b'[', ..])
+            {
+                return Err(reply.into_outage(call));
+            }
             return Ok(Answer::Done);
         }
         match Rejection::read(call.name(), reply.status, &reply.text()) {

@@ -7,6 +7,7 @@ use std::{
 
 use uuid::Uuid;
 
+use super::{Error, Visit, channel::Channel, database::Tx};
 use crate::{
     folio::{Caller, Folio, Login, Outage, Storage, StorageChoice},
     model::{address::Address, tenant::Tenant},
@@ -30,6 +31,8 @@ pub(crate) enum Identity {
 pub(crate) struct Grant {
     pub(crate) address: Address,
     pub(crate) caller: Caller,
+    /// Whether the request has named the address itself.
+    pub(crate) is_named: bool,
 }
 
 pub(crate) struct Access {
@@ -60,7 +63,7 @@ impl Access {
     }
 
     /// What the database keeps of an address, for other replicas and for after a restart.
-    pub(super) fn mark(&self, address: &Address) -> String {
+    fn mark(&self, address: &Address) -> String {
         match &self.choice {
             StorageChoice::Embedded { folder, .. } => format!("{EMBEDDED}{}", folder.display()),
             _ => address.to_string(),
@@ -83,11 +86,29 @@ impl Access {
         }
     }
 
+    fn is_embedded(&self) -> bool {
+        matches!(self.choice, StorageChoice::Embedded { .. })
+    }
+
+    /// What a channel's files are meant for, if that is not our kind of storage. Those without a mark are the Java module's.
+    fn other_kind(&self, mark: Option<&str>) -> Option<&'static str> {
+        let is_embedded = mark.is_some_and(|own| own.starts_with(EMBEDDED));
+        (is_embedded != self.is_embedded()).then_some(if is_embedded {
+            "embedded storage"
+        } else {
+            "FOLIO"
+        })
+    }
+
+    pub(super) fn system_user(&self) -> Option<&str> {
+        if let Identity::SystemUser { name, .. } = &self.identity { Some(name) } else { None }
+    }
+
     pub(super) fn relies_on_callers(&self) -> bool {
         matches!(self.identity, Identity::Callers)
     }
 
-    pub(super) fn keep(&self, channel: ChannelKey, grant: &Grant) {
+    fn keep(&self, channel: ChannelKey, grant: &Grant) {
         locked(&self.grants).insert(channel, Arc::new(grant.clone()));
     }
 
@@ -115,7 +136,7 @@ impl Access {
         let nobody =
             || Caller { tenant: channel.0.clone(), token: None, user_id: None, request_id: None };
         let caller = grant.as_ref().map_or_else(nobody, |own| own.caller.clone());
-        let storage = self.storage(Grant { address: address.clone(), caller })?;
+        let storage = self.folio.storage(address.clone(), caller)?.in_background();
         let login = match &self.identity {
             Identity::Callers | Identity::Sidecar => None,
             Identity::SystemUser { name, password } => {
@@ -132,7 +153,42 @@ impl Access {
     }
 
     /// In the name of a request.
-    pub(super) fn storage(&self, Grant { address, caller }: Grant) -> Result<Storage, Outage> {
+    pub(super) fn storage(&self, Grant { address, caller, .. }: Grant) -> Result<Storage, Outage> {
         Ok(self.folio.storage(address, caller)?.in_background())
+    }
+}
+
+impl Visit {
+    /// Only for routes to which Okapi gives the module's permissions: any other token could not write.
+    pub(super) async fn grant(&self, tx: &Tx, channel: &Channel) -> Result<(), Error> {
+        const NOTE: &str = "UPDATE gateway_channel SET storage = $2, asked_at = clock_timestamp() WHERE channel_id = $1";
+        let (access, Some(grant)) = (&self.import.access, &self.grant) else { return Ok(()) };
+        if let Some(kind) = access.other_kind(channel.storage.as_deref())
+            && channel.queue(tx).length().await? > 0
+        {
+            return Err(Error::OtherStorage(channel.name.clone(), kind));
+        }
+        access.keep((self.tenant.clone(), channel.id), grant);
+        Ok(tx.execute(NOTE, &[&channel.id, &access.mark(&grant.address)]).await.map(drop)?)
+    }
+
+    pub(super) fn require_grant(&self) -> Result<&Grant, Error> {
+        self.grant
+            .as_ref()
+            .ok_or_else(|| Error::Invalid("The X-Okapi-Url header is missing.".to_owned()))
+    }
+
+    /// Tells all channels where storage is. The token of a tenant's request is no use to them.
+    pub(super) async fn point_channels(&self, tx: &Tx) -> Result<(), Error> {
+        const POINT: &str = "UPDATE gateway_channel SET storage = $2 WHERE channel_id = $1";
+        let (access, Some(grant)) = (&self.import.access, &self.grant) else { return Ok(()) };
+        for row in tx.query("SELECT id FROM channel ORDER BY id", &[]).await? {
+            let Some(channel) = Channel::lock(tx, row.get(0)).await? else { continue };
+            let is_chosen = channel.storage.is_none() && grant.is_named;
+            if is_chosen || access.other_kind(channel.storage.as_deref()).is_none() {
+                tx.execute(POINT, &[&channel.id, &access.mark(&grant.address)]).await?;
+            }
+        }
+        Ok(())
     }
 }

@@ -48,7 +48,7 @@ impl Channel {
         // A statement of its own, so that it sees what was committed while we waited for the lock.
         const STATE: &str =
             "WITH made AS (INSERT INTO gateway_channel VALUES ($1) ON CONFLICT DO NOTHING)
-            SELECT storage, worker, job_id, status, awaits_token
+            SELECT storage, worker, job_id, status, paused_for
             FROM (VALUES ($1)) wanted (channel_id) LEFT JOIN gateway_channel USING (channel_id)
             LEFT JOIN import_job ON id = job_id";
         let lock = format!(

@@ -6,13 +6,12 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::{
-    Error, FileName, Kind, Visit,
+    Error, Kind, Visit,
     channel::Channel,
     database::{self, Tx},
-    job::{self, Status},
+    job::{self, Cause, Status},
     resource::Draft,
 };
-use crate::input::xml::Text;
 
 /// What becomes of the files that wait.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +20,7 @@ pub(crate) enum Emptying {
     Retain,
 }
 
+const EMPTIED: &str = "The queue was emptied on operator's request.";
 const DECOMMISSIONED: &str = "The channel was decommissioned.";
 
 impl Visit {
@@ -81,7 +81,6 @@ impl Visit {
     ) -> Result<String, Error> {
         let tx = self.begin().await?;
         let channel = Channel::find(&tx, name).await?;
-        self.grant(&tx, &channel).await?;
         set_listening(&tx, &channel, listening).await?;
         let text = if channel.is_enabled {
             format!("File listener already commissioned for channel [{}].", channel.name)
@@ -89,6 +88,7 @@ impl Visit {
             switch(&tx, &channel, emptying).await?;
             started(&channel)
         };
+        self.grant(&tx, &channel).await?;
         self.announce(tx).await.map(|()| text)
     }
 
@@ -125,7 +125,11 @@ impl Visit {
         let channel = Channel::find(&tx, name).await?;
         channel.queue(&tx).empty().await?;
         if let Some(job) = channel.job_that(|own| own != Status::Ended) {
-            job.log(&tx, "The queue was emptied on operator's request.").await?;
+            job.log(&tx, EMPTIED).await?;
+            if channel.status().is_paused() {
+                job.pause(&tx, &format!("{EMPTIED} Resume the job to go on."), Cause::Trouble)
+                    .await?;
+            }
         }
         self.halt(tx, channel.id).await.map(|()| "Cleared file queue".to_owned())
     }
@@ -147,66 +151,6 @@ impl Visit {
             true => "Found no channels to re-deploy".to_owned(),
             false => format!("Deployed: [{}]", recovered.join(", ")),
         })
-    }
-
-    pub(crate) async fn upload(
-        &self,
-        name: &str,
-        file: &FileName,
-        text: &Text,
-    ) -> Result<String, Error> {
-        // Files that wait at the source are older than this one.
-        let mut reply = match self.harvest(name).await {
-            Ok(harvested) => format!("Harvested first: {harvested} "),
-            Err(Error::NoHarvestUrl(_)) => String::new(),
-            Err(Error::Invalid(fault)) => {
-                format!("Ignoring an error in harvesting first: {fault} ")
-            }
-            Err(error) => return Err(error),
-        };
-        let tx = self.begin().await?;
-        let channel = self.open_channel(&tx, name).await?;
-        channel.queue(&tx).push(file, None, text).await?;
-        self.announce(tx).await?;
-        reply += &format!("File {} queued.", file.as_str());
-        if let Some(line) = text.unreadable_line {
-            reply += &format!(
-                " Line {line} has bytes that are no text in the file's encoding, and each record with such bytes \
-                 will fail. Name the encoding in the XML declaration, or as the charset of Content-Type."
-            );
-        }
-        if channel.status() == Status::Paused(job::Until::Resumed) {
-            reply += " The channel's job is paused.";
-        }
-        Ok(reply)
-    }
-
-    /// One that takes files from this request.
-    pub(super) async fn open_channel(&self, tx: &Tx, name: &str) -> Result<Channel, Error> {
-        let channel = Channel::find(tx, name).await?;
-        if !channel.is_enabled {
-            return Err(Error::NotCommissioned(name.to_owned()));
-        }
-        if channel.storage.is_none() {
-            self.require_grant()?;
-        }
-        self.grant(tx, &channel).await.map(|()| channel)
-    }
-
-    /// Only for routes to which Okapi gives the module's permissions: any other token could not write.
-    pub(super) async fn grant(&self, tx: &Tx, channel: &Channel) -> Result<(), Error> {
-        const NOTE: &str = "UPDATE gateway_channel SET storage = $2, asked_at = clock_timestamp() WHERE channel_id = $1";
-        if let Some(grant) = &self.grant {
-            self.import.access.keep((self.tenant.clone(), channel.id), grant);
-            tx.execute(NOTE, &[&channel.id, &self.import.access.mark(&grant.address)]).await?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn require_grant(&self) -> Result<&super::Grant, Error> {
-        self.grant
-            .as_ref()
-            .ok_or_else(|| Error::Invalid("The X-Okapi-Url header is missing.".to_owned()))
     }
 
     /// Commits a change that stops a worker, and gives that a moment to end the batches under way.

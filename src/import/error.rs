@@ -12,7 +12,9 @@ pub(crate) enum Error {
     Invalid(String),
     #[error("{0}")]
     NotFound(String),
-    #[error("The channel with id or tag [{0}] is not ready to accept files. Commission it first.")]
+    #[error(
+        "The channel with id or tag [{0}] is not ready to accept files. Enable it, or send it commission?retainQueue=true."
+    )]
     NotCommissioned(String),
     #[error("The channel with id or tag [{0}] has no harvesting URL defined.")]
     NoHarvestUrl(String),
@@ -23,6 +25,11 @@ pub(crate) enum Error {
          has written. Run that release."
     )]
     LaterFormat(i32),
+    #[error(
+        "The files that wait in the channel {0} are meant for {1}, which this gateway does not write to. \
+         Start a gateway that does, or empty the queue with init-queue."
+    )]
+    OtherStorage(String, &'static str),
     #[error("The file cannot be used: {0}")]
     File(#[from] TextError),
     #[error("{} failed: {}", .0.call, .0)]

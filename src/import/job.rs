@@ -15,23 +15,40 @@ pub(super) struct Job {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
     Running,
-    Paused(Until),
+    Paused(Cause),
     Ended,
 }
 
+/// Why a job is paused.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Until {
-    Resumed,
-    /// Any request that brings one lets it go on.
-    NewToken,
+pub(super) enum Cause {
+    Operator,
+    /// It cannot be read.
+    File,
+    /// Storage, the steps or this machine.
+    Trouble,
+    /// Any request that brings a new one lets the job go on.
+    Token,
+}
+
+impl Cause {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Operator => "operator",
+            Self::File => "file",
+            Self::Trouble => "trouble",
+            Self::Token => "token",
+        }
+    }
 }
 
 impl Status {
-    pub(super) fn of(name: Option<&str>, awaits_token: bool) -> Self {
+    pub(super) fn of(name: Option<&str>, cause: Option<&str>) -> Self {
+        let mut causes = [Cause::Operator, Cause::Trouble, Cause::Token].into_iter();
         match name {
             Some("RUNNING") => Self::Running,
             Some("PAUSED") => {
-                Self::Paused(if awaits_token { Until::NewToken } else { Until::Resumed })
+                Self::Paused(causes.find(|own| Some(own.name()) == cause).unwrap_or(Cause::File))
             }
             _ => Self::Ended,
         }
@@ -70,10 +87,10 @@ impl Job {
         self.set(tx, "RUNNING", message).await
     }
 
-    pub(super) async fn pause(&self, tx: &Tx, message: &str, until: Until) -> Result<(), Error> {
-        const NOTE: &str = "UPDATE gateway_channel SET awaits_token = $2 WHERE channel_id = $1";
+    pub(super) async fn pause(&self, tx: &Tx, message: &str, cause: Cause) -> Result<(), Error> {
+        const NOTE: &str = "UPDATE gateway_channel SET paused_for = $2 WHERE channel_id = $1";
         self.set(tx, "PAUSED", message).await?;
-        Ok(tx.execute(NOTE, &[&self.channel, &(until == Until::NewToken)]).await.map(drop)?)
+        Ok(tx.execute(NOTE, &[&self.channel, &cause.name()]).await.map(drop)?)
     }
 
     pub(super) async fn interrupt(&self, tx: &Tx, message: &str) -> Result<(), Error> {

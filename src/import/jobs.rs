@@ -1,11 +1,12 @@
 //! What an operator or the timer does with jobs.
 
 use jiff::{Span, ToSpan};
+use uuid::Uuid;
 
 use super::{
-    Error, Visit,
+    Error, Kind, Visit,
     channel::Channel,
-    job::{Status, Until},
+    job::{Cause, Status},
     time,
 };
 
@@ -21,14 +22,14 @@ impl Visit {
         let channel = Channel::find(&tx, name).await?;
         let id = channel.id;
         // One that waits for a token would go on by itself.
-        let Some(job) = channel
-            .job_that(|own| matches!(own, Status::Running | Status::Paused(Until::NewToken)))
+        let Some(job) =
+            channel.job_that(|own| matches!(own, Status::Running | Status::Paused(Cause::Token)))
         else {
             return Err(Error::NotFound(format!(
                 "No running job to pause found for this channel, [{id}]."
             )));
         };
-        job.pause(&tx, "On operator's request", Until::Resumed).await?;
+        job.pause(&tx, "On operator's request", Cause::Operator).await?;
         job.log(&tx, "Job paused").await?;
         self.halt(tx, id).await.map(|()| format!("Processing paused for channel [{id}]."))
     }
@@ -54,6 +55,17 @@ impl Visit {
         }
         self.grant(&tx, &channel).await?;
         self.announce(tx).await.map(|()| format!("Processing resumed for channel [{name}]."))
+    }
+
+    /// Without its paused job, a channel would start by itself.
+    pub(crate) async fn delete_job(&self, id: Uuid) -> Result<(), Error> {
+        const HOLDS: &str = "SELECT FROM gateway_channel own JOIN import_job ON id = job_id
+            WHERE id = $1 AND status = 'PAUSED' AND EXISTS (SELECT FROM source_file WHERE channel_id = own.channel_id)";
+        if self.begin().await?.query_opt(HOLDS, &[&id]).await?.is_some() {
+            let text = "The job is not deleted, because its channel's files wait for it. Resume it, or empty the queue.";
+            return Err(Error::Invalid(text.to_owned()));
+        }
+        self.delete(Kind::Job, id).await
     }
 
     /// A job that a channel is still at stays: without it, a paused channel would start by itself.

@@ -18,11 +18,12 @@ mod tenants;
 mod time;
 mod transformations;
 mod trial;
+mod uploads;
 mod work;
 
 use std::{sync::Arc, time::Duration};
 
-use tokio::sync::Notify;
+use tokio::sync::{Notify, Semaphore};
 use uuid::Uuid;
 
 use self::database::Tx;
@@ -55,6 +56,9 @@ pub(crate) struct Import {
     turns: Arc<Turns>,
     telemetry: Arc<Telemetry>,
     room: work::Room,
+    /// Each takes memory and threads, so further ones wait.
+    trials: Semaphore,
+    previews: Semaphore,
     /// Tells the workers of news before they would look.
     bell: Notify,
 }
@@ -86,7 +90,8 @@ impl Import {
         (turns, telemetry): (Arc<Turns>, Arc<Telemetry>),
     ) -> Self {
         let (room, bell) = Default::default();
-        Self { database, access, settings, turns, telemetry, room, bell }
+        let (trials, previews) = (Semaphore::new(4), Semaphore::new(2));
+        Self { database, access, settings, turns, telemetry, room, trials, previews, bell }
     }
 }
 

@@ -12,7 +12,13 @@ use tokio::task::block_in_place;
 use tokio_postgres::types::{ToSql, Type};
 use uuid::Uuid;
 
-use super::{Error, channel::Channel, database::Tx, time};
+use super::{
+    Error,
+    channel::Channel,
+    database::Tx,
+    job::{Cause, Status},
+    time,
+};
 use crate::input::xml::Text;
 
 const PIECE: u64 = 256 << 10;
@@ -25,8 +31,32 @@ pub(super) struct QueuedFile {
     /// A file that replaces another gets a new one.
     pub(super) id: Uuid,
     pub(super) name: String,
-    /// A later file has taken its name while it was in process.
+    /// A later file has taken its name.
     pub(super) is_replaced: bool,
+}
+
+pub(super) struct NewFile<'a> {
+    pub(super) name: &'a FileName,
+    pub(super) time: Option<DateTime>,
+    pub(super) text: &'a Text,
+    pub(super) origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Upload,
+    /// Nobody here has chosen its name, so it is not meant to replace anything that is sound.
+    Harvest,
+}
+
+/// What becomes of a queued file when another of its name comes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Namesake {
+    Dropped,
+    /// The new file takes its place at the front.
+    Repaired,
+    /// Under another name.
+    Kept,
 }
 
 #[derive(Clone, Copy)]
@@ -106,25 +136,23 @@ impl Queue<'_> {
     }
 
     pub(super) async fn empty(self) -> Result<(), Error> {
-        Ok(self
+        let files = self
             .tx
             .execute("DELETE FROM source_file WHERE channel_id = $1", &[&self.channel.id])
-            .await
-            .map(drop)?)
+            .await?;
+        tracing::info!(channel = %self.channel.id, files, "emptied a queue");
+        Ok(())
     }
 
-    /// Without a time of its own, it goes to the back.
-    pub(super) async fn push(
-        self,
-        name: &FileName,
-        time: Option<DateTime>,
-        text: &Text,
-    ) -> Result<(), Error> {
+    /// Without a time of its own, it goes to the back. Gives what became of a file of its name.
+    pub(super) async fn push(self, file: &NewFile<'_>) -> Result<Option<Namesake>, Error> {
+        let NewFile { name, time, text, .. } = *file;
         const LATEST: &str = "SELECT max(uploaded_date) FROM source_file WHERE channel_id = $1";
         let latest: Option<DateTime> = self.tx.query_one(LATEST, &[&self.channel.id]).await?.get(0);
         let after_all = latest.map(|own| own.saturating_add(SignedDuration::from_millis(1)));
         let time = time.unwrap_or_else(|| after_all.unwrap_or(DateTime::MIN).max(time::now()));
-        let processing = self.make_room_for(name).await?;
+        let namesake = self.make_room_for(file).await?;
+        let processing = (namesake == Some(Namesake::Repaired)).then_some(1_i16);
         let fields: [(&(dyn ToSql + Sync), Type); 5] = [
             (&Uuid::new_v4(), Type::UUID),
             (&self.channel.id, Type::UUID),
@@ -132,25 +160,46 @@ impl Queue<'_> {
             (&time, Type::TIMESTAMP),
             (&processing, Type::INT2),
         ];
-        copy_in(self.tx, &fields, text).await
+        copy_in(self.tx, &fields, text).await.map(|()| namesake)
     }
 
-    /// Gives the new file's `processing`. It takes the place of a paused job's file, which is how that
-    /// is repaired. Any other file in process is finished first, or the rest of it would be lost.
-    async fn make_room_for(self, name: &FileName) -> Result<Option<i16>, Error> {
+    async fn make_room_for(self, file: &NewFile<'_>) -> Result<Option<Namesake>, Error> {
+        const FIND: &str = "SELECT id, processing IS NOT NULL FROM source_file WHERE channel_id = $1 AND file_name = $2";
         const RENAME: &str =
             "UPDATE source_file SET file_name = left(file_name, 230) || $2 WHERE id = $1";
-        const REMOVE: &str =
-            "DELETE FROM source_file WHERE channel_id = $1 AND file_name = $2 RETURNING processing";
-        let current = self.in_process().await?.filter(|own| own.name == name.0 && !own.is_replaced);
-        if let Some(file) = current.filter(|_| !self.channel.status().is_paused()) {
-            self.tx.execute(RENAME, &[&file.id, &mark_of_replaced(file.id)]).await?;
+        let Some(row) = self.tx.query_opt(FIND, &[&self.channel.id, &file.name.0]).await? else {
+            return Ok(None);
+        };
+        let (id, is_in_process): (Uuid, bool) = (row.get(0), row.get(1));
+        let namesake = match (is_in_process, file.origin) {
+            (true, _) if self.channel.status() == Status::Paused(Cause::File) => Namesake::Repaired,
+            (true, Origin::Upload) if self.channel.status() == Status::Paused(Cause::Operator) => {
+                Namesake::Repaired
+            }
+            (false, Origin::Upload) => Namesake::Dropped,
+            (true, _) | (false, Origin::Harvest) => Namesake::Kept,
+        };
+        match namesake {
+            Namesake::Kept => self.tx.execute(RENAME, &[&id, &mark_of_replaced(id)]).await?,
+            _ => self.tx.execute("DELETE FROM source_file WHERE id = $1", &[&id]).await?,
+        };
+        if let Some(job) = self.channel.job_that(|own| own != Status::Ended) {
+            job.log(self.tx, &format!("A new {} has come. {}", file.name.0, namesake.sentence()))
+                .await?;
         }
-        Ok(self
-            .tx
-            .query_opt(REMOVE, &[&self.channel.id, &name.0])
-            .await?
-            .and_then(|row| row.get(0)))
+        Ok(Some(namesake))
+    }
+}
+
+impl Namesake {
+    pub(super) fn sentence(self) -> &'static str {
+        match self {
+            Self::Dropped => "It replaces the waiting file of that name, which is not imported.",
+            Self::Repaired => {
+                "It replaces the file of the paused job, and starts at its first record."
+            }
+            Self::Kept => "The earlier file of that name is imported first.",
+        }
     }
 }
 

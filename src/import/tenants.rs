@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{Error, Visit, database::Tx, samples};
+use super::{Error, Visit, samples};
 
 /// The body of `POST /_/tenant`.
 #[derive(Deserialize)]
@@ -25,7 +25,7 @@ struct Parameter {
 /// The Java module may have had the tables since we last did.
 const ADOPT: &str = "
     INSERT INTO gateway_channel SELECT id FROM channel ON CONFLICT DO NOTHING;
-    UPDATE gateway_channel own SET job_id = latest.id, worker = NULL, steps = NULL, awaits_token = false
+    UPDATE gateway_channel own SET job_id = latest.id, worker = NULL, steps = NULL, paused_for = NULL
     FROM (SELECT DISTINCT ON (channel_id) * FROM import_job ORDER BY channel_id, started DESC) latest
     WHERE latest.channel_id = own.channel_id AND latest.id IS DISTINCT FROM job_id
         AND (latest.status <> 'PAUSED' OR EXISTS (SELECT FROM source_file WHERE channel_id = own.channel_id AND processing = 1));
@@ -80,15 +80,6 @@ impl Visit {
         let job = json!({"id": id, "complete": true, "tenant": self.tenant.as_str(), "tenantAttributes": attributes});
         tx.execute("INSERT INTO job VALUES ($1, $2)", &[&id, &job]).await?;
         self.announce(tx).await.map(|()| job)
-    }
-
-    /// So that workers know where storage is. The request's token is no use to them.
-    async fn point_channels(&self, tx: &Tx) -> Result<(), Error> {
-        const POINT: &str =
-            "INSERT INTO gateway_channel (channel_id, storage) SELECT id, $1 FROM channel
-            ON CONFLICT (channel_id) DO UPDATE SET storage = coalesce(gateway_channel.storage, $1)";
-        let mark = self.grant.as_ref().map(|own| self.import.access.mark(&own.address));
-        Ok(tx.execute(POINT, &[&mark]).await.map(drop)?)
     }
 
     /// The workers leave the tenant alone from now on, so that the Java module can have it back.

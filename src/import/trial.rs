@@ -55,6 +55,7 @@ impl Visit {
         text: &Text,
         output: Output,
     ) -> Result<String, Error> {
+        let _turn = self.import.trials.acquire().await;
         let goal = if output == Output::Xml { Goal::Document } else { Goal::RecordSet };
         let (mut input, mut gap) = (self.input(name, text, goal).await?, None);
         while let Some(entry) =
@@ -82,6 +83,7 @@ impl Visit {
 
     /// A dry run of the whole file, as JSON.
     pub(crate) async fn preview(&self, name: &str, text: &Text) -> Result<String, Error> {
+        let _turn = self.import.previews.acquire().await;
         let input = self.input(name, text, Goal::RecordSet).await?;
         let mut options = self.import.settings.options.clone();
         (options.planning.is_dry_run, options.planning.lists_changes) = (true, true);
@@ -102,7 +104,7 @@ impl Visit {
                     .map_err(|halt| Error::Invalid(format!("The job would pause with {halt}")))?,
             }
         }
-        Ok(serde_json::to_string(&preview.to_reply()).map_err(std::io::Error::other)?)
+        Ok(serde_json::to_string_pretty(&preview.to_reply()).map_err(std::io::Error::other)?)
     }
 
     async fn input(&self, name: &str, text: &Text, goal: Goal) -> Result<Input, Error> {

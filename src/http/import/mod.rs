@@ -33,6 +33,9 @@ use crate::{
     import::{CurrentFile, Error, Grant, Kind, Unconfigured, Visit, parse_id},
 };
 
+const NO_DRY_RUN: &str =
+    "An upload has no dry run. Send the file to try-transformation?dryRun=true.";
+
 /// The work of a request, which goes on even if the client hangs up.
 type Work = BoxFuture<'static, Result<Reply, Error>>;
 
@@ -73,15 +76,12 @@ impl Request<'_> {
     }
 
     fn grant(&self, caller: Caller) -> Result<Option<Grant>, Problem> {
-        if matches!(self.gateway.storage, StorageChoice::PerRequest { .. })
-            && header(self.request, "x-okapi-url").is_none()
-        {
+        let is_named = header(self.request, "x-okapi-url").is_some();
+        if !is_named && matches!(self.gateway.storage, StorageChoice::PerRequest { .. }) {
             return Ok(None);
         }
-        Ok(Some(Grant {
-            address: headers::storage_address(self.request, &self.gateway.storage)?,
-            caller,
-        }))
+        let address = headers::storage_address(self.request, &self.gateway.storage)?;
+        Ok(Some(Grant { address, caller, is_named }))
     }
 
     async fn prepare(
@@ -149,7 +149,7 @@ impl Request<'_> {
             Command::Upload => {
                 // A preview that is asked of the wrong route must not turn out to be an import.
                 if self.is_on("dryRun")? {
-                    return Err(Error::Invalid("An upload has no dry run. Send the file to try-transformation?dryRun=true.".to_owned()).into());
+                    return Err(Error::Invalid(NO_DRY_RUN.to_owned()).into());
                 }
                 let (file, upload) =
                     (parameters::file_name(request)?, Upload::receive(request, payload).await?);
@@ -167,11 +167,11 @@ impl Request<'_> {
             }
             Command::Commission => {
                 let (emptying, listening) =
-                    (parameters::emptying(request)?, switch(request, "listening")?);
+                    (parameters::emptying(request, payload).await?, switch(request, "listening")?);
                 async move { visit.commission(&name, emptying, listening).await }.boxed()
             }
             Command::Decommission => {
-                let emptying = parameters::emptying(request)?;
+                let emptying = parameters::emptying(request, payload).await?;
                 async move { visit.decommission(&name, emptying).await }.boxed()
             }
             Command::Resume => {
@@ -204,9 +204,9 @@ impl Request<'_> {
         &self,
         payload: Payload,
     ) -> Result<T, Problem> {
-        const LARGEST: usize = 16 << 20;
         let admission = self.gateway.admission.clone();
-        let body = Body::receive(self.request, payload, LARGEST, &admission, 0).await?;
+        let body = Body::receive(self.request, payload, self.gateway.max_body_bytes, &admission, 0)
+            .await?;
         let parse = async move {
             let (text, _room) = body.admit(&admission).await?;
             let unusable = |error| Error::Invalid(format!("The body cannot be used: {error}."));
@@ -265,6 +265,7 @@ async fn delete(visit: Visit, kind: Kind, id: Uuid, is_forced: bool) -> Result<R
         Kind::Channel => visit.delete_channel(id, is_forced).await,
         Kind::Transformation => visit.delete_transformation(id).await,
         Kind::Association => visit.delete_association(id).await,
+        Kind::Job => visit.delete_job(id).await,
         _ => visit.delete(kind, id).await,
     };
     deleted.map(replies::done)

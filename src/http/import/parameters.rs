@@ -1,10 +1,10 @@
 //! The query parameters of the import's routes.
 
-use actix_web::HttpRequest;
+use actix_web::{HttpRequest, web::Payload};
 use url::form_urlencoded;
 
 use crate::{
-    http::{headers::switch, problem::Problem},
+    http::{body::next_chunk, headers::switch, problem::Problem},
     import::{Emptying, Error, FileName, Output, Search},
 };
 
@@ -51,18 +51,23 @@ pub(super) fn output(request: &HttpRequest) -> Output {
     }
 }
 
-/// A misspelt `retainQueue` must not cost the files.
-pub(super) fn emptying(request: &HttpRequest) -> Result<Emptying, Problem> {
+/// A misspelt or misplaced `retainQueue` must not cost the files.
+pub(super) async fn emptying(
+    request: &HttpRequest,
+    mut payload: Payload,
+) -> Result<Emptying, Problem> {
     if let Some(retains) = switch(request, "retainQueue")? {
         return Ok(if retains { Emptying::Retain } else { Emptying::Empty });
     }
-    match form_urlencoded::parse(request.query_string().as_bytes())
-        .find(|(own, _)| !own.eq_ignore_ascii_case("listening"))
-    {
-        None => Ok(Emptying::Empty),
-        Some((name, _)) => Err(Error::Invalid(format!(
-            "The parameter {name} is unknown. To keep the queue, send retainQueue=true."
-        ))
-        .into()),
-    }
+    let body = next_chunk(&mut payload).await?.unwrap_or_default().to_ascii_lowercase();
+    let mut all = form_urlencoded::parse(request.query_string().as_bytes());
+    let fault = match all.find(|(own, _)| !own.eq_ignore_ascii_case("listening")) {
+        Some((name, _)) => format!("The parameter {name} is unknown."),
+        None if memchr::memmem::find(&body, b"retain").is_some() => {
+            "The body is not read.".to_owned()
+        }
+        None => return Ok(Emptying::Empty),
+    };
+    Err(Error::Invalid(format!("{fault} To keep the queue, add ?retainQueue=true to the address."))
+        .into())
 }

@@ -64,6 +64,7 @@ pub(in crate::http) fn status_of(error: &Error) -> StatusCode {
         Error::Invalid(_) | Error::NotEnabled(_) | Error::File(TextError::Unreadable(_)) => {
             StatusCode::BAD_REQUEST
         }
+        Error::OtherStorage(..) => StatusCode::CONFLICT,
         Error::NotFound(_) => StatusCode::NOT_FOUND,
         Error::NotCommissioned(_) => StatusCode::FORBIDDEN,
         Error::NoHarvestUrl(_) => StatusCode::UNPROCESSABLE_ENTITY,

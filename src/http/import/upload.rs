@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use actix_web::{HttpRequest, web::Payload};
+use actix_web::{HttpMessage, HttpRequest, web::Payload};
 use encoding_rs::Encoding;
 use tokio::task::block_in_place;
 
@@ -26,9 +26,14 @@ impl Upload {
         mut payload: Payload,
     ) -> Result<Self, Problem> {
         let (charset, announced) = (body::charset(request)?, body::announced_length(request)?);
+        let is_form = request.content_type().eq_ignore_ascii_case("multipart/form-data");
         let (mut file, mut size) = (tempfile::tempfile().map_err(Error::from)?, 0);
         while size.max(announced.unwrap_or_default()) as u64 <= LARGEST_FILE {
             match body::next_chunk(&mut payload).await? {
+                Some(chunk) if size == 0 && is_form && chunk.starts_with(b"--") => {
+                    let advice = "The body is a form. Send the file itself, as with curl --data-binary @FILE.";
+                    return Err(Error::Invalid(advice.to_owned()).into());
+                }
                 Some(chunk) => {
                     size += chunk.len();
                     file.write_all(&chunk).map_err(Error::from)?;

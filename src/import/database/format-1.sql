@@ -12,14 +12,14 @@ CREATE TABLE IF NOT EXISTS gateway_channel (
     job_id uuid REFERENCES import_job ON DELETE SET NULL,
     -- Set while a worker has the job. If the channel's lock is free all the same, that worker has died.
     worker uuid,
-    -- Whether the job has paused only for want of a token.
-    awaits_token boolean NOT NULL DEFAULT false,
+    -- Why the job is paused, if it is: 'operator', 'file', 'trouble' or 'token'.
+    paused_for text,
     -- The steps as they were when the job began.
     steps jsonb,
     progress jsonb,
-    -- As the last harvest left them in `channel`. If they differ now, `gateway_harvested` is void.
-    harvest_url text,
-    last_harvested timestamp
+    -- The latest values that harvests gave `last_harvested`, and an operator's that a harvest has acted on since.
+    harvest_times timestamp[] NOT NULL DEFAULT '{}',
+    harvest_from timestamp
 );
 
 -- The files that harvests have seen, with their time and size as the listing gave them.
@@ -27,5 +27,7 @@ CREATE TABLE IF NOT EXISTS gateway_harvested (
     channel_id uuid NOT NULL REFERENCES channel ON DELETE CASCADE,
     fingerprint uuid NOT NULL,
     listed timestamp NOT NULL,
+    -- As it was fetched, if it was.
+    size bigint,
     PRIMARY KEY (channel_id, fingerprint)
 );

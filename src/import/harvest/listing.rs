@@ -80,3 +80,12 @@ fn with_distinct_names(mut links: Vec<Link>) -> Vec<Link> {
     }
     links
 }
+
+/// So that `part9` comes before `part10`.
+pub(super) fn in_natural_order(name: &str) -> Vec<u8> {
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padding =
+        |run: &[u8]| if run[0].is_ascii_digit() { 30_usize.saturating_sub(run.len()) } else { 0 };
+    runs.flat_map(|run| std::iter::repeat_n(b'0', padding(run)).chain(run.iter().copied()))
+        .collect()
+}

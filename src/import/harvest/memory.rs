@@ -1,7 +1,8 @@
 //! Which files of a listing are new.
 //!
 //! Comparing their times with our clock would not do: a listing has minutes only, and may be in any
-//! time zone. So the files that were seen are remembered, until an operator sets `lastHarvested`.
+//! time zone. So the files that were seen are remembered, until an operator sets `lastHarvested`
+//! to a time of their own.
 
 use std::collections::HashSet;
 
@@ -20,6 +21,14 @@ pub(super) struct Sighting {
     pub(super) name: String,
     pub(super) time: DateTime,
     fingerprint: Uuid,
+}
+
+pub(super) struct Sorting<'a> {
+    pub(super) new: Vec<&'a Sighting>,
+    /// Not seen before, but too old.
+    pub(super) late: Vec<&'a Sighting>,
+    /// Whether no harvest has begun since an operator set `lastHarvested`.
+    pub(super) is_first: bool,
 }
 
 /// That of a channel, whose row the caller has locked.
@@ -41,17 +50,18 @@ impl Memory {
         Self(channel)
     }
 
-    /// Gives the new ones.
-    pub(super) async fn sort_out(
+    pub(super) async fn sort_out<'a>(
         self,
         tx: &Tx,
-        mut sightings: Vec<Sighting>,
-    ) -> Result<Vec<Sighting>, Error> {
-        const STATE: &str = "SELECT channel.last_harvested,
-            (channel.harvest_url, channel.last_harvested) IS NOT DISTINCT FROM (own.harvest_url, own.last_harvested),
+        sightings: &'a [Sighting],
+    ) -> Result<Sorting<'a>, Error> {
+        // A form that was opened before the last harvest sends an earlier time back, and means nothing by it.
+        const STATE: &str = "SELECT last_harvested,
+            coalesce(last_harvested = ANY(harvest_times) OR coalesce(last_harvested, '-infinity') = harvest_from, false),
             (SELECT max(listed) FROM gateway_harvested WHERE channel_id = id)
-            FROM channel JOIN gateway_channel own ON channel_id = id WHERE id = $1";
-        const FORGET: &str = "DELETE FROM gateway_harvested WHERE channel_id = $1 AND listed < $2";
+            FROM channel JOIN gateway_channel ON channel_id = id WHERE id = $1";
+        const FORGET: &str = "DELETE FROM gateway_harvested
+            WHERE channel_id = $1 AND listed < $2::timestamp - interval '1 year' AND fingerprint <> ALL($3)";
         const KNOWN: &str = "SELECT fingerprint FROM gateway_harvested WHERE channel_id = $1";
         let state = tx.query_one(STATE, &[&self.0]).await?;
         let (last, newest): (Option<DateTime>, Option<DateTime>) = (state.get(0), state.get(2));
@@ -59,45 +69,73 @@ impl Memory {
             return self.start_afresh(tx, sightings, last).await;
         }
         let floor = last.map(|last| newest.unwrap_or(last).min(last).saturating_sub(SLACK));
-        tx.execute(FORGET, &[&self.0, &floor]).await?;
+        tx.execute(
+            FORGET,
+            &[&self.0, &floor, &Vec::from_iter(sightings.iter().map(|own| own.fingerprint))],
+        )
+        .await?;
         let known: HashSet<Uuid> =
             tx.query(KNOWN, &[&self.0]).await?.iter().map(|row| row.get(0)).collect();
-        sightings.retain(|own| Some(own.time) >= floor && !known.contains(&own.fingerprint));
-        Ok(sightings)
+        let unseen = sightings.iter().filter(|own| !known.contains(&own.fingerprint));
+        let (new, late): (Vec<_>, Vec<_>) = unseen.partition(|own| Some(own.time) >= floor);
+        self.note_all(tx, &late).await.map(|()| Sorting { new, late, is_first: false })
     }
 
-    async fn start_afresh(
+    async fn start_afresh<'a>(
         self,
         tx: &Tx,
-        sightings: Vec<Sighting>,
+        sightings: &'a [Sighting],
         last: Option<DateTime>,
-    ) -> Result<Vec<Sighting>, Error> {
+    ) -> Result<Sorting<'a>, Error> {
+        const ACT_ON: &str = "UPDATE gateway_channel SET harvest_from = coalesce($2::timestamp, '-infinity') WHERE channel_id = $1";
         tx.execute("DELETE FROM gateway_harvested WHERE channel_id = $1", &[&self.0]).await?;
-        let (new, old): (Vec<_>, Vec<_>) =
-            sightings.into_iter().partition(|own| Some(own.time) > last);
-        for sighting in &old {
-            self.note(tx, sighting).await?;
-        }
-        self.agree_with_channel(tx).await.map(|()| new)
+        tx.execute(ACT_ON, &[&self.0, &last]).await?;
+        let (new, old): (Vec<_>, Vec<_>) = sightings.iter().partition(|own| Some(own.time) > last);
+        self.note_all(tx, &old).await.map(|()| Sorting { new, late: Vec::new(), is_first: true })
     }
 
-    /// Returns whether it was not known.
-    pub(super) async fn note(self, tx: &Tx, sighting: &Sighting) -> Result<bool, Error> {
+    async fn note_all(self, tx: &Tx, sightings: &[&Sighting]) -> Result<(), Error> {
+        for sighting in sightings {
+            self.note(tx, sighting, None).await?;
+        }
+        Ok(())
+    }
+
+    /// With its size, if it was fetched. Returns whether it was not known.
+    pub(super) async fn note(
+        self,
+        tx: &Tx,
+        sighting: &Sighting,
+        size: Option<u64>,
+    ) -> Result<bool, Error> {
         const NOTE: &str =
-            "INSERT INTO gateway_harvested VALUES ($1, $2, $3) ON CONFLICT DO NOTHING";
-        Ok(tx.execute(NOTE, &[&self.0, &sighting.fingerprint, &sighting.time]).await? > 0)
+            "INSERT INTO gateway_harvested VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING";
+        Ok(tx
+            .execute(
+                NOTE,
+                &[&self.0, &sighting.fingerprint, &sighting.time, &size.map(u64::cast_signed)],
+            )
+            .await?
+            > 0)
+    }
+
+    /// Returns whether it had another size when it was fetched before.
+    pub(super) async fn note_growth(
+        self,
+        tx: &Tx,
+        sighting: &Sighting,
+        size: u64,
+    ) -> Result<bool, Error> {
+        const NOTE: &str = "UPDATE gateway_harvested SET size = $3 WHERE channel_id = $1 AND fingerprint = $2 AND size <> $3";
+        Ok(tx.execute(NOTE, &[&self.0, &sighting.fingerprint, &size.cast_signed()]).await? > 0)
     }
 
     /// In milliseconds, since the UI sends the channel back as it has got it.
     pub(super) async fn conclude(self, tx: &Tx, began: DateTime) -> Result<(), Error> {
-        const SET: &str = "UPDATE channel SET last_harvested = date_trunc('milliseconds', $2::timestamp) WHERE id = $1";
-        tx.execute(SET, &[&self.0, &began]).await?;
-        self.agree_with_channel(tx).await
-    }
-
-    async fn agree_with_channel(self, tx: &Tx) -> Result<(), Error> {
-        const COPY: &str = "UPDATE gateway_channel SET (harvest_url, last_harvested) =
-            (SELECT harvest_url, last_harvested FROM channel WHERE id = $1) WHERE channel_id = $1";
-        Ok(tx.execute(COPY, &[&self.0]).await.map(drop)?)
+        const SET: &str = "WITH own AS (
+                UPDATE channel SET last_harvested = date_trunc('milliseconds', $2::timestamp) WHERE id = $1 RETURNING last_harvested)
+            UPDATE gateway_channel SET harvest_from = NULL, harvest_times = last_harvested || harvest_times[:499]
+            FROM own WHERE channel_id = $1";
+        Ok(tx.execute(SET, &[&self.0, &began]).await.map(drop)?)
     }
 }

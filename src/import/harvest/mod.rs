@@ -7,15 +7,23 @@ mod source;
 
 use std::time::Duration;
 
+use jiff::{SignedDuration, civil::DateTime};
 use tokio::{task::block_in_place, time::Instant};
 
 pub(crate) use self::reach::AllowedSource;
 use self::{
     listing::Link,
-    memory::{Memory, Sighting},
+    memory::{Memory, Sighting, Sorting},
     source::Source,
 };
-use super::{Error, FileName, LARGEST_FILE, Visit, time};
+use super::{
+    Error, FileName, LARGEST_FILE, Visit,
+    channel::Channel,
+    database::Tx,
+    job::{Cause, Status},
+    queue::{NewFile, Origin, QueuedFile},
+    time,
+};
 use crate::input::xml::{Text, TextError};
 
 pub(crate) struct Harvesting {
@@ -26,10 +34,21 @@ pub(crate) struct Harvesting {
 
 #[derive(Default)]
 struct Counts {
+    listed: usize,
     queued: usize,
-    old: usize,
     timeless: usize,
     foreign: usize,
+    /// They are too old to be taken, although no harvest has seen them.
+    late: Vec<String>,
+}
+
+struct Harvest<'a> {
+    visit: &'a Visit,
+    /// Its id or its tag.
+    channel: &'a str,
+    source: Source,
+    memory: Memory,
+    counts: Counts,
 }
 
 impl Visit {
@@ -42,88 +61,146 @@ impl Visit {
         let url = channel.harvest_url.ok_or_else(|| Error::NoHarvestUrl(name.to_owned()))?;
         let source =
             Source::at(&url, &settings.allowed, Instant::now() + settings.time_limit).await?;
-        let mut counts = Counts::default();
-        let sightings = sight(&source, &mut counts).await?;
-        let (memory, tx) = (Memory::of(channel.id), self.begin().await?);
-        self.open_channel(&tx, name).await?;
-        counts.old = sightings.len();
-        let news = memory.sort_out(&tx, sightings).await?;
-        tx.commit().await?;
-        for sighting in &news {
-            let is_queued =
-                self.queue(name, &source, memory, sighting).await.map_err(|error| match error {
-                    Error::Invalid(fault) => Error::Invalid(format!(
-                        "{fault} {} file(s) were queued before that.",
-                        counts.queued
-                    )),
-                    other => other,
-                })?;
-            counts.queued += usize::from(is_queued);
-        }
-        counts.old -= counts.queued;
-        let tx = self.begin().await?;
-        memory.conclude(&tx, began).await?;
-        tx.commit().await.map(|()| counts.sentences())
+        let (memory, counts) = (Memory::of(channel.id), Counts::default());
+        let mut harvest = Harvest { visit: self, channel: name, source, memory, counts };
+        harvest.run(began).await.map(|()| harvest.counts.sentences())
+    }
+}
+
+impl Harvest<'_> {
+    async fn begin(&self) -> Result<(Tx, Channel), Error> {
+        let tx = self.visit.begin().await?;
+        let channel = self.visit.open_channel(&tx, self.channel).await?;
+        Ok((tx, channel))
     }
 
-    /// Returns whether it was queued. Another harvest may have been quicker.
-    async fn queue(
-        &self,
-        name: &str,
-        source: &Source,
-        memory: Memory,
-        sighting: &Sighting,
-    ) -> Result<bool, Error> {
-        let file = FileName::new(Some(&sighting.name))?;
-        let (raw, charset) = source.file(&sighting.url).await?;
+    async fn run(&mut self, began: DateTime) -> Result<(), Error> {
+        let sightings = self.sight().await?;
+        let (tx, channel) = self.begin().await?;
+        let broken = channel
+            .queue(&tx)
+            .in_process()
+            .await?
+            .filter(|_| channel.status() == Status::Paused(Cause::File));
+        let Sorting { new, late, is_first } = self.memory.sort_out(&tx, &sightings).await?;
+        tx.commit().await?;
+        self.counts.late = late.iter().map(|own| own.name.clone()).collect();
+        if let Some(QueuedFile { name, .. }) = broken
+            && let Some(sighting) = sightings.iter().find(|own| own.name == name)
+            && new.iter().all(|own| own.name != name)
+        {
+            self.repair(sighting).await?;
+        }
+        // Later ones go to the back, since the listing's clock says nothing of the files that wait.
+        let time_of =
+            |own: &Sighting, rank| own.time.checked_add(SignedDuration::from_micros(rank)).ok();
+        for (rank, sighting) in (0..).zip(new) {
+            let time = time_of(sighting, rank).filter(|own| is_first && *own < began);
+            match self.queue(sighting, time).await {
+                Err(Error::Invalid(fault)) => {
+                    return Err(Error::Invalid(format!(
+                        "{fault} {} file(s) were queued before it. To pass over it for good, set lastHarvested to {}.",
+                        self.counts.queued,
+                        time::written(sighting.time)
+                    )));
+                }
+                queued => queued?,
+            }
+        }
+        let (tx, _) = self.begin().await?;
+        self.memory.conclude(&tx, began).await?;
+        tx.commit().await
+    }
+
+    /// The files that have a time, oldest first.
+    async fn sight(&mut self) -> Result<Vec<Sighting>, Error> {
+        let (base, page) = self.source.listing().await?;
+        let mut sightings = Vec::new();
+        for Link { url, name, time, size } in block_in_place(|| listing::links(&base, &page)) {
+            if !self.source.covers(&url) {
+                self.counts.foreign += 1;
+                continue;
+            }
+            let time = if time.is_some() { time } else { self.source.last_modified(&url).await? };
+            self.counts.timeless += usize::from(time.is_none());
+            sightings.extend(time.map(|time| Sighting::of(url, name, time, &size)));
+        }
+        if sightings.is_empty() && page.contains("record>") {
+            return Err(source::fault(
+                &base,
+                "it is a file of records. Give the address of its directory",
+            ));
+        }
+        if self.counts.timeless > 0 {
+            tracing::warn!(links = self.counts.timeless, "a harvest ignores links without a time");
+        }
+        sightings.sort_by_cached_key(|own| (own.time, listing::in_natural_order(&own.name)));
+        self.counts.listed = sightings.len();
+        Ok(sightings)
+    }
+
+    async fn fetch(&self, sighting: &Sighting) -> Result<(FileName, Text), Error> {
+        let name = FileName::new(Some(&sighting.name))?;
+        let (raw, charset) = self.source.file(&sighting.url).await?;
         let text = match block_in_place(|| Text::decode(&raw, charset, LARGEST_FILE)) {
             // Its job will say what is wrong with it, and an operator can skip it there.
             Err(TextError::Unreadable(_)) => block_in_place(|| Text::as_it_is(&raw))?,
             Err(error @ TextError::TooLarge(_)) => return Err(source::fault(&sighting.url, error)),
             text => text?,
         };
-        let tx = self.begin().await?;
-        let channel = self.open_channel(&tx, name).await?;
-        let is_new = memory.note(&tx, sighting).await?;
-        if is_new {
-            channel.queue(&tx).push(&file, Some(sighting.time), &text).await?;
-        }
-        self.announce(tx).await.map(|()| is_new)
+        Ok((name, text))
     }
-}
 
-/// The files that have a time, oldest first.
-async fn sight(source: &Source, counts: &mut Counts) -> Result<Vec<Sighting>, Error> {
-    let (base, page) = source.listing().await?;
-    let mut sightings = Vec::new();
-    for Link { url, name, time, size } in block_in_place(|| listing::links(&base, &page)) {
-        if !source.covers(&url) {
-            counts.foreign += 1;
-            continue;
+    async fn queue(&mut self, sighting: &Sighting, time: Option<DateTime>) -> Result<(), Error> {
+        let (name, text) = &self.fetch(sighting).await?;
+        let (tx, channel) = self.begin().await?;
+        // Another harvest may have been quicker.
+        if self.memory.note(&tx, sighting, Some(text.size)).await? {
+            channel.queue(&tx).push(&NewFile { name, time, text, origin: Origin::Harvest }).await?;
+            self.counts.queued += 1;
         }
-        let time = if time.is_some() { time } else { source.last_modified(&url).await? };
-        counts.timeless += usize::from(time.is_none());
-        sightings.extend(time.map(|time| Sighting::of(url, name, time, &size)));
+        self.visit.announce(tx).await
     }
-    sightings.sort_by(|a, b| (a.time, &a.name).cmp(&(b.time, &b.name)));
-    Ok(sightings)
+
+    /// The file that the job is paused for may have been fetched while it was being written, and look the same in the listing.
+    async fn repair(&mut self, sighting: &Sighting) -> Result<(), Error> {
+        let (name, text) = &self.fetch(sighting).await?;
+        let (tx, channel) = self.begin().await?;
+        if self.memory.note_growth(&tx, sighting, text.size).await? {
+            channel
+                .queue(&tx)
+                .push(&NewFile { name, time: None, text, origin: Origin::Harvest })
+                .await?;
+            self.counts.queued += 1;
+        }
+        tx.commit().await
+    }
 }
 
 impl Counts {
     fn sentences(&self) -> String {
         let plural = |count| if count == 1 { "" } else { "s" };
-        let Self { queued, old, timeless, foreign } = *self;
+        let Self { listed, queued, timeless, foreign, ref late } = *self;
+        let old = listed - queued;
         let mut text = format!(
             "Queued {queued} file{} (skipped {old} old file{}).",
             plural(queued),
             plural(old)
         );
-        for (count, what) in
-            [(timeless, "without a time"), (foreign, "outside the channel's address")]
-        {
-            if count > 0 {
-                text += &format!(" Ignored {count} link{} {what}.", plural(count));
-            }
+        if timeless > 0 && listed == 0 {
+            text += " No link has a time, in the listing or as Last-Modified.";
+        }
+        if foreign > 0 {
+            text += &format!(
+                " Ignored {foreign} link{} outside the channel's address.",
+                plural(foreign)
+            );
+        }
+        if !late.is_empty() {
+            text += &format!(
+                " New in the listing, but over a day older than the others: {}.",
+                late.join(", ")
+            );
         }
         text
     }

@@ -23,10 +23,17 @@ impl Draft {
         let fault = |text: String| Error::Invalid(format!("{}: {text}.", resource.noun));
         let members =
             body.as_object().ok_or_else(|| fault("it must be a JSON object".to_owned()))?;
-        let is_known =
-            |name: &str| name == "metadata" || resource.fields.iter().any(|own| own.0 == name);
-        if let Some(name) = members.keys().find(|own| kind == Kind::Association && !is_known(own)) {
-            return Err(fault(format!("the property {name} is unknown")));
+        for name in members.keys().filter(|own| *own != "metadata") {
+            let plain = name.replace(['_', '-'], "");
+            match resource.fields.iter().find(|own| own.0.eq_ignore_ascii_case(&plain)) {
+                Some(Field(known, ..)) if known != name => {
+                    return Err(fault(format!("{name} must be written {known}")));
+                }
+                None if kind == Kind::Association => {
+                    return Err(fault(format!("the property {name} is unknown")));
+                }
+                _ => {}
+            }
         }
         let own_id = optional(&body["id"], id_in).ok_or_else(|| fault(must("id", Form::Id)))?;
         if own_id.zip(id).is_some_and(|(own, id)| own != id) {

@@ -15,7 +15,7 @@ use crate::import::{
     access::ChannelKey,
     channel::Channel,
     database::Tx,
-    job::{self, Job, Status, Until},
+    job::{self, Cause, Job, Status},
     queue::QueuedFile,
     resource::Draft,
     steps::Scripts,
@@ -35,7 +35,7 @@ pub(super) struct Books<'a> {
 /// Why a worker leaves a job that is not done.
 pub(super) enum Leave {
     Stopping,
-    Pause(String, Until),
+    Pause(String, Cause),
 }
 
 const DIED: &str = "The gateway that ran it has stopped unexpectedly, or lost its database.";
@@ -138,12 +138,16 @@ impl<'a> Books<'a> {
         release(tx, channel.id).await
     }
 
-    /// Gives the number of its entries that are done.
+    /// Of the file that was begun last.
+    pub(super) fn entries_done(&self) -> u64 {
+        self.progress.bookmark.map_or(0, |own| own.entries)
+    }
+
     pub(super) async fn begin_file(
         &mut self,
         file: &QueuedFile,
         digest: Uuid,
-    ) -> Result<u64, Error> {
+    ) -> Result<(), Error> {
         let (done, line) =
             match self.progress.bookmark.filter(|own| own.file == file.id && own.entries > 0) {
                 Some(own) if own.digest == digest => {
@@ -159,7 +163,7 @@ impl<'a> Books<'a> {
         if let Some(line) = line {
             self.note(&format!("The import of {} {line}.", file.name)).await?;
         }
-        Ok(done)
+        Ok(())
     }
 
     pub(super) async fn note(&self, line: &str) -> Result<(), Error> {
@@ -249,10 +253,10 @@ impl<'a> Books<'a> {
             Leave::Stopping => {
                 self.job.interrupt(&tx, "The gateway that ran it was stopped.").await?
             }
-            Leave::Pause(message, until) => {
+            Leave::Pause(message, cause) => {
                 // Not the message, which may quote a record.
                 tracing::warn!(job = %self.job.id, "import job paused");
-                self.job.pause(&tx, message, *until).await?;
+                self.job.pause(&tx, message, *cause).await?;
                 self.job.log(&tx, message).await?;
             }
         }
@@ -277,7 +281,7 @@ async fn job_for(tx: &Tx, channel: &Channel, may_have_token: bool) -> Result<Opt
         Some((job, Status::Running)) if channel.worker.is_none() => {
             job.run(tx, "").await.map(|()| Some(job.clone()))
         }
-        Some((job, Status::Paused(Until::NewToken))) if may_have_token => {
+        Some((job, Status::Paused(Cause::Token))) if may_have_token => {
             job.run(tx, "").await.map(|()| Some(job.clone()))
         }
         Some((_, Status::Paused(_))) => Ok(None),

@@ -7,13 +7,13 @@ use tokio::{task::JoinSet, time::sleep};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use super::worker::Worker;
+use super::course::Worker;
 use crate::{
     import::{
         Error, Import,
         access::ChannelKey,
         database::Locks,
-        job::{Status, Until},
+        job::{Cause, Status},
     },
     model::{address::Address, tenant::Tenant},
 };
@@ -25,7 +25,7 @@ const MOST_WORKERS: usize = 16;
 
 /// For three seconds after a request, only the replica that has its token starts on the channel.
 const SURVEY: &str = "
-    SELECT channel.id, storage, status, coalesce(awaits_token, false), files,
+    SELECT channel.id, storage, status, paused_for, files,
         coalesce(asked_at > clock_timestamp() - interval '3 seconds', false),
         enabled AND ((listening AND files > 0)
             OR coalesce(status IN ('RUNNING', 'PAUSED') AND (worker IS NOT NULL OR files = 0 OR begun > 0), false))
@@ -39,11 +39,14 @@ struct Dispatcher {
     locks: Option<Arc<Locks>>,
     workers: JoinSet<ChannelKey>,
     at_work: HashSet<ChannelKey>,
+    foreign: HashSet<ChannelKey>,
 }
 
 #[derive(Default)]
 struct Survey {
     due: Vec<(ChannelKey, Address, bool)>,
+    /// They have work, but for another storage.
+    foreign: HashSet<ChannelKey>,
     files: i64,
     paused: i64,
 }
@@ -56,6 +59,7 @@ pub(crate) async fn run_workers(import: Arc<Import>, stopping: CancellationToken
         locks: None,
         workers: JoinSet::new(),
         at_work: HashSet::new(),
+        foreign: HashSet::new(),
     };
     let mut last_fault = None;
     while let Some(round) = stopping.run_until_cancelled(dispatcher.round()).await {
@@ -87,6 +91,11 @@ impl Dispatcher {
         let gauges = &self.import.telemetry.imports;
         gauges.queued_files.set(survey.files);
         gauges.paused_jobs.set(survey.paused);
+        for (tenant, channel) in survey.foreign.difference(&self.foreign) {
+            let text = "a channel waits, since its latest request named another storage than this gateway's, or none";
+            tracing::warn!(tenant = tenant.as_str(), %channel, "{text}");
+        }
+        self.foreign = survey.foreign;
         for (channel, address, may_have_token) in survey.due {
             if self.at_work.len() < MOST_WORKERS && !self.at_work.contains(&channel) {
                 self.start(channel, address, may_have_token).await?;
@@ -103,14 +112,13 @@ impl Dispatcher {
             let (is_just_asked, has_work): (bool, bool) = (row.get(5), row.get(6));
             survey.files += row.get::<_, i64>(4);
             survey.paused += i64::from(status.is_paused());
-            let Some(address) = access.address_for(row.get(1)).filter(|_| has_work) else {
-                continue;
-            };
+            let address = access.address_for(row.get(1));
+            survey.foreign.extend((has_work && address.is_none()).then(|| channel.clone()));
+            let Some(address) = address.filter(|_| has_work) else { continue };
             let has_grant = access.has_grant(&channel, &address);
             let may_have_token = has_grant || !access.relies_on_callers();
             let is_due = match status {
-                Status::Paused(Until::Resumed) => false,
-                Status::Paused(Until::NewToken) => may_have_token,
+                Status::Paused(cause) => cause == Cause::Token && may_have_token,
                 Status::Running | Status::Ended => has_grant || !is_just_asked,
             };
             survey.due.extend(is_due.then_some((channel, address, may_have_token)));

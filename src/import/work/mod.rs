@@ -2,6 +2,7 @@
 
 mod batch;
 mod books;
+mod course;
 mod dispatch;
 mod outcome;
 mod progress;

@@ -100,6 +100,8 @@ async fn what_cannot_be_a_file_of_records_is_refused_at_once() {
         "255",
     );
     says(send("upload?dryRun=true", file([]).into()).await.expect(400).text, "try-transformation");
+    let form = site.ordering("upload").header("Content-Type", "multipart/form-data; boundary=x");
+    says(Reply::to(form.body("--x\r\n")).await.expect(400).text, "--data-binary");
     assert_eq!((site.queued().await, site.jobs().await), (0.into(), Vec::new()));
 }
 

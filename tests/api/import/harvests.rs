@@ -77,7 +77,7 @@ async fn files_are_queued_oldest_first_in_any_listings_style_and_before_an_uploa
     )
     .await;
     let reply = site.upload("upload.xml", file([titled("a", "Uploaded")])).await;
-    says(reply.text, "Queued 6 files (skipped 0 old files). Ignored 1 link without a time.");
+    says(reply.text, "Queued 6 files (skipped 0 old files). File upload.xml queued.");
     assert_eq!(
         queue(&site).await,
         ["out/1/x.xml", "out/2/x.xml", "dated.xml", "b.xml", "c c.xml", "d.xml", "upload.xml"]
@@ -102,7 +102,10 @@ async fn each_file_is_queued_once_whatever_the_servers_clock_says() {
         ("ahead.xml", "2099-01-01 00:00"),
         ("ancient.xml", "2001-01-01 00:00"),
     ]);
-    assert_eq!(harvest(&lines).await, "Queued 2 files (skipped 2 old files).");
+    assert_eq!(
+        harvest(&lines).await,
+        "Queued 2 files (skipped 2 old files). New in the listing, but over a day older than the others: ancient.xml."
+    );
     // The UI sends back what it has got.
     let (path, own) =
         (format!("channels/{CHANNEL}"), site.read(&format!("channels/{CHANNEL}")).await.json);
@@ -199,4 +202,73 @@ async fn the_machine_itself_is_harvested_only_if_that_is_allowed() {
         assert!(refusal.contains(words) && !refusal.contains("hush"), "{refusal}");
     }
     assert!(server.received_requests().await.unwrap().is_empty());
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_form_that_was_opened_before_a_harvest_neither_repeats_nor_hides_a_file() {
+    let (site, server) = start().await;
+    let (path, lines) = (
+        format!("channels/{CHANNEL}"),
+        ["1.xml", "2.xml", "3.xml"].map(|own| (own, "2021-03-01 10:00")),
+    );
+    list(&server, &lines[..1]).await;
+    site.order("harvest").await.expect(200);
+    let form = site.read(&path).await.json;
+    list(&server, &lines[..2]).await;
+    site.order("harvest").await.expect(200);
+    site.replace(
+        &path,
+        form.with("name", "Renamed").with("harvestUrl", format!("{}/out/?C=N", server.uri())),
+    )
+    .await
+    .expect(200);
+    list(&server, &lines).await;
+    assert_eq!(
+        site.order("harvest").await.expect(200).text,
+        "Queued 1 file (skipped 2 old files)."
+    );
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn later_files_go_behind_those_that_wait_and_replace_none() {
+    let (site, server) = start().await;
+    list(&server, &["part10.xml", "part9.xml", "delta.xml"].map(|own| (own, "2021-03-01 10:00")))
+        .await;
+    site.upload("upload.xml", file([])).await;
+    list(&server, &[("delta.xml", "2021-03-02 10:00")]).await;
+    site.order("harvest").await.expect(200);
+    let names = queue(&site).await;
+    says(&names[0], "delta.xml (replaced ");
+    assert_eq!(names[1..], ["part9.xml", "part10.xml", "upload.xml", "delta.xml"]);
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_file_that_was_caught_half_written_is_fetched_again_but_no_repair_is_undone() {
+    let (site, server) = start().await;
+    let harvest = async |text: &str| {
+        list(&server, &[("a.xml", "2021-03-01 10:00 21K")]).await;
+        serve(&server, "/out/a.xml", body(text)).await;
+        site.order("harvest").await.expect(200).text
+    };
+    let whole = file(numbered(3));
+    harvest(&whole[..200]).await;
+    site.order("listen").await.expect(200);
+    site.job_that_is("PAUSED").await;
+    site.upload("a.xml", file([bare("by-hand")])).await;
+    says(harvest(&whole[..200]).await, "Queued 0 files");
+    says(harvest(&whole).await, "Queued 1 file");
+    site.order("resume-job").await.expect(200);
+    assert_eq!(site.job_that_is("DONE").await["amountImported"], 3);
+
+    serve(&server, "/a.xml", body(whole)).await;
+    site.replace(
+        &format!("channels/{CHANNEL}"),
+        channel().with("harvestUrl", format!("{}/a.xml", server.uri())),
+    )
+    .await
+    .expect(200);
+    says(site.order("harvest").await.expect(400).text, "the address of its directory");
 }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::site::*;
-use crate::support::fixtures::*;
+use crate::support::{fixtures::*, relay::answer};
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
@@ -27,6 +27,7 @@ async fn only_an_operators_command_empties_a_queue() {
     for slip in ["retainQeue=true", "retainQueue=yes"] {
         says(site.order(&format!("decommission?{slip}")).await.expect(400).text, "retainQueue");
     }
+    site.post("channels/feed/decommission", json!({"retainQueue": true})).await.expect(400);
     site.order("decommission?retainqueue=TRUE").await.expect(200);
     assert_eq!(site.queued().await, 2);
     site.order("commission").await.expect(200);
@@ -164,4 +165,42 @@ async fn a_job_or_a_channel_can_be_deleted_under_its_worker() {
     })
     .await;
     assert_eq!(site.stored().await.instances.len(), 200);
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_sound_file_is_not_lost_to_its_namesake_while_storage_or_a_token_holds_up_the_job() {
+    let site = Site::start_with(&["--import-outage-time", "0"]).await;
+    for (status, monday) in [(503, "a"), (401, "b")] {
+        site.relay.follow(move |_, _| answer(status, "No"));
+        assert_eq!(
+            site.import(file([bare(monday), titled("x", "Monday")])).await["status"],
+            "PAUSED"
+        );
+        site.relay.pass_all();
+        says(
+            site.upload("feed.xml", file([titled("x", "Tuesday")])).await.text,
+            "The earlier file of that name is imported first.",
+        );
+        site.order("resume-job").await;
+        assert_eq!(site.job_that_is("DONE").await["amountImported"], 3);
+    }
+    let stored = site.stored().await;
+    assert_eq!(
+        (stored.outline(), &stored.instances["x"]["title"]),
+        ("a b x".to_owned(), &json!("Tuesday"))
+    );
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_paused_job_is_not_deleted_while_files_wait_for_it() {
+    let site = Site::start().await;
+    let job = site.import(file(numbered(150)).replace("</collection>", "")).await;
+    says(&job["message"], "The file is imported only up to record 100.");
+    let path = format!("import-jobs/{}", job["id"].as_str().unwrap());
+    says(site.remove(&path).await.expect(400).text, "Resume it");
+    site.order("init-queue").await.expect(200);
+    says(&site.jobs().await[0]["message"], "The queue was emptied");
+    site.remove(&path).await.expect(200);
 }

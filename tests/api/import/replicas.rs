@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::site::*;
@@ -129,7 +130,7 @@ async fn a_gateway_that_is_stopped_leaves_its_file_to_the_next() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
-async fn files_that_are_meant_for_folio_never_go_to_embedded_storage() {
+async fn files_that_are_meant_for_folio_never_go_to_embedded_storage_nor_the_reverse() {
     let mut site = Site::start().await;
     site.order("no-listen").await.expect(200);
     site.upload("feed.xml", file([bare("a")])).await;
@@ -152,7 +153,18 @@ async fn files_that_are_meant_for_folio_never_go_to_embedded_storage() {
         trial.get("/admin/metrics").await.text.contains("import_queued_files 1").then_some(())
     })
     .await;
+    trial.send(Method::POST, "/_/tenant", &json!({"module_to": "x-1"})).await.expect(201);
+    let order = async |command: &str| {
+        trial
+            .send(Method::POST, &format!("/inventory-import/channels/feed/{command}"), &json!({}))
+            .await
+    };
+    says(order("listen").await.expect(409).text, "meant for FOLIO");
     site.gateway = site.replica();
     site.job_that_is("DONE").await;
     assert_eq!(site.stored().await.outline(), "a");
+
+    order("no-listen").await.expect(200);
+    order("upload").await.expect(200);
+    says(site.order("listen").await.expect(409).text, "meant for embedded storage");
 }

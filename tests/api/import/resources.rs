@@ -81,6 +81,7 @@ async fn a_bad_body_names_its_property() {
         (other().with("name", "Nightly feed"), r#"the name "Nightly feed" is taken"#),
         (other().with("id", CHANNEL), "the id"),
         (other().with("name", "A\0B"), "name must be text"),
+        (other().with("harvestURL", "x"), "harvestURL must be written harvestUrl"),
         (other().without("type"), "type is required"),
         (other().with("lastHarvested", "yesterday"), "lastHarvested must be a time"),
         (other().with("tag", "t".repeat(32)), "tag must be 1 to 31"),

@@ -104,3 +104,16 @@ async fn a_500_for_every_record_is_an_outage_even_if_storage_takes_an_empty_batc
         assert!(relay.take_writes().len() < 20);
     }
 }
+
+#[tokio::test]
+async fn a_proxys_page_with_status_200_is_no_successful_write() {
+    let (gateway, relay) = Gateway::relayed(&["--storage-retry-time", "0"]).await;
+    gateway.put(simple("a")).await.expect(200);
+    for page in ["<html>Maintenance</html>", "Back soon"] {
+        relay.follow(
+            move |call, _| if call.is_write() { answer(200, page) } else { Treatment::Pass },
+        );
+        assert!(gateway.put(simple("b")).await.expect(500).text.contains(page));
+        gateway.delete("a", json!({})).await.expect(500);
+    }
+}
