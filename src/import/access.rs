@@ -172,6 +172,12 @@ impl Visit {
         Ok(tx.execute(NOTE, &[&channel.id, &access.mark(&grant.address)]).await.map(drop)?)
     }
 
+    /// Whether an earlier request has, in this process. The Java module would call the channel commissioned.
+    pub(super) fn has_granted(&self, channel: &Channel) -> bool {
+        let key = (self.tenant.clone(), channel.id);
+        self.grant.as_ref().is_some_and(|own| self.import.access.has_grant(&key, &own.address))
+    }
+
     pub(super) fn require_grant(&self) -> Result<&Grant, Error> {
         self.grant
             .as_ref()

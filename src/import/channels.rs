@@ -81,7 +81,9 @@ impl Visit {
     ) -> Result<String, Error> {
         let tx = self.begin().await?;
         let channel = Channel::find(&tx, name).await?;
-        set_listening(&tx, &channel, listening).await?;
+        if !channel.is_enabled || !self.has_granted(&channel) {
+            set_listening(&tx, &channel, listening).await?;
+        }
         let text = if channel.is_enabled {
             format!("File listener already commissioned for channel [{}].", channel.name)
         } else {
@@ -136,11 +138,11 @@ impl Visit {
 
     /// Gives the request's token to all channels that are enabled, and empties no queue.
     pub(crate) async fn recover(&self, listening: Option<bool>) -> Result<String, Error> {
-        let (tx, address, mut recovered) =
-            (self.begin().await?, &self.require_grant()?.address, Vec::new());
+        self.require_grant()?;
+        let (tx, mut recovered) = (self.begin().await?, Vec::new());
         for row in tx.query("SELECT id FROM channel WHERE enabled ORDER BY id", &[]).await? {
             let Some(channel) = Channel::lock(&tx, row.get(0)).await? else { continue };
-            if !self.import.access.has_grant(&(self.tenant.clone(), channel.id), address) {
+            if !self.has_granted(&channel) {
                 set_listening(&tx, &channel, listening).await?;
                 recovered.push(started(&channel));
             }
@@ -174,7 +176,7 @@ async fn by_id(tx: &Tx, id: Uuid) -> Result<Channel, Error> {
 
 /// Clients of the Java module may look for these words.
 fn started(channel: &Channel) -> String {
-    format!("Started verticle [{}] for channel ID [{}].", channel.id, channel.name)
+    format!("Started verticle [{}] for channel ID [{}].", channel.id.as_fields().0, channel.name)
 }
 
 async fn set_listening(tx: &Tx, channel: &Channel, listening: Option<bool>) -> Result<(), Error> {

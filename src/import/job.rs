@@ -64,11 +64,37 @@ pub(super) fn storable(text: &str) -> String {
     text.replace('\0', "\u{fffd}")
 }
 
-/// Ends all of a channel's jobs that are marked as running.
-pub(super) async fn interrupt_all(tx: &Tx, channel: Uuid, message: &str) -> Result<u64, Error> {
-    const END: &str = "UPDATE import_job SET status = 'INTERRUPTED', message = $2 WHERE channel_id = $1 AND status = 'RUNNING'";
-    Ok(tx.execute(END, &[&channel, &message]).await?)
+/// The Java module finishes its file whatever it is told, and takes no lock. If we went on to the next file
+/// meanwhile, its older records would overwrite the newer ones. Once its connection has been seen, that
+/// counts for good: it closes an idle one in mid-file.
+pub(super) async fn is_java_module_at_work(tx: &Tx, channel: Uuid) -> Result<bool, Error> {
+    const TELL: &str = "UPDATE import_job SET message = $2 WHERE channel_id = $1 AND status = 'RUNNING'
+        AND NOT EXISTS (SELECT FROM gateway_channel WHERE job_id = import_job.id)
+        AND EXISTS (SELECT FROM source_file WHERE channel_id = $1 AND processing = 1)
+        AND (message = $2 OR EXISTS
+            (SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'mod_inventory_update'))";
+    const MESSAGE: &str = "The gateway waits until mod-inventory-update has finished this job's file. \
+        If that module has been stopped, send the channel resume-job.";
+    Ok(tx.execute(TELL, &[&channel, &MESSAGE]).await? > 0)
 }
+
+/// Ends all of a channel's jobs that are marked as running. Returns whether it could: one of the Java module's may really be.
+pub(super) async fn interrupt_all(tx: &Tx, channel: Uuid, message: &str) -> Result<bool, Error> {
+    let are_all_dead = !is_java_module_at_work(tx, channel).await?;
+    Ok(tx.execute(INTERRUPT, &[&channel, &message, &are_all_dead]).await.map(|_| are_all_dead)?)
+}
+
+/// On an operator's word.
+pub(super) async fn interrupt_java_module(tx: &Tx, channel: Uuid) -> Result<(), Error> {
+    Ok(tx
+        .execute(INTERRUPT, &[&channel, &"mod-inventory-update was stopped.", &true])
+        .await
+        .map(drop)?)
+}
+
+/// Our own job, and with `$3` all others.
+const INTERRUPT: &str = "UPDATE import_job SET status = 'INTERRUPTED', message = $2 WHERE channel_id = $1 AND status = 'RUNNING'
+    AND ($3 OR EXISTS (SELECT FROM gateway_channel WHERE job_id = import_job.id))";
 
 impl Job {
     pub(super) async fn start(tx: &Tx, channel: &Channel) -> Result<Self, Error> {

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{
     Error, Kind, Visit,
     channel::Channel,
-    job::{Cause, Status},
+    job::{self, Cause, Status},
     time,
 };
 
@@ -40,18 +40,26 @@ impl Visit {
         if !channel.is_enabled {
             return Err(Error::NotFound(format!("Channel is not commissioned [{name}].")));
         }
-        let Some(job) = channel.job_that(Status::is_paused) else {
+        if let Some(job) = channel.job_that(Status::is_paused) {
+            job.run(&tx, "").await?;
+            if let Some(file) =
+                channel.queue(&tx).in_process().await?.filter(|_| current == CurrentFile::Skip)
+            {
+                channel.queue(&tx).remove(&file).await?;
+                job.log(
+                    &tx,
+                    &format!("The rest of {} is skipped on operator's request.", file.name),
+                )
+                .await?;
+            }
+        } else if channel.status() == Status::Ended
+            && job::is_java_module_at_work(&tx, channel.id).await?
+        {
+            job::interrupt_java_module(&tx, channel.id).await?;
+        } else {
             return Err(Error::NotFound(format!(
                 "No paused job to resume found for this channel [{name}]."
             )));
-        };
-        job.run(&tx, "").await?;
-        if let Some(file) =
-            channel.queue(&tx).in_process().await?.filter(|_| current == CurrentFile::Skip)
-        {
-            channel.queue(&tx).remove(&file).await?;
-            job.log(&tx, &format!("The rest of {} is skipped on operator's request.", file.name))
-                .await?;
         }
         self.grant(&tx, &channel).await?;
         self.announce(tx).await.map(|()| format!("Processing resumed for channel [{name}]."))

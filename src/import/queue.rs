@@ -146,8 +146,9 @@ impl Queue<'_> {
 
     /// Without a time of its own, it goes to the back. Gives what became of a file of its name.
     pub(super) async fn push(self, file: &NewFile<'_>) -> Result<Option<Namesake>, Error> {
-        let NewFile { name, time, text, .. } = *file;
         const LATEST: &str = "SELECT max(uploaded_date) FROM source_file WHERE channel_id = $1";
+        let NewFile { name, time, text, .. } = *file;
+        block_in_place(|| text.drop_declared_encoding())?;
         let latest: Option<DateTime> = self.tx.query_one(LATEST, &[&self.channel.id]).await?.get(0);
         let after_all = latest.map(|own| own.saturating_add(SignedDuration::from_millis(1)));
         let time = time.unwrap_or_else(|| after_all.unwrap_or(DateTime::MIN).max(time::now()));

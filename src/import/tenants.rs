@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{Error, Visit, samples};
+use super::{Error, Visit, database::Tx, job, samples};
 
 /// The body of `POST /_/tenant`.
 #[derive(Deserialize)]
@@ -22,14 +22,13 @@ struct Parameter {
     value: Value,
 }
 
-/// The Java module may have had the tables since we last did.
+/// The Java module may have had the tables since we last did. Its latest job becomes ours if it is paused over a file.
 const ADOPT: &str = "
     INSERT INTO gateway_channel SELECT id FROM channel ON CONFLICT DO NOTHING;
-    UPDATE gateway_channel own SET job_id = latest.id, worker = NULL, steps = NULL, paused_for = NULL
+    UPDATE gateway_channel own SET worker = NULL, steps = NULL, paused_for = NULL, job_id = (
+        SELECT latest.id FROM source_file WHERE channel_id = own.channel_id AND processing = 1 AND latest.status = 'PAUSED')
     FROM (SELECT DISTINCT ON (channel_id) * FROM import_job ORDER BY channel_id, started DESC) latest
-    WHERE latest.channel_id = own.channel_id AND latest.id IS DISTINCT FROM job_id
-        AND (latest.status <> 'PAUSED' OR EXISTS (SELECT FROM source_file WHERE channel_id = own.channel_id AND processing = 1));
-    UPDATE import_job SET status = 'INTERRUPTED', message = 'The module that ran it was replaced.' WHERE status = 'RUNNING'";
+    WHERE latest.channel_id = own.channel_id AND latest.id IS DISTINCT FROM job_id";
 
 impl TenantChange {
     fn wants(&self, key: &str) -> bool {
@@ -67,6 +66,7 @@ impl Visit {
         let tx = self.import.database.set_up(&self.tenant).await?;
         if !was_ours {
             tx.batch_execute(ADOPT).await?;
+            interrupt_jobs(&tx, "The module that ran it was replaced.").await?;
         }
         if change.wants("clearPastFileQueues") {
             tx.batch_execute("DELETE FROM source_file").await?;
@@ -84,14 +84,12 @@ impl Visit {
 
     /// The workers leave the tenant alone from now on, so that the Java module can have it back.
     async fn disable(&self) -> Result<(), Error> {
-        const DISABLE: &str = "
-            UPDATE gateway_tenant SET is_enabled = false;
-            UPDATE import_job SET status = 'INTERRUPTED', message = 'The module was disabled.' WHERE status = 'RUNNING'";
         match self.begin().await {
             Err(Error::NotEnabled(_)) => Ok(()),
             tx => {
                 let tx = tx?;
-                tx.batch_execute(DISABLE).await?;
+                tx.batch_execute("UPDATE gateway_tenant SET is_enabled = false").await?;
+                interrupt_jobs(&tx, "The module was disabled.").await?;
                 tx.commit().await
             }
         }
@@ -110,6 +108,13 @@ impl Visit {
             _ => tx.commit().await,
         }
     }
+}
+
+async fn interrupt_jobs(tx: &Tx, message: &str) -> Result<(), Error> {
+    for channel in tx.query("SELECT id FROM channel ORDER BY id FOR NO KEY UPDATE", &[]).await? {
+        job::interrupt_all(tx, channel.get(0), message).await?;
+    }
+    Ok(())
 }
 
 fn no_job(id: Uuid) -> Error {

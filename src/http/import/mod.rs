@@ -94,7 +94,11 @@ impl Request<'_> {
             Action::List(kind) => {
                 let search = parameters::search(self.request)?;
                 let as_text = kind == Kind::LogLine
-                    && self.request.headers().get(ACCEPT).is_some_and(|own| own == "text/plain");
+                    && self
+                        .request
+                        .headers()
+                        .get(ACCEPT)
+                        .is_some_and(|own| own.as_bytes().eq_ignore_ascii_case(b"text/plain"));
                 let reply = if as_text { replies::log } else { replies::page };
                 work(async move { Ok(reply(kind, &visit.list(kind, &search).await?)) })
             }

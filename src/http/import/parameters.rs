@@ -15,8 +15,11 @@ fn text(request: &HttpRequest, name: &str) -> Option<String> {
 
 pub(super) fn search(request: &HttpRequest) -> Result<Search, Error> {
     let number = |name: &str| {
-        let number = text(request, name).map(|own| own.parse()).transpose();
-        number.map_err(|_| {
+        let number = text(request, name)
+            .filter(|own| !own.is_empty())
+            .map(|own| own.parse::<u64>())
+            .transpose();
+        number.map(|own| own.map(|own| own.try_into().unwrap_or(u32::MAX))).map_err(|_| {
             Error::Invalid(format!("The parameter {name} must be a whole number from 0."))
         })
     };

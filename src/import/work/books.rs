@@ -106,6 +106,16 @@ impl<'a> Books<'a> {
         finished: Option<&QueuedFile>,
     ) -> Result<Option<QueuedFile>, Error> {
         let Some((tx, channel)) = self.begin().await? else { return Ok(None) };
+        if job::is_java_module_at_work(&tx, channel.id).await? {
+            self.job
+                .interrupt(
+                    &tx,
+                    "mod-inventory-update works on this channel too. Disable one of the two.",
+                )
+                .await?;
+            release(&tx, channel.id).await?;
+            return tx.commit().await.map(|()| None);
+        }
         let queue = channel.queue(&tx);
         if let Some(file) = finished {
             queue.remove(file).await?;
@@ -286,8 +296,8 @@ async fn job_for(tx: &Tx, channel: &Channel, may_have_token: bool) -> Result<Opt
         }
         Some((_, Status::Paused(_))) => Ok(None),
         _ => {
-            job::interrupt_all(tx, channel.id, DIED).await?;
-            let is_due = channel.is_listening && channel.queue(tx).length().await? > 0;
+            let is_free = job::interrupt_all(tx, channel.id, DIED).await?;
+            let is_due = is_free && channel.is_listening && channel.queue(tx).length().await? > 0;
             if is_due { Job::start(tx, channel).await.map(Some) } else { Ok(None) }
         }
     }

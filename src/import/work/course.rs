@@ -39,7 +39,7 @@ use crate::{
 };
 
 /// How soon a worker notices an operator's wish, and tries again after an outage.
-const TICK: Duration = Duration::from_secs(1);
+pub(super) const TICK: Duration = Duration::from_secs(1);
 
 /// Whoever has a channel's lock.
 pub(super) struct Worker {

@@ -3,7 +3,7 @@
 use super::{
     batch::Halt,
     books::{Books, Leave},
-    course::{Course, End, Worker},
+    course::{Course, End, TICK, Worker},
 };
 use crate::{
     folio::Outage,
@@ -15,6 +15,8 @@ impl Worker {
         let Some((mut books, scripts)) =
             Books::open(&self.import, &self.channel, may_have_token).await?
         else {
+            // Or the dispatcher might send the next one at once.
+            tokio::time::sleep(TICK).await;
             return Ok(());
         };
         match self.work(&mut books, &scripts).await {

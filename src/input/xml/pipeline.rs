@@ -128,7 +128,9 @@ impl Pipeline {
         if self.goal == Goal::Document {
             let output = self.transform(document, &space, source)?;
             let root = output.and_then(|own| own.child_elements().next());
-            return Ok(root.map(|own| own.to_string().into()).unwrap_or_default());
+            return Ok(root
+                .map(|own| format!(r#"<?xml version="1.0" encoding="UTF-8"?>{own}"#).into())
+                .unwrap_or_default());
         }
         let converted = self.transform(document, &space, source).and_then(|output| {
             match (self.goal, output.and_then(|own| own.child_elements().next())) {

@@ -2,11 +2,12 @@
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
-    sync::{Arc, Mutex, PoisonError},
+    io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write},
+    sync::{Arc, LazyLock, Mutex, PoisonError},
 };
 
 use encoding_rs::{Encoding, UTF_8};
+use regex::bytes::Regex;
 
 use crate::{input::decode, model::encoding::GZIP_MAGIC};
 
@@ -68,6 +69,29 @@ impl Text {
     /// Whatever kind of file it is.
     pub(crate) fn as_it_is(raw: &Self) -> Result<Self, TextError> {
         Self::cleaned(raw.reader(), u64::MAX)
+    }
+
+    /// Blanks out an encoding that it no longer has, which the Java module would believe. Documents that
+    /// follow each other stay as they are, since they must agree, and that module cannot read them anyway.
+    pub(crate) fn drop_declared_encoding(&self) -> io::Result<()> {
+        static DECLARED: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            Regex::new(r#"^<\?xml\s[^>]*?(encoding\s*=\s*["']([\w.:-]+)["'])"#).ok()
+        });
+        let (start, _) = decode::peek(Box::new(self.reader()), 256, |_| false)?;
+        let found = DECLARED.as_ref().and_then(|own| own.captures(&start));
+        let Some(place) =
+            found.filter(|own| !own[2].eq_ignore_ascii_case(b"utf-8")).and_then(|own| own.get(1))
+        else {
+            return Ok(());
+        };
+        for markup in BufReader::new(self.reader()).split(b'<').skip(2) {
+            if markup?.starts_with(b"?xml ") {
+                return Ok(());
+            }
+        }
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(place.start() as u64))?;
+        file.write_all(&vec![b' '; place.len()])
     }
 
     pub(crate) fn reader(&self) -> impl Read + Send + use<> {

@@ -145,3 +145,67 @@ async fn a_file_that_the_java_module_has_replaced_meanwhile_starts_at_its_first_
     site.enable(json!([])).await;
     assert_eq!(site.job_that_is("DONE").await["amountImported"], 1);
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn the_file_that_the_java_module_still_works_on_is_not_overtaken() {
+    for has_finished in [true, false] {
+        let site = left_by_java("RUNNING").await;
+        site.database.run("SET application_name = mod_inventory_update").await;
+        site.enable(json!([])).await;
+        site.order("decommission?retainQueue=true").await.expect(200);
+        site.order("commission?retainQueue=true").await.expect(200);
+        eventually(async || {
+            site.get("/admin/metrics").await.text.contains("import_workers 1").then_some(())
+        })
+        .await;
+        says(&site.job_that_is("RUNNING").await["message"], "The gateway waits");
+        site.database.run("RESET application_name").await;
+        site.order("listen").await.expect(200);
+        assert!(site.relay.take_calls().is_empty());
+        if has_finished {
+            site.database.run("DELETE FROM source_file WHERE processing = 1").await;
+        } else {
+            site.order("resume-job").await.expect(200);
+        }
+        assert_eq!(
+            site.job_that_is("DONE").await["amountImported"],
+            if has_finished { 1 } else { 3 }
+        );
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_channel_that_the_java_module_takes_too_is_left_to_it() {
+    let site = Site::start().await;
+    site.hold_from(0);
+    site.upload("first.xml", file(numbered(1))).await;
+    site.upload("second.xml", file([bare("a")])).await;
+    site.relay.wait_for(|call| names_from(call, 0)).await;
+    let start = format!(
+        "SET application_name = mod_inventory_update;
+        INSERT INTO import_job (id, channel_id, status, started) VALUES (gen_random_uuid(), '{CHANNEL}', 'RUNNING', '2021-01-01')"
+    );
+    site.database.run(&start).await;
+    site.relay.pass_all();
+    says(&site.job_that_is("INTERRUPTED").await["message"], "Disable one of the two");
+    assert_eq!(site.queued().await, 2);
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_queued_file_declares_no_encoding_that_it_no_longer_has() {
+    let site = Site::start().await;
+    site.order("no-listen").await.expect(200);
+    let page = b"<?xml version='1.0' encoding='ISO-8859-1'?><collection>\xe9</collection>";
+    site.upload("one.xml", page).await;
+    site.upload("two.xml", page.repeat(2)).await;
+    let payloads = site.database.texts("SELECT payload FROM source_file ORDER BY file_name").await;
+    assert_eq!(
+        payloads[0],
+        "<?xml version='1.0'                      ?><collection>é</collection>"
+    );
+    site.order("listen").await.expect(200);
+    site.job_that_is("DONE").await;
+}

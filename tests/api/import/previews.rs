@@ -78,7 +78,7 @@ async fn every_trial_gets_an_answer_that_names_the_cause() {
     assert_eq!(attempt(&site, "", &file([json!({"skip": 1})])).await.expect(200).text, "{}");
     assert_eq!(
         attempt(&site, "output=xml", &file([json!({"own": 1})])).await.expect(200).text,
-        "<own>Root</own>"
+        r#"<?xml version="1.0" encoding="UTF-8"?><own>Root</own>"#
     );
     says(
         attempt(&site, "dryRun=true", "<collection><record>").await.expect(400).text,
