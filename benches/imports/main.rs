@@ -116,8 +116,9 @@ async fn main() -> Result<()> {
             Vec::from_iter(times.iter().map(rate)),
         );
         let cpu = cpu.as_secs_f64() * 1e3 / (settings.records * times.len()) as f64;
+        let cpu = if cpu > 0.0 { format!("{cpu:.2}") } else { "not measured".to_owned() };
         println!(
-            "| {workload} | {by} | {} | {} | {cpu:.2} | {failed} |",
+            "| {workload} | {by} | {} | {} | {cpu} | {failed} |",
             rate(&mean),
             each.join(", ")
         );
