@@ -521,6 +521,8 @@ paths:
       tags: [Import channels]
       operationId: harvest
       summary: Queue the new files at the channel's harvestUrl
+      parameters:
+        - { name: skip, in: query, schema: { type: string }, description: The name of a file to pass over for good. }
       description: The answer is 403 if the channel is not enabled, 422 if it has no URL, and 400 if a fetch fails.
       responses:
         "200": { $ref: "#/components/responses/Text" }

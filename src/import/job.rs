@@ -101,8 +101,12 @@ impl Job {
         const START: &str = "INSERT INTO import_job
             (id, channel_id, channel_name, import_type, transformation_id, status, started, amount_imported, message, created_date)
             SELECT $1, id, name, type, transformation_id, 'RUNNING', $3, 0, '', $3 FROM channel WHERE id = $2";
+        // If the Java module has had a job meanwhile, it has started the file again, and our bookmark is void.
         const NOTE: &str =
-            "UPDATE gateway_channel SET job_id = $1, steps = NULL WHERE channel_id = $2";
+            "UPDATE gateway_channel own SET job_id = $1, steps = NULL, progress = (
+                SELECT own.progress WHERE NOT EXISTS (SELECT FROM import_job other, import_job ours WHERE ours.id = own.job_id
+                    AND other.channel_id = $2 AND other.id <> $1 AND other.started > ours.started))
+            WHERE channel_id = $2";
         let job = Self { id: Uuid::new_v4(), channel: channel.id, label: channel.name.clone() };
         tx.execute(START, &[&job.id, &channel.id, &time::now()]).await?;
         tx.execute(NOTE, &[&job.id, &channel.id]).await?;

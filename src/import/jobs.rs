@@ -40,18 +40,9 @@ impl Visit {
         if !channel.is_enabled {
             return Err(Error::NotFound(format!("Channel is not commissioned [{name}].")));
         }
-        if let Some(job) = channel.job_that(Status::is_paused) {
+        let paused = channel.job_that(Status::is_paused);
+        if let Some(job) = paused {
             job.run(&tx, "").await?;
-            if let Some(file) =
-                channel.queue(&tx).in_process().await?.filter(|_| current == CurrentFile::Skip)
-            {
-                channel.queue(&tx).remove(&file).await?;
-                job.log(
-                    &tx,
-                    &format!("The rest of {} is skipped on operator's request.", file.name),
-                )
-                .await?;
-            }
         } else if channel.status() == Status::Ended
             && job::is_java_module_at_work(&tx, channel.id).await?
         {
@@ -60,6 +51,18 @@ impl Visit {
             return Err(Error::NotFound(format!(
                 "No paused job to resume found for this channel [{name}]."
             )));
+        }
+        if let Some(file) =
+            channel.queue(&tx).in_process().await?.filter(|_| current == CurrentFile::Skip)
+        {
+            channel.queue(&tx).remove(&file).await?;
+            if let Some(job) = paused {
+                job.log(
+                    &tx,
+                    &format!("The rest of {} is skipped on operator's request.", file.name),
+                )
+                .await?;
+            }
         }
         self.grant(&tx, &channel).await?;
         self.announce(tx).await.map(|()| format!("Processing resumed for channel [{name}]."))

@@ -25,7 +25,7 @@ struct Parameter {
 /// The Java module may have had the tables since we last did. Its latest job becomes ours if it is paused over a file.
 const ADOPT: &str = "
     INSERT INTO gateway_channel SELECT id FROM channel ON CONFLICT DO NOTHING;
-    UPDATE gateway_channel own SET worker = NULL, steps = NULL, paused_for = NULL, job_id = (
+    UPDATE gateway_channel own SET worker = NULL, steps = NULL, progress = NULL, paused_for = NULL, job_id = (
         SELECT latest.id FROM source_file WHERE channel_id = own.channel_id AND processing = 1 AND latest.status = 'PAUSED')
     FROM (SELECT DISTINCT ON (channel_id) * FROM import_job ORDER BY channel_id, started DESC) latest
     WHERE latest.channel_id = own.channel_id AND latest.id IS DISTINCT FROM job_id";

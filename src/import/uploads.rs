@@ -17,7 +17,7 @@ impl Visit {
         text: &Text,
     ) -> Result<String, Error> {
         // Files that wait at the source are older than this one.
-        let mut reply = match self.harvest(channel).await {
+        let mut reply = match self.harvest(channel, None).await {
             Ok(harvested) => vec![format!("Harvested first: {harvested}")],
             Err(Error::NoHarvestUrl(_)) => Vec::new(),
             Err(Error::Invalid(fault)) => {

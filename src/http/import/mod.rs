@@ -186,7 +186,10 @@ impl Request<'_> {
                 };
                 async move { visit.resume(&name, current).await }.boxed()
             }
-            Command::Harvest => async move { visit.harvest(&name).await }.boxed(),
+            Command::Harvest => {
+                let skipped = parameters::text(request, "skip");
+                async move { visit.harvest(&name, skipped.as_deref()).await }.boxed()
+            }
             Command::Listen => async move { visit.listen(&name, true).await }.boxed(),
             Command::NoListen => async move { visit.listen(&name, false).await }.boxed(),
             Command::InitQueue => async move { visit.empty_queue(&name).await }.boxed(),

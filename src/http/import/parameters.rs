@@ -8,7 +8,7 @@ use crate::{
     import::{Emptying, Error, FileName, Output, Search},
 };
 
-fn text(request: &HttpRequest, name: &str) -> Option<String> {
+pub(super) fn text(request: &HttpRequest, name: &str) -> Option<String> {
     let mut all = form_urlencoded::parse(request.query_string().as_bytes());
     all.find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value.into_owned())
 }

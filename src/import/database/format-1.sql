@@ -19,7 +19,9 @@ CREATE TABLE IF NOT EXISTS gateway_channel (
     progress jsonb,
     -- The latest values that harvests gave `last_harvested`, and an operator's that a harvest has acted on since.
     harvest_times timestamp[] NOT NULL DEFAULT '{}',
-    harvest_from timestamp
+    harvest_from timestamp,
+    -- The place in the queue of the file that was harvested last.
+    harvest_queued timestamp
 );
 
 -- The files that harvests have seen, with their time and size as the listing gave them.

@@ -35,7 +35,9 @@ pub(super) fn trusting(pem: Option<&str>) -> Result<MakeRustlsConnect, Box<dyn E
     };
     // Some files of variables cannot hold a line break.
     let pem = pem.replace("\\n", "\n");
-    let given: Vec<_> = CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<_, _>>()?;
+    let given: Vec<_> = CertificateDer::pem_slice_iter(pem.as_bytes())
+        .collect::<Result<_, _>>()
+        .map_err(|_| "it is no valid PEM. Keep its line breaks, or write them as \\n")?;
     if given.is_empty() {
         return Err(
             "it must hold the certificate itself, from -----BEGIN CERTIFICATE----- on".into()

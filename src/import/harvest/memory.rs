@@ -27,7 +27,7 @@ pub(super) struct Sorting<'a> {
     pub(super) new: Vec<&'a Sighting>,
     /// Not seen before, but too old.
     pub(super) late: Vec<&'a Sighting>,
-    /// Whether no harvest has begun since an operator set `lastHarvested`.
+    /// Whether no harvest of the channel has come to its end yet.
     pub(super) is_first: bool,
 }
 
@@ -42,6 +42,13 @@ impl Sighting {
         let fingerprint =
             Uuid::from_u128(xxh3_128(format!("{path}\n{name}\n{time}\n{size}").as_bytes()));
         Self { url, name, time, fingerprint }
+    }
+
+    /// Most listings cut the seconds off.
+    fn may_be_after(&self, moment: DateTime) -> bool {
+        let is_within_its_minute =
+            self.time < moment && moment.duration_since(self.time) < SignedDuration::from_mins(1);
+        self.time > moment || (self.time.second() == 0 && is_within_its_minute)
     }
 }
 
@@ -87,11 +94,13 @@ impl Memory {
         sightings: &'a [Sighting],
         last: Option<DateTime>,
     ) -> Result<Sorting<'a>, Error> {
-        const ACT_ON: &str = "UPDATE gateway_channel SET harvest_from = coalesce($2::timestamp, '-infinity') WHERE channel_id = $1";
+        const ACT_ON: &str = "UPDATE gateway_channel SET harvest_from = coalesce($2::timestamp, '-infinity') WHERE channel_id = $1
+            RETURNING cardinality(harvest_times) = 0";
         tx.execute("DELETE FROM gateway_harvested WHERE channel_id = $1", &[&self.0]).await?;
-        tx.execute(ACT_ON, &[&self.0, &last]).await?;
-        let (new, old): (Vec<_>, Vec<_>) = sightings.iter().partition(|own| Some(own.time) > last);
-        self.note_all(tx, &old).await.map(|()| Sorting { new, late: Vec::new(), is_first: true })
+        let is_first = tx.query_one(ACT_ON, &[&self.0, &last]).await?.get(0);
+        let (new, old): (Vec<_>, Vec<_>) =
+            sightings.iter().partition(|own| last.is_none_or(|last| own.may_be_after(last)));
+        self.note_all(tx, &old).await.map(|()| Sorting { new, late: Vec::new(), is_first })
     }
 
     async fn note_all(self, tx: &Tx, sightings: &[&Sighting]) -> Result<(), Error> {

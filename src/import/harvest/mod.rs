@@ -7,7 +7,8 @@ mod source;
 
 use std::time::Duration;
 
-use jiff::{SignedDuration, civil::DateTime};
+use jiff::civil::DateTime;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use tokio::{task::block_in_place, time::Instant};
 
 pub(crate) use self::reach::AllowedSource;
@@ -25,6 +26,8 @@ use super::{
     time,
 };
 use crate::input::xml::{Text, TextError};
+
+const IN_QUERY: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 pub(crate) struct Harvesting {
     /// If it is empty, any address but the machine's own and link-local ones.
@@ -52,8 +55,8 @@ struct Harvest<'a> {
 }
 
 impl Visit {
-    /// Whatever is the source's fault is `Error::Invalid`.
-    pub(crate) async fn harvest(&self, name: &str) -> Result<String, Error> {
+    /// `skipped` names a file to pass over for good. Whatever is the source's fault is `Error::Invalid`.
+    pub(crate) async fn harvest(&self, name: &str, skipped: Option<&str>) -> Result<String, Error> {
         let (began, settings) = (time::now(), &self.import.settings.harvesting);
         let tx = self.begin().await?;
         let channel = self.open_channel(&tx, name).await?;
@@ -63,7 +66,7 @@ impl Visit {
             Source::at(&url, &settings.allowed, Instant::now() + settings.time_limit).await?;
         let (memory, counts) = (Memory::of(channel.id), Counts::default());
         let mut harvest = Harvest { visit: self, channel: name, source, memory, counts };
-        harvest.run(began).await.map(|()| harvest.counts.sentences())
+        harvest.run(began, skipped).await.map(|()| harvest.counts.sentences())
     }
 }
 
@@ -74,7 +77,7 @@ impl Harvest<'_> {
         Ok((tx, channel))
     }
 
-    async fn run(&mut self, began: DateTime) -> Result<(), Error> {
+    async fn run(&mut self, began: DateTime, skipped: Option<&str>) -> Result<(), Error> {
         let sightings = self.sight().await?;
         let (tx, channel) = self.begin().await?;
         let broken = channel
@@ -82,7 +85,10 @@ impl Harvest<'_> {
             .in_process()
             .await?
             .filter(|_| channel.status() == Status::Paused(Cause::File));
-        let Sorting { new, late, is_first } = self.memory.sort_out(&tx, &sightings).await?;
+        let Sorting { mut new, late, is_first } = self.memory.sort_out(&tx, &sightings).await?;
+        for sighting in Vec::from_iter(new.extract_if(.., |own| Some(&*own.name) == skipped)) {
+            self.memory.note(&tx, sighting, None).await?;
+        }
         tx.commit().await?;
         self.counts.late = late.iter().map(|own| own.name.clone()).collect();
         if let Some(QueuedFile { name, .. }) = broken
@@ -92,16 +98,14 @@ impl Harvest<'_> {
             self.repair(sighting).await?;
         }
         // Later ones go to the back, since the listing's clock says nothing of the files that wait.
-        let time_of =
-            |own: &Sighting, rank| own.time.checked_add(SignedDuration::from_micros(rank)).ok();
-        for (rank, sighting) in (0..).zip(new) {
-            let time = time_of(sighting, rank).filter(|own| is_first && *own < began);
+        for sighting in new {
+            let time = Some(sighting.time).filter(|own| is_first && *own < began);
             match self.queue(sighting, time).await {
                 Err(Error::Invalid(fault)) => {
                     return Err(Error::Invalid(format!(
-                        "{fault} {} file(s) were queued before it. To pass over it for good, set lastHarvested to {}.",
+                        "{fault} {} file(s) were queued before it. To pass over it for good, send harvest?skip={}",
                         self.counts.queued,
-                        time::written(sighting.time)
+                        utf8_percent_encode(&sighting.name, IN_QUERY)
                     )));
                 }
                 queued => queued?,
@@ -130,6 +134,9 @@ impl Harvest<'_> {
                 &base,
                 "it is a file of records. Give the address of its directory",
             ));
+        }
+        if page.trim_start().starts_with(['[', '{']) && sightings.is_empty() {
+            return Err(source::fault(&base, "it is JSON. The listing must be an HTML page"));
         }
         if self.counts.timeless > 0 {
             tracing::warn!(links = self.counts.timeless, "a harvest ignores links without a time");

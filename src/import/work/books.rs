@@ -38,7 +38,7 @@ pub(super) enum Leave {
     Pause(String, Cause),
 }
 
-const DIED: &str = "The gateway that ran it has stopped unexpectedly, or lost its database.";
+const DIED: &str = "The module that ran it has stopped or lost its database, without ending it.";
 const NOT_LISTENING: &str = "Files are waiting until the channel listens again.";
 
 impl<'a> Books<'a> {

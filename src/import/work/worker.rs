@@ -110,7 +110,7 @@ fn failure(file: &QueuedFile, halt: &Halt, done: u64) -> String {
 fn unreadable(file: &QueuedFile, halt: &Halt, done: u64) -> Leave {
     let (advice, cause) = match halt {
         Halt::Broken(_) => (
-            "Upload or harvest it again under this name and resume the job, or resume it with skipCurrentFile=true.",
+            "Upload it again under this name and resume the job, or resume it with skipCurrentFile=true.",
             Cause::File,
         ),
         Halt::Scratch(_) | Halt::Abandoned => ("Resume the job to try again.", Cause::Trouble),

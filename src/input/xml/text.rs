@@ -94,6 +94,21 @@ impl Text {
         file.write_all(&vec![b' '; place.len()])
     }
 
+    /// Whether the other is its beginning, which may end within a character.
+    pub(crate) fn continues(&self, other: &Self) -> io::Result<bool> {
+        let length = other.size.saturating_sub(UNREADABLE.len() as u64);
+        let mut readers = [self, other].map(|own| own.reader().take(length));
+        loop {
+            let mut pieces = [Vec::new(), Vec::new()];
+            for (reader, piece) in readers.iter_mut().zip(&mut pieces) {
+                reader.take(STEP).read_to_end(piece)?;
+            }
+            if pieces[0] != pieces[1] || pieces[0].is_empty() {
+                return Ok(pieces[0] == pieces[1]);
+            }
+        }
+    }
+
     pub(crate) fn reader(&self) -> impl Read + Send + use<> {
         Reader { text: self.clone(), position: 0 }
     }

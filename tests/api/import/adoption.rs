@@ -161,10 +161,10 @@ async fn the_file_that_the_java_module_still_works_on_is_not_overtaken() {
         .await;
         says(&site.job_that_is("RUNNING").await["message"], "The gateway waits");
         site.database.run("RESET application_name").await;
-        site.order("listen").await.expect(200);
+        site.upload("first.xml", file([])).await;
         assert!(site.relay.take_calls().is_empty());
         if has_finished {
-            site.database.run("DELETE FROM source_file WHERE processing = 1").await;
+            site.database.run("DELETE FROM source_file WHERE file_name = 'first.xml'").await;
         } else {
             site.order("resume-job").await.expect(200);
         }
@@ -208,4 +208,28 @@ async fn a_queued_file_declares_no_encoding_that_it_no_longer_has() {
     );
     site.order("listen").await.expect(200);
     site.job_that_is("DONE").await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_file_that_the_java_module_has_started_again_starts_again() {
+    for (is_disabled, status) in [(true, "PAUSED"), (false, "INTERRUPTED")] {
+        let site = Site::start().await;
+        site.hold_from(100);
+        site.upload("feed.xml", file(numbered(150))).await;
+        site.wait_for_amount(100).await;
+        site.order("decommission?retainQueue=true").await.expect(200);
+        if is_disabled {
+            site.change_tenant(json!({"module_from": "x-1"})).await.expect(204);
+        }
+        let meanwhile = format!(
+            "INSERT INTO import_job (id, channel_id, status, started) VALUES (gen_random_uuid(), '{CHANNEL}', '{status}', now() AT TIME ZONE 'UTC')"
+        );
+        site.database.run(&meanwhile).await;
+        site.relay.pass_all();
+        site.enable(json!([])).await;
+        site.order("commission?retainQueue=true").await.expect(200);
+        site.order("resume-job").await;
+        assert_eq!(site.job_that_is("DONE").await["amountImported"], 150);
+    }
 }
