@@ -45,11 +45,7 @@ async fn harvesting(server: &MockServer, flags: &[&str]) -> Site {
 
 async fn start() -> (Site, MockServer) {
     let server = MockServer::builder().start().await;
-    (
-        harvesting(&server, &["--allow-harvest-url", &server.uri(), "--harvest-time-limit", "5"])
-            .await,
-        server,
-    )
+    (harvesting(&server, &["--allow-harvest-url", &server.uri()]).await, server)
 }
 
 async fn queue(site: &Site) -> Vec<String> {
@@ -121,7 +117,10 @@ async fn each_file_is_queued_once_whatever_the_servers_clock_says() {
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_failed_fetch_ends_the_harvest_and_the_next_one_goes_on_there() {
-    let (site, server) = start().await;
+    let server = MockServer::builder().start().await;
+    let site =
+        harvesting(&server, &["--allow-harvest-url", &server.uri(), "--harvest-time-limit", "10"])
+            .await;
     let lines = [
         ("a.xml", "2021-03-01 10:00"),
         ("b.xml", "2021-03-02 10:00"),

@@ -74,7 +74,7 @@ async fn a_worker_that_loses_its_database_goes_on_by_itself() {
 async fn an_upsert_passes_the_calls_that_an_import_has_waiting() {
     let site = Site::start_with(&["--storage-reads", "2"]).await;
     site.relay.follow(|call, _| match names_from(call, 0) {
-        true => Treatment::Delay(std::time::Duration::from_millis(300)),
+        true => Treatment::Delay(std::time::Duration::from_secs(1)),
         false => Treatment::Pass,
     });
     for number in 0..6 {

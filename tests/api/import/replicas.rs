@@ -91,25 +91,27 @@ async fn a_file_survives_a_kill_at_any_of_its_calls() {
 #[ignore = "needs PostgreSQL"]
 async fn a_replica_that_hangs_loses_the_channel_and_writes_nothing_when_it_wakes() {
     let mut site = Site::start().await;
-    let slow = std::time::Duration::from_secs(1);
+    let slow = std::time::Duration::from_secs(2);
     site.relay.follow(
         move |call, _| if names_from(call, 100) { Treatment::Delay(slow) } else { Treatment::Pass },
     );
-    site.upload("first.xml", file(numbered(200))).await;
+    site.upload("first.xml", file(numbered(200).skip(100))).await;
     site.upload("second.xml", file((100..200).map(|own| deleting(&format!("n-{own:04}"))))).await;
     site.relay.wait_for(|call| names_from(call, 100)).await;
     site.process.signal("STOP");
+    // It may have stopped within a transaction, which the server would end only after a minute.
+    let end_those = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND state = 'idle in transaction'";
+    site.database.run(end_those).await;
+    site.relay.pass_all();
     let other = site.replica();
     let sleeper = std::mem::replace(&mut site.gateway, other);
-    site.relay.pass_all();
-    // It may have stopped within a transaction, which the server would end only after a minute.
-    site.database.run("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction' AND pid <> pg_backend_pid() AND backend_start < now() - interval '100 ms'").await;
     site.job_that_is("DONE").await;
     site.relay.take_calls();
     sleeper.process.signal("CONT");
     eventually(async || (!is_at_work(&sleeper).await).then_some(())).await;
     assert!(site.relay.take_writes().is_empty());
-    assert_stored_once(&site, 100).await;
+    assert_eq!(site.stored().await.outline(), "");
 }
 
 #[tokio::test]
