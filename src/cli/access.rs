@@ -163,8 +163,7 @@ impl Access {
         if_missing: IfMissing,
     ) -> Result<Connection, Error> {
         let (address, server) = self.start_embedded(if_missing)?;
-        let caller =
-            Caller { tenant: tenant.clone(), token: None, user_id: None, request_id: None };
+        let caller = Caller::anonymous(tenant.clone());
         let client = Folio::new(settings, Arc::default()).storage(address, caller)?;
         Ok(Connection {
             storage: client.clone(),

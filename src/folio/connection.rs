@@ -39,6 +39,8 @@ pub(crate) struct ClientSettings {
     pub(crate) absence_time: Duration,
 }
 
+pub(crate) const USER_AGENT: &str = concat!("inventory-gateway/", env!("CARGO_PKG_VERSION"));
+
 /// On whose behalf calls are made.
 #[derive(Clone)]
 pub(crate) struct Caller {
@@ -46,6 +48,12 @@ pub(crate) struct Caller {
     pub(crate) token: Option<HeaderValue>,
     pub(crate) user_id: Option<HeaderValue>,
     pub(crate) request_id: Option<HeaderValue>,
+}
+
+impl Caller {
+    pub(crate) fn anonymous(tenant: Tenant) -> Self {
+        Self { tenant, token: None, user_id: None, request_id: None }
+    }
 }
 
 pub(crate) struct Folio {
@@ -129,7 +137,7 @@ impl Folio {
         /// Shorter than the time for which common servers keep an idle connection.
         const IDLE_TIMEOUT: Duration = Duration::from_secs(4);
         Client::builder()
-            .user_agent(concat!("inventory-gateway/", env!("CARGO_PKG_VERSION")))
+            .user_agent(USER_AGENT)
             // A redirect would carry the token to an address that nobody configured.
             .redirect(reqwest::redirect::Policy::none())
             .connect_timeout(CONNECT_TIMEOUT)

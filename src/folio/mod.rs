@@ -28,7 +28,7 @@ mod write;
 pub(crate) use self::{
     authorities::Ruling,
     choice::StorageChoice,
-    connection::{Caller, ClientSettings, Folio, Login, Storage},
+    connection::{Caller, ClientSettings, Folio, Login, Storage, USER_AGENT},
     neighbours::{CHECKS, Check, Dependency},
     outage::Outage,
     presence::Gap,

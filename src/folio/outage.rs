@@ -2,7 +2,7 @@
 
 use std::{error::Error, fmt};
 
-use crate::model::failure::Refusal;
+use crate::model::failure::{Refusal, with_causes};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) struct Outage {
@@ -40,9 +40,7 @@ impl Outage {
     }
 
     pub(super) fn silence(call: String, error: &dyn Error) -> Self {
-        let causes = std::iter::successors(Some(error), |&error| error.source());
-        let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
-        Self { call, status: None, text: format!("No answer from storage: {text}") }
+        Self { call, status: None, text: format!("No answer from storage: {}", with_causes(error)) }
     }
 
     /// A success whose body cannot be relied on.

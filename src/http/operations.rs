@@ -30,8 +30,7 @@ pub(super) async fn readiness(gateway: &Gateway) -> Reply {
     if let StorageChoice::Embedded { address, .. } | StorageChoice::Fixed(address) =
         &gateway.storage
     {
-        let nobody =
-            Caller { tenant: Tenant::local(), token: None, user_id: None, request_id: None };
+        let nobody = Caller::anonymous(Tenant::local());
         let storage = gateway.folio.storage(address.clone(), nobody);
         // A connection belongs to the runtime that opened it, and is shared with all requests.
         let probe = gateway.runtime.spawn(async move { Some(storage.ok()?.is_reachable().await) });

@@ -78,7 +78,7 @@ impl Access {
                 (mark? == self.mark(address)).then(|| address.clone())
             }
             StorageChoice::Fixed(address) => {
-                mark.is_none_or(|own| !own.starts_with(EMBEDDED)).then(|| address.clone())
+                self.other_kind(mark).is_none().then(|| address.clone())
             }
             StorageChoice::PerRequest { .. } => {
                 mark?.parse().ok().filter(|own| self.choice.allows(own))
@@ -133,8 +133,7 @@ impl Access {
 
     pub(super) fn pass(&self, channel: &ChannelKey, address: &Address) -> Result<Pass, Outage> {
         let grant = self.grant(channel, address).filter(|_| self.relies_on_callers());
-        let nobody =
-            || Caller { tenant: channel.0.clone(), token: None, user_id: None, request_id: None };
+        let nobody = || Caller::anonymous(channel.0.clone());
         let caller = grant.as_ref().map_or_else(nobody, |own| own.caller.clone());
         let storage = self.folio.storage(address.clone(), caller)?.in_background();
         let login = match &self.identity {

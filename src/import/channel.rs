@@ -7,8 +7,8 @@ use super::{
     Error,
     database::Tx,
     job::{Job, Status},
-    parse_id,
 };
+use crate::model::record::parse_uuid;
 
 pub(super) struct Channel {
     pub(super) id: Uuid,
@@ -25,10 +25,10 @@ pub(super) struct Channel {
 }
 
 impl Channel {
-    /// By its id or its tag.
+    /// By its id or its tag. No tag can have the form of an id.
     pub(super) async fn find(tx: &Tx, name: &str) -> Result<Self, Error> {
         let missing = || Error::NotFound(format!("Found no channel with tag or id {name}."));
-        let found = match parse_id(name) {
+        let found = match parse_uuid(name) {
             Some(id) => Self::lock(tx, id).await?,
             None if name.contains('\0') => None,
             None => Self::lock_where(tx, "tag", &name).await?,
@@ -75,6 +75,12 @@ impl Channel {
             job,
             worker: state.get(1),
         }))
+    }
+
+    /// The next worker takes the steps as they are then.
+    pub(super) async fn forget_steps(&self, tx: &Tx) -> Result<(), Error> {
+        const FORGET: &str = "UPDATE gateway_channel SET steps = NULL WHERE channel_id = $1";
+        Ok(tx.execute(FORGET, &[&self.id]).await.map(drop)?)
     }
 
     pub(super) fn status(&self) -> Status {

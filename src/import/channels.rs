@@ -198,8 +198,5 @@ async fn switch(tx: &Tx, before: &Channel, emptying: Emptying) -> Result<(), Err
     {
         job.interrupt(tx, DECOMMISSIONED).await?;
     }
-    Ok(tx
-        .execute("UPDATE gateway_channel SET steps = NULL WHERE channel_id = $1", &[&before.id])
-        .await
-        .map(drop)?)
+    before.forget_steps(tx).await
 }

@@ -4,7 +4,11 @@ use std::io;
 
 use deadpool_postgres::PoolError;
 
-use crate::{folio::Outage, input::xml::TextError, model::tenant::Tenant};
+use crate::{
+    folio::Outage,
+    input::xml::TextError,
+    model::{failure::with_causes, tenant::Tenant},
+};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -70,9 +74,4 @@ impl From<PoolError> for Error {
             other => Self::DatabaseAway(other.to_string()),
         }
     }
-}
-
-pub(super) fn with_causes(error: &dyn std::error::Error) -> String {
-    let causes = std::iter::successors(Some(error), |own| own.source());
-    Vec::from_iter(causes.map(ToString::to_string)).join(": ")
 }

@@ -52,8 +52,8 @@ impl Visit {
                 "No paused job to resume found for this channel [{name}]."
             )));
         }
-        if let Some(file) =
-            channel.queue(&tx).in_process().await?.filter(|_| current == CurrentFile::Skip)
+        if current == CurrentFile::Skip
+            && let Some(file) = channel.queue(&tx).in_process().await?
         {
             channel.queue(&tx).remove(&file).await?;
             if let Some(job) = paused {

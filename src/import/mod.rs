@@ -35,7 +35,7 @@ pub(crate) use self::{
     harvest::{AllowedSource, Harvesting},
     jobs::CurrentFile,
     queue::FileName,
-    resource::{Kind, Page, Search, parse_id},
+    resource::{Kind, Page, Search},
     trial::Output,
     work::run_workers,
 };

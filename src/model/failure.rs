@@ -164,6 +164,12 @@ impl Failure {
     }
 }
 
+/// An error's own text often leaves out what has gone wrong.
+pub(crate) fn with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(Some(error), |&error| error.source());
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+}
+
 /// Something worth knowing that is no failure.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Warning {
@@ -212,6 +218,11 @@ pub(crate) enum WarningCode {
 }
 
 impl WarningCode {
+    /// As replies spell it.
+    pub(crate) fn name(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
     pub(crate) fn saying(self, message: String) -> Warning {
         Warning { code: self, message }
     }

@@ -74,6 +74,12 @@ pub(crate) struct PerKind<T> {
     pub(crate) item: T,
 }
 
+impl PerKind<u64> {
+    pub(crate) fn add(&mut self, other: &Self) {
+        RecordKind::ALL.into_iter().for_each(|kind| self[kind] += other[kind]);
+    }
+}
+
 impl<T> Index<RecordKind> for PerKind<T> {
     type Output = T;
 

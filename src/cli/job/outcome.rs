@@ -9,7 +9,7 @@ use crate::model::{
     footprint::Footprint,
     listing::ListedChange,
     metrics::Metrics,
-    record::{PerKind, RecordKind},
+    record::PerKind,
     report::{OfSet, Report},
     work::Request,
 };
@@ -62,14 +62,14 @@ pub(in crate::cli) struct Notice {
 
 impl From<Warning> for Notice {
     fn from(Warning { code, message }: Warning) -> Self {
-        Self { code: serde_json::json!(code).as_str().unwrap_or_default().to_owned(), message }
+        Self { code: code.name(), message }
     }
 }
 
 impl Counts {
     pub(in crate::cli) fn add(&mut self, other: &Self) {
         self.metrics.add(&other.metrics);
-        RecordKind::ALL.into_iter().for_each(|kind| self.unchanged[kind] += other.unchanged[kind]);
+        self.unchanged.add(&other.unchanged);
         self.nothing_to_delete += other.nothing_to_delete;
     }
 }

@@ -30,7 +30,8 @@ use super::{
 };
 use crate::{
     folio::{Caller, StorageChoice},
-    import::{CurrentFile, Error, Grant, Kind, Unconfigured, Visit, parse_id},
+    import::{CurrentFile, Error, Grant, Kind, Unconfigured, Visit},
+    model::record::parse_uuid,
 };
 
 const NO_DRY_RUN: &str =
@@ -199,7 +200,7 @@ impl Request<'_> {
     }
 
     fn id(&self) -> Result<Uuid, Error> {
-        parse_id(self.parameter)
+        parse_uuid(self.parameter)
             .ok_or_else(|| Error::Invalid("The id in the path must be a UUID.".to_owned()))
     }
 

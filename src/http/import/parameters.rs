@@ -9,7 +9,11 @@ use crate::{
 };
 
 pub(super) fn text(request: &HttpRequest, name: &str) -> Option<String> {
-    let mut all = form_urlencoded::parse(request.query_string().as_bytes());
+    text_in(request.query_string(), name)
+}
+
+fn text_in(query: &str, name: &str) -> Option<String> {
+    let mut all = form_urlencoded::parse(query.as_bytes());
     all.find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value.into_owned())
 }
 
@@ -38,12 +42,7 @@ pub(super) fn file_name(request: &HttpRequest) -> Result<FileName, Error> {
     for part in request.query_string().split('&').filter(|own| !own.is_empty()) {
         query.extend([if part.contains('=') || query.is_empty() { "&" } else { "%26" }, part]);
     }
-    let mut all = form_urlencoded::parse(query.as_bytes());
-    FileName::new(
-        all.find(|(own, _)| own.eq_ignore_ascii_case("filename"))
-            .as_ref()
-            .map(|(_, value)| &**value),
-    )
+    FileName::new(text_in(&query, "filename").as_deref())
 }
 
 pub(super) fn output(request: &HttpRequest) -> Output {

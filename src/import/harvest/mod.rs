@@ -80,11 +80,10 @@ impl Harvest<'_> {
     async fn run(&mut self, began: DateTime, skipped: Option<&str>) -> Result<(), Error> {
         let sightings = self.sight().await?;
         let (tx, channel) = self.begin().await?;
-        let broken = channel
-            .queue(&tx)
-            .in_process()
-            .await?
-            .filter(|_| channel.status() == Status::Paused(Cause::File));
+        let broken = match channel.status() {
+            Status::Paused(Cause::File) => channel.queue(&tx).in_process().await?,
+            _ => None,
+        };
         let Sorting { mut new, late, is_first } = self.memory.sort_out(&tx, &sightings).await?;
         for sighting in Vec::from_iter(new.extract_if(.., |own| Some(&*own.name) == skipped)) {
             self.memory.note(&tx, sighting, None).await?;

@@ -18,9 +18,10 @@ use url::{Position, Url};
 
 use super::reach::{self, AllowedSource};
 use crate::{
-    import::{Error, LARGEST_FILE, error::with_causes, time},
+    folio::USER_AGENT,
+    import::{Error, LARGEST_FILE, time},
     input::xml::Text,
-    model::instant,
+    model::{failure::with_causes, instant},
 };
 
 const LARGEST_LISTING: u64 = 16 << 20;
@@ -64,7 +65,7 @@ impl Source {
             )
         })?;
         let mut client = Client::builder()
-            .user_agent(concat!("inventory-gateway/", env!("CARGO_PKG_VERSION")))
+            .user_agent(USER_AGENT)
             .redirect(Policy::none())
             .connect_timeout(LONGEST_SILENCE)
             .read_timeout(LONGEST_SILENCE);

@@ -62,8 +62,9 @@ impl Queue<'_> {
         // The file that is to be repaired has given its name to one that waits.
         let is_repair =
             file.origin == Origin::Upload && self.channel.status() == Status::Paused(Cause::File);
-        if let Some(broken) =
-            self.in_process().await?.filter(|own| is_repair && !is_in_process && own.name == name)
+        if is_repair
+            && !is_in_process
+            && let Some(broken) = self.in_process().await?.filter(|own| own.name == name)
         {
             self.remove(&broken).await?;
             return Ok((marked(file.name, "", id), Some(Namesake::Repaired)));

@@ -6,7 +6,10 @@ use tokio_postgres::types::ToSql;
 use uuid::Uuid;
 
 use super::tables::{Field, Form, Kind, Role};
-use crate::import::{Error, time};
+use crate::{
+    import::{Error, time},
+    model::record::parse_uuid,
+};
 
 pub(super) type Cell = Box<dyn ToSql + Send + Sync>;
 
@@ -56,13 +59,8 @@ impl Draft {
     }
 }
 
-/// Only in its usual form, which no tag can have.
-pub(crate) fn parse_id(text: &str) -> Option<Uuid> {
-    text.parse::<uuid::fmt::Hyphenated>().ok().map(Uuid::from)
-}
-
 pub(in crate::import) fn id_in(value: &Value) -> Option<Uuid> {
-    parse_id(value.as_str()?)
+    parse_uuid(value.as_str()?)
 }
 
 /// The Java module takes a position only as a string, and gives it back as a number.

@@ -9,7 +9,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 pub(super) use self::body::{Draft, id_in, number_in};
-pub(crate) use self::{body::parse_id, rows::Page, search::Search, tables::Kind};
+pub(crate) use self::{rows::Page, search::Search, tables::Kind};
 use super::{Error, Visit};
 
 impl Visit {

@@ -3,12 +3,15 @@
 use jiff::{Timestamp, civil::DateTime};
 
 use super::{
-    body::{Cell, must, parse_id},
+    body::{Cell, must},
     tables::{Field, Form, Resource},
 };
 use crate::{
     import::time,
-    model::cql::{self, Clause, Condition, Relation, SortKey},
+    model::{
+        cql::{self, Clause, Condition, Relation, SortKey},
+        record::parse_uuid,
+    },
 };
 
 /// The parameters of a list.
@@ -120,7 +123,7 @@ impl Compiler {
         let Condition::Clause(Clause { field, term, .. }) = condition else { return false };
         let is_twin = |other: &Condition| matches!(other, Condition::Clause(own) if own.term == *term && own.field != *field);
         self.index(field).is_ok_and(|own| own.2 == Form::Id)
-            && parse_id(term).is_none()
+            && parse_uuid(term).is_none()
             && beside.iter().any(is_twin)
     }
 
@@ -150,7 +153,7 @@ impl Compiler {
             Relation::Adjacent | Relation::AllWords | Relation::AnyWord => None,
         };
         let (column, value) = match form {
-            Form::Id => (column.to_owned(), parse_id(term).map(|own| self.bind(own))),
+            Form::Id => (column.to_owned(), parse_uuid(term).map(|own| self.bind(own))),
             Form::Flag => (
                 column.to_owned(),
                 term.to_ascii_lowercase().parse().ok().map(|own: bool| self.bind(own)),

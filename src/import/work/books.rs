@@ -26,7 +26,7 @@ pub(super) struct Books<'a> {
     import: &'a Import,
     channel: &'a ChannelKey,
     worker: Uuid,
-    pub(super) job: Job,
+    job: Job,
     progress: Progress,
     /// The time since then is not counted yet.
     counted_at: Instant,
@@ -185,8 +185,7 @@ impl<'a> Books<'a> {
     /// Whether the worker is to go on with this file.
     pub(super) async fn is_wanted(&self, file: &QueuedFile) -> Result<bool, Error> {
         let Some((tx, channel)) = self.begin().await? else { return Ok(false) };
-        Ok(channel.status() == Status::Running
-            && still_in_process(&tx, &channel, file).await?.is_some())
+        is_at_work_on(&tx, &channel, file).await
     }
 
     /// Returns the same.
@@ -220,8 +219,7 @@ impl<'a> Books<'a> {
         self.progress
             .add(&tally, std::mem::replace(&mut self.counted_at, Instant::now()).elapsed());
         self.progress.bookmark.iter_mut().for_each(|own| own.entries = end);
-        let is_wanted = channel.status() == Status::Running
-            && still_in_process(&tx, &channel, file).await?.is_some();
+        let is_wanted = is_at_work_on(&tx, &channel, file).await?;
         self.commit(tx).await?;
         let counts = [
             ("imported", tally.records - tally.failed),
@@ -253,10 +251,11 @@ impl<'a> Books<'a> {
         reason: Leave,
     ) -> Result<bool, Error> {
         let Some((tx, channel)) = self.begin().await? else { return Ok(true) };
-        let current = channel.queue(&tx).in_process().await?;
-        if channel.status() != Status::Running
-            || file.is_some_and(|own| current.as_ref().is_none_or(|now| now.id != own.id))
-        {
+        let still_holds = match file {
+            Some(file) => is_at_work_on(&tx, &channel, file).await?,
+            None => channel.status() == Status::Running,
+        };
+        if !still_holds {
             return Ok(false);
         }
         match &reason {
@@ -280,8 +279,7 @@ impl<'a> Books<'a> {
     /// They cannot be compiled, so the job is to have the mended ones when it is resumed.
     pub(super) async fn forget_steps(&self) -> Result<(), Error> {
         let Some((tx, channel)) = self.begin().await? else { return Ok(()) };
-        tx.execute("UPDATE gateway_channel SET steps = NULL WHERE channel_id = $1", &[&channel.id])
-            .await?;
+        channel.forget_steps(&tx).await?;
         tx.commit().await
     }
 }
@@ -301,6 +299,10 @@ async fn job_for(tx: &Tx, channel: &Channel, may_have_token: bool) -> Result<Opt
             if is_due { Job::start(tx, channel).await.map(Some) } else { Ok(None) }
         }
     }
+}
+
+async fn is_at_work_on(tx: &Tx, channel: &Channel, file: &QueuedFile) -> Result<bool, Error> {
+    Ok(channel.status() == Status::Running && still_in_process(tx, channel, file).await?.is_some())
 }
 
 async fn still_in_process(

@@ -85,20 +85,21 @@ impl Outcome {
         mut errors: Vec<Value>,
         batch_index: Option<usize>,
     ) {
-        let place = entry.origin.to_string();
-        let notice =
-            |code: &str, message| Notice { place: place.clone(), code: code.to_owned(), message };
+        let place = &entry.origin;
+        let notice = |code, message| Notice { place: place.to_string(), code, message };
         for Warning { code, message } in warnings {
-            self.notices.push(notice(json!(code).as_str().unwrap_or_default(), message));
+            self.notices.push(notice(code.name(), message));
         }
         if entry.xml().is_some_and(|own| own.part != Part::Record) {
-            return self.notices.extend(fault.map(|own| notice("RECORDS_MAY_BE_MISSING", own)));
+            return self
+                .notices
+                .extend(fault.map(|own| notice("RECORDS_MAY_BE_MISSING".to_owned(), own)));
         }
         if entry.is_filtered() {
             return self.tally.filtered += 1;
         }
         self.tally.records += 1;
-        errors.extend(fault.map(|own| json!({"message": storable(&format!("{place}: {own}"))})));
+        errors.extend(fault.map(|own| json!({"message": format!("{place}: {own}")})));
         if errors.is_empty() {
             return;
         }

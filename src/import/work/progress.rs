@@ -56,7 +56,7 @@ impl Tally {
         self.failed += other.failed;
         self.filtered += other.filtered;
         self.metrics.add(&other.metrics);
-        RecordKind::ALL.into_iter().for_each(|kind| self.unchanged[kind] += other.unchanged[kind]);
+        self.unchanged.add(&other.unchanged);
     }
 
     /// Adds what an earlier sending of the same batch got done.

@@ -41,7 +41,7 @@ struct Reader {
 }
 
 impl Text {
-    /// The file is known to hold UTF-8.
+    /// The file is not checked. Bytes from outside go through `decode` next.
     pub(crate) fn of(file: File) -> io::Result<Self> {
         let size = file.metadata()?.len();
         Ok(Self { file: Arc::new(Mutex::new(file)), size, unreadable_line: None })
