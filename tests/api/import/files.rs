@@ -1,17 +1,7 @@
 //! Files as people save and send them.
 
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
-
 use super::site::*;
 use crate::support::{Reply, fixtures::*};
-
-fn gzipped(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn latin(text: &str) -> Vec<u8> {
     encoding_rs::WINDOWS_1252.encode(text).0.into()
@@ -36,7 +26,7 @@ async fn every_way_of_saving_a_file_gives_its_text() {
             "text/xml",
             format!("\u{feff}{}", plain(1)).encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ),
-        ("application/gzip", gzipped(plain(2).as_bytes())),
+        ("application/gzip", gzip(plain(2).as_bytes())),
         ("text/xml; charset=windows-1252", latin(&plain(3))),
         ("application/x-www-form-urlencoded", latin(&declared(4))),
         ("text/xml; charset=UTF-8", latin(&declared(5))),
@@ -85,11 +75,11 @@ async fn what_cannot_be_a_file_of_records_is_refused_at_once() {
     says(send("upload", Vec::new()).await.expect(400).text, "empty");
     says(send("upload", b"PK\x03\x04 and so on".into()).await.expect(400).text, "a zip archive");
     says(
-        send("upload", gzipped(&[b' '; 1 << 20]).repeat(101)).await.expect(413).text,
+        send("upload", gzip(&[b' '; 1 << 20]).repeat(101)).await.expect(413).text,
         "once it is unpacked",
     );
     says(
-        send("upload", gzipped(file(numbered(9)).as_bytes())[..60].into()).await.expect(400).text,
+        send("upload", gzip(file(numbered(9)).as_bytes())[..60].into()).await.expect(400).text,
         "cannot be used",
     );
     says(

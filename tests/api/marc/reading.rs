@@ -1,12 +1,9 @@
 //! The syntaxes, and how real files deviate from them.
 
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
 
 use super::{convert, record::*};
-use crate::terminal::Desk;
+use crate::{support::fixtures::gzip, terminal::Desk};
 
 fn three() -> [Marc; 3] {
     [
@@ -24,12 +21,6 @@ fn clean() -> String {
     ran.out
 }
 
-fn gzipped(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
 #[test]
 fn every_syntax_gives_the_same_sets_however_it_was_saved() {
     let (records, clean) = (three(), clean());
@@ -42,7 +33,7 @@ fn every_syntax_gives_the_same_sets_however_it_was_saved() {
         let forms = [
             wide(u16::to_le_bytes),
             wide(u16::to_be_bytes),
-            gzipped(text.as_bytes()),
+            gzip(text.as_bytes()),
             windows.clone().into(),
             text.clone().into(),
         ];
@@ -50,7 +41,7 @@ fn every_syntax_gives_the_same_sets_however_it_was_saved() {
             assert_eq!(convert(form, "").expect(0).out, clean, "form {at} of {text}");
         }
     }
-    assert_eq!(convert(gzipped(&iso(&records)), "").expect(0).out, clean);
+    assert_eq!(convert(gzip(&iso(&records)), "").expect(0).out, clean);
 }
 
 #[test]

@@ -1,8 +1,5 @@
 //! Bodies as clients send them.
 
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
 use reqwest::Method;
 
 use crate::support::{Gateway, Reply, fixtures::*};
@@ -12,12 +9,6 @@ const JSON: &str = "application/json";
 async fn put(gateway: &Gateway, content_type: &str, body: Vec<u8>) -> Reply {
     let request = gateway.request(Method::PUT, "/inventory-upsert-hrid");
     Reply::to(request.header("Content-Type", content_type).body(body)).await
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -1,5 +1,8 @@
 //! Small valid records, and ways to vary them.
 
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
 use serde_json::{Value, json};
 
 pub(crate) const TYPE: &str = "11111111-0000-4000-8000-000000000001";
@@ -96,4 +99,10 @@ pub(crate) fn coding(cause: &str, code: &str) -> Value {
 
 pub(crate) fn matching(field: &str, pattern: &str) -> Value {
     json!({"ifField": field, "matchesPattern": pattern})
+}
+
+pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }

@@ -1,8 +1,5 @@
 //! Files as people save them.
 
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
 use serde_json::{Value, json};
 
 use super::{Desk, Ran, lines};
@@ -12,12 +9,6 @@ const TITLE: &str = "Fjörður – “Þóra”";
 
 fn sets() -> [Value; 2] {
     ["a", "b"].map(|hrid| simple(hrid).with("instance.title", TITLE))
-}
-
-pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 #[test]

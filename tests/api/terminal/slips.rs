@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Desk, Ran, files::gzip, lines, storage_of, targets};
+use super::{Desk, Ran, lines, storage_of, targets};
 use crate::support::{Gateway, fixtures::*, members::*};
 
 fn warnings(ran: &Ran) -> Vec<(u64, String)> {
